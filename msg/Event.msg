@@ -1,0 +1,8 @@
+# Something that happened at one step.
+std_msgs/Header header
+uint64 step
+# fault, failsafe, recovered, dropout, clock_reset, engaged, disengaged, reset, waypoint;
+# or, to end the flight: completed, lost, interrupted
+string kind
+string source  # the block that says so
+string text    # for people

@@ -1,0 +1,1 @@
+"""The blocks that fly an aircraft: guidance, loops and saturation."""

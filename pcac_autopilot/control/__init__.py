@@ -1,0 +1,1 @@
+"""PCAC itself: estimator, forgetting, prediction and MPC. It knows nothing of aircraft."""

@@ -1,0 +1,1 @@
+"""The files that people type, and those that the package ships."""

@@ -1,0 +1,1 @@
+"""Simulated aircraft, with their sensors, actuators, weather and faults."""

@@ -1,0 +1,1 @@
+"""Writing rosbag2 files without ROS, for both engines."""

@@ -1,0 +1,1 @@
+"""Scenario files, and the blocks and topics that each one asks for."""

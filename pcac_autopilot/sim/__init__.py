@@ -1,0 +1,1 @@
+"""Flights in one process with no ROS, alone or as campaigns."""
