@@ -1,9 +1,18 @@
 """The building blocks of every schema for a file that people type."""
 
+from collections.abc import Iterable
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationInfo, field_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    ConfigDict,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
 
 
 class Section(BaseModel):
@@ -14,8 +23,19 @@ class Section(BaseModel):
         frozen=True,
         allow_inf_nan=False,
         use_attribute_docstrings=True,
+        coerce_numbers_to_str=True,  # the aircraft called 737
         defer_build=True,
     )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _name_the_nearest_key(cls, data: Any) -> Any:
+        if isinstance(data, dict):
+            known = [field.alias or name for name, field in cls.model_fields.items()]
+            for key in data:
+                if key not in known:
+                    raise KeyMistake(str(key), unknown("key", key, known))
+        return data
 
     @field_validator("*", mode="before")
     @classmethod
@@ -32,6 +52,14 @@ class KeyMistake(ValueError):
     def __init__(self, key: str | tuple[str | int, ...], text: str) -> None:
         super().__init__(text)
         self.key = (key,) if isinstance(key, str) else key
+
+
+def unknown(what: str, word: object, choices: Iterable[str]) -> str:
+    """The message for a word that is not among the choices."""
+    choices = list(choices)
+    nearest = get_close_matches(str(word).lower()[:100], choices, n=1)
+    remedy = f"did you mean '{nearest[0]}'?" if nearest else f"use one of: {', '.join(choices)}"
+    return f"unknown {what} '{str(word)[:100]}'; {remedy}"
 
 
 def beside_file(path: str | Path, info: ValidationInfo) -> Path:
