@@ -91,7 +91,7 @@ def _refuse_deep_brackets(document: Document, text: str) -> None:
         depth += isinstance(event, yaml.CollectionStartEvent)
         depth -= isinstance(event, yaml.CollectionEndEvent)
         if depth > MAX_DEPTH:
-            raise _too_deep(document, event.start_mark.line + 1)
+            raise _too_deep(document, event.start_mark.line + 1 if event.start_mark else 1)
 
 
 def _too_deep(document: Document, line: int) -> InputError:
@@ -118,7 +118,8 @@ def _count(document: Document, node: yaml.Node, sizes: dict[int, int], depth: in
     if depth > MAX_DEPTH:
         raise _too_deep(document, node.start_mark.line + 1)
     if id(node) not in sizes:
-        children = (pair[1] for pair in node.value) if node.id == "mapping" else node.value
+        is_mapping = isinstance(node, yaml.MappingNode)
+        children = (value for _, value in node.value) if is_mapping else node.value
         sizes[id(node)] = 1 + sum(_count(document, child, sizes, depth + 1) for child in children)
     return sizes[id(node)]
 

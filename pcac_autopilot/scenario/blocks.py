@@ -1,0 +1,104 @@
+"""Builds the blocks that a scenario asks for.
+
+Each builder imports its own block, so that a node loads numba or JSBSim only if it runs them.
+"""
+
+from typing import TYPE_CHECKING
+
+from ..autopilot.arbiter import Arbiter, Limits
+from ..autopilot.config import MOVE_LIMITS
+from ..autopilot.reference import Reference
+from ..errors import InputError
+from ..plants.external.config import ExternalPlant
+from ..records import Applied, Loop, Targets
+from ..signals import ANGULAR, CONTROLS, SIGNALS, SURFACES, AircraftState, Command, Controls
+from .commands import Commands
+from .config import Scenario
+from .units import DEGREE
+from .wiring import loop_controls
+
+if TYPE_CHECKING:
+    from ..autopilot.guidance import Guidance
+    from ..plants.plant import Plant
+
+
+class GuidanceBlock:
+    """Guidance, taking its command as the `command` topic carries it."""
+
+    def __init__(self, guidance: "Guidance") -> None:
+        self._guidance = guidance
+
+    def step(self, state: AircraftState, targets: Targets, applied: Applied) -> Reference:
+        command = Command(**dict(zip(targets.names, targets.values.tolist(), strict=False)))
+        return self._guidance.step(state, command, applied)
+
+
+def build_plant(scenario: Scenario) -> "Plant":
+    from ..plants import plant
+
+    if isinstance(scenario.plant, ExternalPlant):
+        raise InputError(f"{scenario.name} flies an external aircraft, which needs the ros engine")
+    return plant.build_plant(scenario.plant, scenario.sample_time, scenario.seed, scenario.stick)
+
+
+def build_commands(scenario: Scenario) -> Commands:
+    return Commands(scenario)
+
+
+def build_guidance(scenario: Scenario) -> GuidanceBlock | None:
+    """None for the paper's loops, which take the commands as they are."""
+    if scenario.autopilot is None:
+        return None
+    from ..autopilot.guidance import Guidance
+
+    return GuidanceBlock(Guidance(scenario.autopilot))
+
+
+def build_loop(scenario: Scenario, name: str) -> Loop:
+    if scenario.autopilot is not None:
+        from ..autopilot import loops
+
+        return loops.build_loop(scenario.autopilot, name)
+    from ..autopilot.paper_loop import PaperLoop
+
+    loop = (scenario.loops or {})[name]
+    scales = loop_scales(scenario)
+    return PaperLoop(loop.pcac(), loop.outputs, loop.inputs, scales, scenario.sample_time)
+
+
+def loop_scales(scenario: Scenario) -> dict[str, float]:
+    """What turns each signal and control into the units of the paper's loops: degrees."""
+    angles = ANGULAR if scenario.stick else ANGULAR.union(SURFACES)
+    return {name: 1 / DEGREE if name in angles else 1.0 for name in (*SIGNALS, *CONTROLS)}
+
+
+def build_saturation(scenario: Scenario, handover: Controls) -> Arbiter:
+    return Arbiter(
+        handover,
+        loop_controls(scenario),
+        _limits(scenario, handover),
+        scenario.sample_time,
+        scenario.failsafe,
+        scenario.engaged,
+    )
+
+
+def _travel(scenario: Scenario, control: str) -> tuple[float, float]:
+    if control == "throttle":
+        return 0.0, 1.0
+    return (-1.0, 1.0) if scenario.stick else (-90 * DEGREE, 90 * DEGREE)
+
+
+def _limits(scenario: Scenario, handover: Controls) -> dict[str, Limits]:
+    if scenario.loops is None:
+        moves = {name: getattr(MOVE_LIMITS, name) for name in CONTROLS}
+        return {name: Limits(*_travel(scenario, name), -move, move) for name, move in moves.items()}
+    limits = {}
+    scales = loop_scales(scenario)
+    for loop in scenario.loops.values():
+        for name, *own in zip(loop.inputs, *loop.pcac().limits(), strict=True):
+            lower, upper, down, up = (float(limit) / scales[name] for limit in own)
+            lowest, highest = _travel(scenario, name)
+            start = getattr(handover, name)
+            limits[name] = Limits(max(start + lower, lowest), min(start + upper, highest), down, up)
+    return limits

@@ -1,0 +1,92 @@
+"""The commands block: what the aircraft is asked to do at each step."""
+
+import math
+
+import numpy as np
+
+from ..autopilot.route import Route
+from ..records import Event, Floats, Targets
+from ..signals import AircraftState
+from .config import Scenario
+from .profiles import Segment, evaluate
+from .units import COMMAND_KEYS, command_unit, typed_key
+
+# Profiles are evaluated for this many steps at once: quick, and flat in memory.
+_CHUNK = 512
+_FEED_FORWARD = {"altitude": "climb_rate", "heading": "turn_rate"}
+
+
+class Commands:
+    """Plays the scenario's profiles and route, until an operator overrides them."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._sample_time = scenario.sample_time
+        self._signals = scenario.commanded
+        self._rates = {} if scenario.loops else _FEED_FORWARD
+        self._names = (*self._signals, *self._rates.values())
+        self._preview = max((loop.horizon for loop in (scenario.loops or {}).values()), default=0)
+        self._profiles: dict[str, tuple[str, tuple[Segment, ...]]] = {
+            signal: (typed_key(signal), ()) for signal in self._signals
+        } | {COMMAND_KEYS[key]: (key, profile) for key, profile in scenario.commands.items()}
+        self._first = dict.fromkeys(self._signals, math.nan)
+        self._awaiting_first_sample = True
+        self._route = Route(scenario.route, scenario.sample_time) if scenario.route else None
+        self._waypoint: object = None
+        self._steering = (math.nan, 0.0)
+        self._table = np.empty((0, len(self._names)))
+        self._table_steps = range(0)
+
+    def step(self, step: int, state: AircraftState) -> Targets:
+        if self._awaiting_first_sample:
+            self._take_first_sample(state)
+        if self._route:
+            self._follow(self._route, state)
+        if step not in self._table_steps:
+            self._fill_table(step)
+        row = step - self._table_steps.start
+        values = self._table[row : row + self._preview + 1].flatten()
+        if self._route and not math.isnan(self._steering[0]):
+            values[[self._names.index("heading"), self._names.index("turn_rate")]] = self._steering
+        return Targets(self._names, values)
+
+    def override(self, altitude: float, heading: float, airspeed: float) -> None:
+        """Holds each finite value from now on. A heading ends the route."""
+        for signal, value in (("altitude", altitude), ("heading", heading), ("airspeed", airspeed)):
+            if math.isfinite(value) and signal in self._signals:
+                self._hold(signal, value)
+        if math.isfinite(heading):
+            self._route = None
+
+    def take_events(self) -> list[Event]:
+        return self._route.take_events() if self._route else []
+
+    def _hold(self, signal: str, value: float) -> None:
+        self._profiles[signal] = (typed_key(signal), ())
+        self._first[signal] = value
+        self._table_steps = range(0)
+
+    def _take_first_sample(self, state: AircraftState) -> None:
+        for signal, first in self._first.items():
+            if math.isnan(first) and math.isfinite(value := getattr(state, signal)):
+                self._first[signal] = value
+                self._table_steps = range(0)
+        self._awaiting_first_sample = math.isnan(sum(self._first.values()))
+
+    def _follow(self, route: Route, state: AircraftState) -> None:
+        self._steering = route.step(state) or (self._steering[0], 0.0)
+        if route.waypoint is not self._waypoint:
+            self._waypoint = waypoint = route.waypoint
+            for signal in ("altitude", "airspeed"):
+                if (value := getattr(waypoint, signal)) is not None:
+                    self._hold(signal, value)
+
+    def _fill_table(self, step: int) -> None:
+        times = np.arange(step, step + _CHUNK + self._preview) * self._sample_time
+        columns: dict[str, Floats] = {}
+        for signal, (key, segments) in self._profiles.items():
+            first = self._first[signal]
+            columns[signal], rate = evaluate(segments, times, first, command_unit(key, first))
+            if signal in self._rates:
+                columns[self._rates[signal]] = rate
+        self._table = np.column_stack([columns[name] for name in self._names])
+        self._table_steps = range(step, step + _CHUNK)

@@ -1,0 +1,170 @@
+"""The schema of a scenario file."""
+
+import re
+from typing import Annotated, Literal
+
+from pydantic import Field, model_validator
+
+from ..autopilot.config import AutopilotConfig
+from ..autopilot.route_config import RouteConfig
+from ..files.schema import KeyMistake, Section, unknown
+from ..plants.config import PlantConfig
+from ..plants.external.config import ExternalPlant
+from ..signals import CONTROLS
+from .loop_config import LoopConfig
+from .profiles import Profile
+from .units import AIRSPEED_PERCENT, COMMAND_KEYS
+
+AUTOPILOT_SAMPLE_TIME = 0.05  # s
+AUTOPILOT_COMMANDS = ("altitude", "heading", "airspeed")
+MAX_STEPS = 5_000_000
+
+# A loop's name becomes part of a node's and of two topics'.
+_LOOP_NAME = re.compile(r"[A-Za-z](_?[A-Za-z0-9]){0,39}")
+
+
+class LostLimits(Section):
+    """Past any of these, a simulated flight ends as lost."""
+
+    altitude_error: float = Field(300.0, gt=0)
+    """m; a jump in the command widens it until the aircraft has caught up."""
+    bank_deg: float = Field(80.0, gt=0)
+    """Either way."""
+    pitch_deg: float = Field(45.0, gt=0)
+    """Either way."""
+
+
+class Scenario(Section):
+    """One flight: an aircraft, what flies it, and what it is asked to do."""
+
+    version: Literal[1] = 1
+    """Of the file format."""
+    name: str = Field("scenario", min_length=1, max_length=200)
+    """Default: the file's name."""
+    description: str = Field("", max_length=2000)
+    """Shown by `pcac list` and in the report."""
+    duration: float | None = Field(None, gt=0)
+    """s. Only an external aircraft may go without, and then flies until stopped."""
+    sample_time: float = Field(AUTOPILOT_SAMPLE_TIME, ge=0.001, le=10)
+    """s a step. The autopilot takes only the default."""
+    settle_time: float = Field(20.0, ge=0)
+    """s at the start that tracking errors leave out."""
+    seed: int = Field(0, ge=0, lt=2**31)
+    """Of the noise and the turbulence."""
+    plant: Annotated[PlantConfig | ExternalPlant, Field(discriminator="type")]
+    """The aircraft."""
+    commands: dict[str, Profile] = {}
+    """A list of segments for each signal, or one number to hold. Angles' keys end in `_deg`."""
+    route: RouteConfig | None = None
+    """Waypoints, in place of a heading command. Needs the autopilot."""
+    loops: dict[str, LoopConfig] | None = None
+    """The paper's loops, by names of your choice. Give these or `autopilot`."""
+    autopilot: AutopilotConfig | None = None
+    """The default autopilot; `autopilot: {}` is enough."""
+    engaged: bool = True
+    """False leaves the controls to the pilot until the `engage` service is called."""
+    failsafe: dict[str, float] = {}
+    """Safe values by control, in stick fractions. Default: each control's recent mean."""
+    lost: LostLimits = LostLimits()
+    """When to give a simulated flight up."""
+
+    @property
+    def steps(self) -> int | None:
+        """How many steps are flown, the one at `duration` included; None for no end."""
+        return None if self.duration is None else round(self.duration / self.sample_time) + 1
+
+    @property
+    def external(self) -> bool:
+        return isinstance(self.plant, ExternalPlant)
+
+    @property
+    def stick(self) -> bool:
+        """Whether surfaces are fractions of full stick, and not radians."""
+        return self.autopilot is not None or not self.plant.takes_radians
+
+    @property
+    def commanded(self) -> tuple[str, ...]:
+        """The signals that follow a command."""
+        if self.loops is None:
+            return AUTOPILOT_COMMANDS
+        return tuple(dict.fromkeys(name for loop in self.loops.values() for name in loop.tracked))
+
+    @model_validator(mode="before")
+    @classmethod
+    def _bare_autopilot_key_asks_for_the_default(cls, data: object) -> object:
+        if isinstance(data, dict) and data.get("autopilot", False) in (None, True):
+            return {**data, "autopilot": {}}
+        return data
+
+    @model_validator(mode="after")
+    def _parts_fit(self) -> "Scenario":
+        if bool(self.loops) == (self.autopilot is not None) or self.loops == {}:
+            raise KeyMistake("loops", "give either `loops`, with at least one, or `autopilot: {}`")
+        self._check_length()
+        self._check_loops()
+        self._check_autopilot()
+        self._check_commands()
+        self._check_failsafe()
+        return self
+
+    def _check_length(self) -> None:
+        if self.duration is None:
+            if not self.external:
+                raise KeyMistake("duration", "is missing; add the flight's length in seconds")
+        elif not 1 <= self.duration / self.sample_time <= MAX_STEPS:
+            raise KeyMistake(
+                "duration",
+                f"must be from one step to the limit of {MAX_STEPS} steps, "
+                f"which is {self.sample_time:g} s to {MAX_STEPS * self.sample_time:g} s",
+            )
+
+    def _check_loops(self) -> None:
+        drivers: dict[str, str] = {}
+        for name, loop in (self.loops or {}).items():
+            if not _LOOP_NAME.fullmatch(name):
+                raise KeyMistake(
+                    ("loops", name),
+                    "cannot be part of a ROS name; use up to 40 plain letters, digits and "
+                    "single underscores, starting with a letter",
+                )
+            for key, offered in (("outputs", self.plant.signals), ("inputs", self.plant.controls)):
+                for wanted in set(getattr(loop, key)) - set(offered):
+                    text = f"this plant has no {wanted}; use any of: {', '.join(offered)}"
+                    raise KeyMistake(("loops", name, key), text)
+            for control in loop.inputs:
+                if drivers.setdefault(control, name) != name:
+                    text = f"loop '{drivers[control]}' drives {control} too; give it to one loop"
+                    raise KeyMistake(("loops", name, "inputs"), text)
+
+    def _check_autopilot(self) -> None:
+        if self.autopilot is not None and self.sample_time != AUTOPILOT_SAMPLE_TIME:
+            text = f"the autopilot runs every {AUTOPILOT_SAMPLE_TIME} s; remove this key"
+            raise KeyMistake("sample_time", text)
+        if self.route and self.autopilot is None:
+            raise KeyMistake("route", "is flown by the autopilot; use `autopilot: {}` for `loops`")
+        if self.route and "east" not in self.plant.signals:
+            raise KeyMistake("route", "this plant gives no position; choose one that does")
+        if self.route and "heading_deg" in self.commands:
+            raise KeyMistake(("commands", "heading_deg"), "the route sets the heading; remove one")
+
+    def _check_commands(self) -> None:
+        for key in self.commands:
+            if key not in COMMAND_KEYS:
+                raise KeyMistake(("commands", key), unknown("signal", key, COMMAND_KEYS))
+            if COMMAND_KEYS[key] not in self.commanded:
+                tracked = ", ".join(self.commanded)
+                text = f"no loop tracks {COMMAND_KEYS[key]}; command only: {tracked}"
+                raise KeyMistake(("commands", key), text)
+        if {"airspeed", AIRSPEED_PERCENT} <= self.commands.keys():
+            raise KeyMistake(("commands", AIRSPEED_PERCENT), "repeats `airspeed`; keep one of them")
+
+    def _check_failsafe(self) -> None:
+        for control, value in self.failsafe.items():
+            if control not in CONTROLS:
+                raise KeyMistake(("failsafe", control), unknown("control", control, CONTROLS))
+            if control != "throttle" and not self.stick:
+                text = "this plant's surfaces have no stick fractions; remove the key"
+                raise KeyMistake(("failsafe", control), text)
+            lowest = 0 if control == "throttle" else -1
+            if not lowest <= value <= 1:
+                raise KeyMistake(("failsafe", control), f"must be from {lowest} to 1")

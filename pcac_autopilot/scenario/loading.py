@@ -1,0 +1,47 @@
+"""Scenarios from files and to text."""
+
+from pathlib import Path
+from typing import Any
+
+from ..files.loading import dump_text, load_file, load_text
+from ..files.shipped import find_file
+from .config import Scenario
+
+
+def load_scenario(
+    name_or_file: str | Path,
+    seed: int | None = None,
+    aircraft: str | None = None,
+    model: Path | None = None,
+) -> Scenario:
+    """A user's file or a shipped scenario, with what the command line overrides."""
+    path = find_file("scenarios", name_or_file)
+
+    def override(data: dict[str, Any]) -> None:
+        data.setdefault("name", path.stem)
+        if seed is not None:
+            data["seed"] = seed
+        if aircraft is not None and isinstance(data.get("plant"), dict):
+            data["plant"]["aircraft"] = aircraft_path_or_name(aircraft, Path.cwd())
+            # One aircraft's speed is no speed for another, which has a default of its own.
+            data["plant"].pop("airspeed", None)
+        if model is not None and isinstance(settings := data.get("autopilot") or {}, dict):
+            data["autopilot"] = {**settings, "model": str(model.resolve())}
+
+    return load_file(path, Scenario, override)
+
+
+def aircraft_path_or_name(aircraft: str, folder: Path) -> str:
+    """Makes a user's own aircraft absolute, so that it can be put in any scenario."""
+    path = folder / aircraft
+    is_aircraft = path.is_file() or any(path.glob("*.xml"))
+    return str(path.resolve()) if is_aircraft else aircraft
+
+
+def scenario_text(scenario: Scenario) -> str:
+    """The scenario with every default filled in, as bags keep it."""
+    return dump_text(scenario)
+
+
+def scenario_from_text(text: str) -> Scenario:
+    return load_text(text, Scenario, "the resolved scenario")

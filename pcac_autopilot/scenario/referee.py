@@ -1,0 +1,62 @@
+"""Says when a flight is over, and how it ended."""
+
+import math
+
+from ..records import Event, Targets
+from ..signals import AircraftState
+from .config import Scenario
+
+# No ramp that an aircraft can follow is this steep, so a faster change is a jump.
+_JUMP_RATE = 100.0  # m/s
+
+
+class Referee:
+    """Judges the true state, which no controller sees.
+
+    An external aircraft is judged only at the last step: its autopilot must not quit on it.
+    """
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._limits = scenario.lost
+        self._last_step = None if scenario.steps is None else scenario.steps - 1
+        self._sample_time = scenario.sample_time
+        self._external = scenario.external
+        self._has_altitude_command = "altitude" in scenario.commanded
+        self._command = math.nan
+        self._allowance = math.inf
+
+    def ending(self, step: int, truth: AircraftState, targets: Targets) -> Event | None:
+        last = self._last_step is not None and step >= self._last_step
+        cause = self._loss(truth, targets)
+        if cause and (last or not self._external):
+            return Event("lost", "plant", f"{cause} at {step * self._sample_time:.2f} s")
+        if last:
+            return Event("completed", "plant", f"flew all {step * self._sample_time:g} s")
+        return None
+
+    def _loss(self, truth: AircraftState, targets: Targets) -> str | None:
+        if not math.isfinite(truth.altitude + truth.pitch):
+            return "the state was stale" if self._external else "the simulation diverged"
+        limits = self._limits
+        if self._altitude_error(truth, targets) > limits.altitude_error:
+            return f"the altitude error passed {limits.altitude_error:g} m"
+        if abs(math.degrees(truth.bank)) > limits.bank_deg:
+            return f"bank passed {limits.bank_deg:g} deg"
+        if abs(math.degrees(truth.pitch)) > limits.pitch_deg:
+            return f"pitch passed {limits.pitch_deg:g} deg"
+        if truth.altitude < 0 and not self._external:
+            return "the aircraft hit the ground"
+        return None
+
+    def _altitude_error(self, truth: AircraftState, targets: Targets) -> float:
+        """The error, less what is left of the jumps in the command."""
+        if not self._has_altitude_command:
+            return 0.0
+        command = targets.now("altitude")
+        change = abs(command - self._command)
+        if change > _JUMP_RATE * self._sample_time:
+            self._allowance += change
+        self._command = command
+        error = abs(truth.altitude - command)
+        self._allowance = min(self._allowance, error)
+        return error - self._allowance

@@ -1,0 +1,54 @@
+"""Which loops and topics a scenario has. Both engines and the bag take them from here."""
+
+from .config import Scenario
+
+_OURS = "pcac_autopilot/msg/"
+
+
+def loop_controls(scenario: Scenario) -> dict[str, tuple[str, ...]]:
+    """The controls that each loop drives, by loop name."""
+    if scenario.autopilot is not None:
+        return dict(scenario.autopilot.loops)
+    return {name: loop.inputs for name, loop in (scenario.loops or {}).items()}
+
+
+def loop_names(scenario: Scenario) -> tuple[str, ...]:
+    return tuple(loop_controls(scenario))
+
+
+def loop_inputs(scenario: Scenario) -> tuple[str, ...]:
+    """The topics that a loop's `step` takes, in the order of its arguments."""
+    if scenario.autopilot is not None:
+        return ("reference", "applied")
+    return ("state", "command", "applied")
+
+
+def request_topic(loop: str) -> str:
+    return f"loops/{loop}/request"
+
+
+def status_topic(loop: str) -> str:
+    return f"loops/{loop}/status"
+
+
+def topics(scenario: Scenario) -> dict[str, str]:
+    """The ROS type of every recorded topic. Names are relative, to follow a namespace."""
+    found = {
+        "scenario": "std_msgs/msg/String",
+        "handover": _OURS + "Controls",
+        "state": _OURS + "AircraftState",
+        "command": _OURS + "Targets",
+        "applied": _OURS + "Applied",
+        "events": _OURS + "Event",
+    }
+    if scenario.autopilot is not None:
+        found["reference"] = _OURS + "Reference"
+    for loop in loop_names(scenario):
+        found[request_topic(loop)] = _OURS + "Request"
+        found[status_topic(loop)] = _OURS + "LoopStatus"
+    if not scenario.external:
+        found["truth"] = _OURS + "AircraftState"
+        found["odom"] = "nav_msgs/msg/Odometry"
+        found["/tf"] = "tf2_msgs/msg/TFMessage"
+        found["/clock"] = "rosgraph_msgs/msg/Clock"
+    return found

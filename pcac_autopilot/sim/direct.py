@@ -1,0 +1,108 @@
+"""The direct engine: every block of a scenario, called in order in this process."""
+
+import itertools
+import time
+from collections.abc import Callable
+from contextlib import closing
+from typing import Any
+
+from ..frames import to_odometry
+from ..records import Event, Request
+from ..scenario import blocks, wiring
+from ..scenario.config import Scenario
+from ..scenario.loading import scenario_text
+from ..scenario.referee import Referee
+
+Sink = Callable[[str, int, Any], None]
+
+
+def fly(
+    scenario: Scenario,
+    sink: Sink,
+    realtime: bool = False,
+    stop_cause: Callable[[], str | None] = lambda: None,
+) -> Event:
+    """Flies to the end and returns how it ended.
+
+    `sink(topic, step, record)` gets what the ROS nodes would publish. The flight is interrupted,
+    between two steps, once `stop_cause` gives a reason.
+    """
+    with closing(DirectFlight(scenario, sink)) as flight:
+        start = time.monotonic()
+        for step in itertools.count():
+            if realtime:
+                time.sleep(max(0.0, start + step * scenario.sample_time - time.monotonic()))
+            ending = flight.step(step)
+            if not ending and (cause := stop_cause()):
+                ending = Event("interrupted", "engine", cause)
+            if ending:
+                break
+        sink("events", step, ending)
+        return ending
+
+
+class DirectFlight:
+    """The blocks of one flight. With `internals` off, the sink gets only what scoring needs."""
+
+    def __init__(self, scenario: Scenario, sink: Sink, internals: bool = True) -> None:
+        self._sink = sink
+        self._internals = internals
+        self._plant = blocks.build_plant(scenario)
+        self._commands = blocks.build_commands(scenario)
+        self._guidance = blocks.build_guidance(scenario)
+        self._loops = {
+            name: blocks.build_loop(scenario, name) for name in wiring.loop_names(scenario)
+        }
+        self._loop_inputs = wiring.loop_inputs(scenario)
+        self._saturation = blocks.build_saturation(scenario, self._plant.handover)
+        self._referee = Referee(scenario)
+        self._sample_time = scenario.sample_time
+        if internals:
+            sink("scenario", 0, scenario_text(scenario))
+            sink("handover", 0, self._plant.handover)
+
+    def step(self, step: int) -> Event | None:
+        """Flies one step; returns the ending if that was the last."""
+        state, truth, applied = self._plant.measured, self._plant.truth, self._saturation.applied
+        targets = self._commands.step(step, state)
+        records: dict[str, Any] = {
+            "truth": truth,
+            "state": state,
+            "applied": applied,
+            "command": targets,
+        }
+        if self._guidance:
+            records["reference"] = self._guidance.step(state, targets, applied)
+        if self._internals:
+            odometry = to_odometry(truth)
+            records |= {"/clock": step * self._sample_time, "odom": odometry, "/tf": odometry}
+        requests = self._step_loops(records)
+        for topic, record in records.items():
+            self._sink(topic, step, record)
+        self._announce(step, self._commands.take_events())
+        if ending := self._referee.ending(step, truth, targets):
+            return ending
+        self._announce(step + 1, self._plant.advance(applied.controls))
+        self._saturation.step(requests)
+        self._announce(step + 1, self._saturation.take_events())
+        return None
+
+    def close(self) -> None:
+        self._plant.close()
+
+    def _step_loops(self, records: dict[str, Any]) -> dict[str, Request]:
+        inputs = [records[topic] for topic in self._loop_inputs]
+        requests = {}
+        for name, loop in self._loops.items():
+            start = time.perf_counter()
+            requests[name] = loop.step(*inputs)
+            step_time = time.perf_counter() - start
+            if self._internals:
+                records[wiring.request_topic(name)] = requests[name]
+                records[wiring.status_topic(name)] = status = loop.status()
+                status.step_time = step_time
+        return requests
+
+    def _announce(self, step: int, events: list[Event]) -> None:
+        for event in events:
+            self._sink("events", step, event)
