@@ -1,0 +1,21 @@
+"""What guidance hands to the loops."""
+
+import math
+from dataclasses import dataclass
+
+from ..signals import AircraftState
+
+
+@dataclass(frozen=True, slots=True)
+class Reference:
+    """The screened state and what to make of it. msg/Reference.msg describes the fields."""
+
+    state: AircraftState
+    usable: bool = False
+    fresh: bool = False
+    pitch: float = math.nan
+    bank: float = math.nan
+    airspeed: float = math.nan
+    climb_rate: float = math.nan
+    turn_rate: float = math.nan
+    underspeed: bool = False
