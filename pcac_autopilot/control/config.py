@@ -1,0 +1,211 @@
+"""The settings of a PCAC loop. Units are those of the loop's own outputs and inputs."""
+
+import math
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import ConfigDict, Field, model_validator
+
+from ..files.schema import KeyMistake, Section
+from ..records import Floats
+from .values import AsList, Limit, Matrix, Vector, as_matrix, as_vector
+
+MAX_CHANNELS = 32
+MAX_ORDER = 200
+MAX_HORIZON = 2000
+MAX_WINDOW = 100_000
+MAX_COEFFICIENTS = 4000
+MAX_PLANNED_MOVES = 2000
+
+
+class Forgetting(Section):
+    """Forgets old data when recent errors are significantly larger than earlier ones."""
+
+    eta: float = Field(gt=0, le=1e6)
+    """Gain from the F-test's excess to the rate of forgetting."""
+    tau_n: int = Field(ge=1, le=MAX_WINDOW)
+    """The window of recent errors, in steps. At least the number of outputs."""
+    tau_d: int = Field(ge=2, le=MAX_WINDOW)
+    """The window that they are compared with, in steps. Longer than tau_n."""
+    alpha: float = Field(gt=0, le=1)
+    """The F-test's significance level. Smaller forgets less often."""
+
+    @model_validator(mode="after")
+    def _windows_nest(self) -> "Forgetting":
+        if self.tau_n >= self.tau_d:
+            raise KeyMistake("tau_n", f"tau_n must be less than tau_d ({self.tau_d})")
+        return self
+
+
+class Tuning(Section):
+    """Every setting of a loop but its channels. The options after `solver` extend the paper."""
+
+    model_config = ConfigDict(ser_json_inf_nan="constants")  # a limit may be infinite
+
+    order: int = Field(ge=1, le=MAX_ORDER)
+    """Past steps of outputs and inputs that the model predicts from."""
+    horizon: int = Field(ge=1, le=MAX_HORIZON)
+    """Steps that are planned ahead. A move first shows in the second of them."""
+    psi0: Matrix = 1e5
+    """Initial covariance of the coefficients: a number, a diagonal or a matrix."""
+    theta0: Vector = 0.01
+    """Initial coefficients: one number for all, or the whole vector."""
+    q: Matrix = 1.0
+    """Weight on a step's tracking error: a number, one per tracked output, or a matrix."""
+    p: Matrix | None = None
+    """Weight on the tracking error at the horizon's last step. Default: q."""
+    r: Matrix = 1.0
+    """Weight on a step's move: a number, one per input, or a matrix."""
+    u_max: Limit | None = None
+    """Largest control: a number or one per input. Default: no limit."""
+    u_min: Limit | None = None
+    """Smallest control. Default: -u_max."""
+    du_max: Limit | None = None
+    """Largest move in one step: a number or one per input. Default: no limit."""
+    du_min: Limit | None = None
+    """Most negative move in one step. Default: -du_max."""
+    forgetting: Forgetting | None = None
+    """Variable-rate forgetting. Default: none."""
+    solver: Literal["daqp", "osqp", "riccati"] = "daqp"
+    """daqp and osqp plan within the limits; riccati plans without them, then saturates."""
+
+    bias: bool = False
+    """Also learn a constant term for each output, which absorbs trim and steady disturbances."""
+    prefilter: Annotated[
+        tuple[Annotated[float, Field(ge=0, lt=1)], ...], AsList, Field(max_length=4)
+    ] = ()
+    """Discrete-time poles of a low-pass filter on the data that the estimator learns from."""
+    observer: bool = False
+    """Also predict through the prefilter, so that the plan reacts less to sensor noise."""
+    max_covariance_trace: float | None = Field(None, gt=0)
+    """Forgetting never raises the trace of the coefficients' covariance above this."""
+    move_steps: Annotated[tuple[int, ...], AsList, Field(max_length=MAX_HORIZON)] | None = None
+    """The steps of the plan, from 0, at which the controls may move. Default: all."""
+    y_max: Limit | None = None
+    """Soft upper limit on predicted outputs: a number or one per output, with .inf for none."""
+    y_min: Limit | None = None
+    """Soft lower limit on predicted outputs. Default: -y_max."""
+    y_weight: Vector = 1e4
+    """Weight on the square of an output's worst predicted excess over its soft limits."""
+
+    @model_validator(mode="after")
+    def _options_agree(self) -> "Tuning":
+        steps = self.move_steps
+        if steps is not None and (
+            steps[:1] != (0,) or any(a >= b for a, b in pairwise((*steps, self.horizon)))
+        ):
+            raise KeyMistake(
+                "move_steps",
+                f"move_steps must start at 0, rise, and stay below the horizon ({self.horizon})",
+            )
+        if self.observer and not 0 < len(self.prefilter) <= self.order:
+            raise KeyMistake(
+                "observer", f"observer needs a prefilter with 1 to order ({self.order}) poles"
+            )
+        if self.solver == "riccati" and (self.y_min is not None or self.y_max is not None):
+            raise KeyMistake("solver", "riccati cannot keep y_min or y_max; use daqp or osqp")
+        return self
+
+
+class PcacConfig(Tuning):
+    """All that a `Pcac` needs. With no option after `solver`, it is the paper's algorithm."""
+
+    outputs: int = Field(ge=1, le=MAX_CHANNELS)
+    """Number of measured outputs, y."""
+    inputs: int = Field(ge=1, le=MAX_CHANNELS)
+    """Number of controls, u."""
+    tracked: Annotated[Sequence[int], AsList] = ()
+    """Indices of the outputs that follow the reference, in its order. Default: all."""
+    measured_inputs: int = Field(0, ge=0, le=MAX_CHANNELS)
+    """Number of inputs that are measured but not controlled. They follow the controls in u."""
+
+    @property
+    def regressors(self) -> int:
+        """How many coefficients each output has."""
+        return self.order * (self.outputs + self.inputs + self.measured_inputs) + self.bias
+
+    @property
+    def coefficients(self) -> int:
+        """The length of theta."""
+        return self.outputs * self.regressors
+
+    def weights(self) -> tuple[Floats, Floats, Floats]:
+        """q, p and r as matrices."""
+        size, each = len(self.tracked), "tracked output"
+        q = as_matrix("q", self.q, size, each, definite=False)
+        p = q if self.p is None else as_matrix("p", self.p, size, each, definite=False)
+        return q, p, as_matrix("r", self.r, self.inputs, "input", definite=True)
+
+    def limits(self, name: Literal["u", "du", "y"]) -> Floats:
+        """A row of lower and a row of upper limits, infinite where there is none."""
+        size, each = (self.outputs, "output") if name == "y" else (self.inputs, "input")
+        low_key, high_key = f"{name}_min", f"{name}_max"
+        given_low, given_high = getattr(self, low_key), getattr(self, high_key)
+        high = as_vector(high_key, math.inf if given_high is None else given_high, size, each)
+        low = -high if given_low is None else as_vector(low_key, given_low, size, each)
+        if given_low is None and (high <= 0).any():
+            raise KeyMistake(high_key, f"{high_key} must be above zero unless {low_key} is given")
+        if (low >= high).any():
+            raise KeyMistake(low_key, f"the limits cross: {low_key} must be below {high_key}")
+        return np.array([low, high])
+
+    @model_validator(mode="after")
+    def _sizes_agree(self) -> "PcacConfig":
+        self._check_tracked()
+        self._check_effort()
+        self._check_windows()
+        self._check_limits()
+        self.weights()
+        as_vector("theta0", self.theta0, self.coefficients, "coefficient")
+        size = 1 if isinstance(self.psi0, float) else self.coefficients
+        as_matrix("psi0", self.psi0, size, "coefficient", definite=True)
+        return self
+
+    def _check_tracked(self) -> None:
+        given = "tracked" in self.model_fields_set
+        tracked = tuple(self.tracked if given else range(self.outputs))
+        in_range = {index for index in tracked if 0 <= index < self.outputs}
+        if not tracked or len(in_range) != len(tracked):
+            raise KeyMistake(
+                "tracked",
+                f"tracked must list one or more different outputs, from 0 to {self.outputs - 1}",
+            )
+        object.__setattr__(self, "tracked", tracked)
+
+    def _check_effort(self) -> None:
+        if self.coefficients > MAX_COEFFICIENTS:
+            raise KeyMistake(
+                "order",
+                f"the model would have {self.coefficients} coefficients, and at most "
+                f"{MAX_COEFFICIENTS} are allowed; lower the order",
+            )
+        moves = self.inputs * len(self.move_steps or range(self.horizon))
+        if self.solver != "riccati" and moves > MAX_PLANNED_MOVES:
+            raise KeyMistake(
+                "horizon",
+                f"the plan would have {moves} moves, and at most {MAX_PLANNED_MOVES} are allowed; "
+                "shorten the horizon, give move_steps, or use the riccati solver",
+            )
+
+    def _check_windows(self) -> None:
+        if self.forgetting is None or self.outputs == 1:
+            return
+        for key, least in (("tau_n", self.outputs), ("tau_d", self.outputs + 4)):
+            if getattr(self.forgetting, key) < least:
+                raise KeyMistake(
+                    ("forgetting", key),
+                    f"with {self.outputs} outputs, {key} must be at least {least}",
+                )
+
+    def _check_limits(self) -> None:
+        self.limits("u")
+        self.limits("y")
+        du_min, du_max = self.limits("du")
+        if (du_min > 0).any():
+            raise KeyMistake("du_min", "du_min must be zero or less, so that a control can rest")
+        if (du_max < 0).any():
+            raise KeyMistake("du_max", "du_max must be zero or more, so that a control can rest")
+        if (as_vector("y_weight", self.y_weight, self.outputs, "output") <= 0).any():
+            raise KeyMistake("y_weight", "y_weight must be above zero")
