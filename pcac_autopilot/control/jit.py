@@ -1,0 +1,55 @@
+"""How the per-step kernels are compiled and cached."""
+
+import zlib
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache, partial
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numba
+from numba.extending import is_jitted
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+# No fastmath: it would hide NaN, and give each processor its own rounding and so its own flight.
+_compile = partial(numba.njit, error_model="numpy", no_cfunc_wrapper=True)
+
+
+def kernel(function: F) -> F:
+    """Compiles a function on first use, and keeps the machine code on disk.
+
+    numba tries NUMBA_CACHE_DIR, then the package, then the user's cache folder. Where none can
+    be written, every process compiles for itself.
+    """
+    # numba notices edits to a kernel's own file only. Its name, and so its cache file, must also
+    # change with the kernels that it imports.
+    imported = {
+        f"{_checksum(other.py_func.__code__.co_filename)}{other.__qualname__}"
+        for other in function.__globals__.values()
+        if is_jitted(other) and other.__module__ != function.__module__
+    }
+    function.__qualname__ += f"_{zlib.crc32(repr(sorted(imported)).encode()):x}"
+    try:
+        return _compile(function, cache=True)
+    except RuntimeError:
+        return _compile(function)
+
+
+def bind(function: Callable[..., Any], *arguments: Any) -> Callable[[], Any]:
+    """Compiles a kernel now, and returns a call of it on these very arguments.
+
+    The call skips numba's look-up by type, which takes longer than a small kernel runs.
+    """
+    if not is_jitted(function):  # NUMBA_DISABLE_JIT, for debugging
+        return partial(function, *arguments)
+    compile_for = function.compile  # type: ignore[attr-defined]
+    types = tuple(numba.typeof(argument) for argument in arguments)
+    with suppress(OSError):  # a full disk: the code is compiled before it fails to be saved
+        compile_for(types)
+    return partial(compile_for(types), *arguments)
+
+
+@cache
+def _checksum(file: str) -> int:
+    return zlib.crc32(Path(file).read_bytes())

@@ -1,0 +1,49 @@
+"""Recursive least squares in Potter's square-root form."""
+
+import math
+
+from ..records import Floats
+from .jit import kernel
+
+
+@kernel
+def update(
+    theta: Floats, root: Floats, regressor: Floats, error: Floats, beta: float, work: Floats
+) -> bool:
+    """Learns from one sample, in place. False, with nothing changed, if that would overflow.
+
+    The covariance is psi = root' root, so rounding cannot make it indefinite. `theta` has a row
+    per regressor and a column per output, and all outputs share psi. `error` is the a-priori
+    error, `beta` is 1 / lambda, and `work` is two rows as long as the regressor.
+    """
+    size = len(regressor)
+    projected, gain = work[0], work[1]
+    for j in range(size):
+        gain[j] = 0.0
+    spread = 1.0 / beta  # becomes lambda + phi psi phi'
+    for i in range(size):
+        total = 0.0
+        for j in range(size):
+            total += root[i, j] * regressor[j]
+        projected[i] = total
+        spread += total * total
+        for j in range(size):
+            gain[j] += total * root[i, j]
+
+    check = spread
+    for j in range(size):
+        gain[j] /= spread
+        for output in range(len(error)):
+            check += gain[j] * error[output]
+    if not math.isfinite(check):
+        return False
+
+    growth = math.sqrt(beta)
+    shrink = 1.0 / (1.0 + 1.0 / math.sqrt(beta * spread))
+    for i in range(size):
+        step = shrink * projected[i]
+        for j in range(size):
+            root[i, j] = growth * (root[i, j] - step * gain[j])
+        for output in range(len(error)):
+            theta[i, output] += gain[i] * error[output]
+    return True
