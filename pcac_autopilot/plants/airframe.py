@@ -1,0 +1,28 @@
+"""What a flight model offers to the plant that adds actuators, faults and sensors to it."""
+
+from collections.abc import Sequence
+from typing import Protocol
+
+GRAVITY = 9.80665  # m/s2
+FOOT = 0.3048  # m
+
+#: Elevator, aileron, rudder and throttle, in the airframe's own units.
+Positions = Sequence[float]
+
+
+class Airframe(Protocol):
+    trim: Positions
+    travel: Positions  # what full stick, and full throttle, are in its own units
+    substeps: int  # integration steps in a sample time
+
+    def fly(self, path: Sequence[Positions]) -> None:
+        """Flies one sample time, given where the controls are in each substep."""
+
+    def sample(self) -> list[float]:
+        """The true values of SIGNALS, then of POSITION; NaN for those that it lacks."""
+
+    def ice(self, lift_loss: float, drag_rise: float) -> None:
+        """From now on, loses one fraction of its lift and adds another to its drag."""
+
+    def close(self) -> None:
+        """Frees what it holds."""

@@ -1,0 +1,186 @@
+"""The schema of a scenario's `plant`, for the aircraft that are simulated here."""
+
+from pathlib import Path
+from typing import Any, Literal
+
+from pydantic import Field, ValidationInfo, field_validator, model_validator
+
+from ..errors import InputError
+from ..files.loading import load_file
+from ..files.schema import KeyMistake, Section
+from ..files.shipped import find_file
+from ..signals import CONTROLS, POSITION, SIGNALS
+from .aircraft_config import LinearAircraft, LongitudinalAircraft
+from .catalog import resolve_jsbsim_aircraft
+from .disturbance_config import Actuators, Fault, Icing, Noise, Wind
+
+_ALL_SIGNALS = (*SIGNALS, *POSITION)
+_LONGITUDINAL_SIGNALS = (
+    "altitude",
+    "climb_rate",
+    "airspeed",
+    "alpha",
+    "pitch",
+    "pitch_rate",
+    "forward_accel",
+)
+
+
+class Offset(Section):
+    """How far from trim the flight starts. At exact trim the paper's loops learn nothing."""
+
+    airspeed: float = Field(0.0, ge=-100, le=100)
+    """m/s."""
+    alpha_deg: float = Field(0.0, ge=-45, le=45)
+    """Angle of attack."""
+    pitch_deg: float = Field(0.0, ge=-45, le=45)
+    """Pitch angle."""
+    pitch_rate_deg_s: float = Field(0.0, ge=-180, le=180)
+    """Pitch rate."""
+    bank_deg: float = Field(0.0, ge=-80, le=80)
+    """Bank angle."""
+
+
+class _SimulatedPlant(Section):
+    heading_deg: float = Field(0.0, ge=-360, le=360)
+    """At the start, clockwise from north."""
+    offset: Offset = Offset()
+    """Default: the flight starts at trim."""
+    noise: Noise = Noise()
+    """Default: none."""
+    actuators: Actuators = Actuators()
+    """Default: they follow at once."""
+    wind: Wind = Wind()
+    """Default: still air."""
+    faults: tuple[Fault, ...] = Field((), max_length=100)
+    """Each has a `type` (weakened, reversed, jammed or icing) and a `time`."""
+
+    @property
+    def signals(self) -> tuple[str, ...]:
+        """What it measures."""
+        return _ALL_SIGNALS
+
+    @property
+    def controls(self) -> tuple[str, ...]:
+        return CONTROLS
+
+    @property
+    def takes_radians(self) -> bool:
+        """Whether its surfaces can be given as angles."""
+        return True
+
+    @model_validator(mode="after")
+    def _has_what_is_disturbed(self) -> "_SimulatedPlant":
+        for index, fault in enumerate(self.faults):
+            if not isinstance(fault, Icing) and fault.surface not in self.controls:
+                text = f"this aircraft has no {fault.surface}; remove the fault"
+                raise KeyMistake(("faults", index, "surface"), text)
+        if self.offset.bank_deg and "bank" not in self.signals:
+            raise KeyMistake(("offset", "bank_deg"), "this aircraft cannot bank; remove the key")
+        return self
+
+
+def _folder(info: ValidationInfo) -> Path:
+    return Path((info.context or {}).get("folder", Path.cwd()))
+
+
+def _inlined(aircraft: Any, schema: type[Section], info: ValidationInfo) -> Any:
+    """Reads a named aircraft in, so that a bag holds all that its flight was made from."""
+    if isinstance(aircraft, dict | schema):
+        return aircraft
+    wanted = schema.model_fields["type"].default
+
+    def refuse_other_type(data: dict[str, Any]) -> None:
+        if data.get("type", wanted) != wanted:
+            raise InputError(
+                f"'{aircraft}' has type {data['type']}, and the plant {wanted}; make them the same"
+            )
+
+    try:
+        path = find_file("aircraft", str(aircraft), _folder(info))
+    except InputError as error:
+        raise InputError(f"{error}; JSBSim's aircraft need a plant of type jsbsim") from None
+    return load_file(path, schema, refuse_other_type)
+
+
+class LinearPlant(_SimulatedPlant):
+    """An aircraft given as matrices, at the altitude and airspeed of its file."""
+
+    type: Literal["linear"]
+    """Chooses this plant."""
+    aircraft: LinearAircraft = Field("trainer", validate_default=True)
+    """A shipped aircraft's name, a file, or that file's keys."""
+
+    @property
+    def signals(self) -> tuple[str, ...]:
+        return _ALL_SIGNALS if self.aircraft.lateral else _LONGITUDINAL_SIGNALS
+
+    @property
+    def controls(self) -> tuple[str, ...]:
+        return tuple(name for name in CONTROLS if name in self.aircraft.inputs)
+
+    @field_validator("aircraft", mode="before")
+    @classmethod
+    def _read_aircraft(cls, aircraft: Any, info: ValidationInfo) -> Any:
+        return _inlined(aircraft, LinearAircraft, info)
+
+    @model_validator(mode="after")
+    def _aircraft_says_enough(self) -> "LinearPlant":
+        if self.wind.turbulence and self.aircraft.span is None:
+            raise KeyMistake(("wind", "turbulence"), "needs the aircraft's `span`; add it there")
+        for index, fault in enumerate(self.faults):
+            if isinstance(fault, Icing) and self.aircraft.lift_to_drag is None:
+                text = "icing needs the aircraft's `lift_to_drag`; add it there"
+                raise KeyMistake(("faults", index), text)
+        return self
+
+
+class Nonlinear3dofPlant(_SimulatedPlant):
+    """An aircraft given as coefficients, which flies straight with its wings level."""
+
+    type: Literal["nonlinear_3dof"]
+    """Chooses this plant."""
+    aircraft: LongitudinalAircraft = Field("navion", validate_default=True)
+    """A shipped aircraft's name, a file, or that file's keys."""
+    altitude: float | None = Field(None, gt=0, le=20_000)
+    """m, at trim. Default: the aircraft's own."""
+    airspeed: float | None = Field(None, gt=0, le=1000)
+    """m/s, true, at trim. Default: the aircraft's own."""
+
+    @property
+    def signals(self) -> tuple[str, ...]:
+        return _LONGITUDINAL_SIGNALS
+
+    @property
+    def controls(self) -> tuple[str, ...]:
+        return ("elevator", "throttle")
+
+    @field_validator("aircraft", mode="before")
+    @classmethod
+    def _read_aircraft(cls, aircraft: Any, info: ValidationInfo) -> Any:
+        return _inlined(aircraft, LongitudinalAircraft, info)
+
+
+class JsbsimPlant(_SimulatedPlant):
+    """A nonlinear 6DOF aircraft of JSBSim, trimmed for level flight."""
+
+    type: Literal["jsbsim"]
+    """Chooses this plant."""
+    aircraft: str = Field("c172p", min_length=1, max_length=4096, validate_default=True)
+    """A name from `pcac list`, or the folder or .xml file of your own aircraft."""
+    altitude: float = Field(1524.0, gt=0, le=30_000)
+    """m above the sea, which is also the ground."""
+    airspeed: float | None = Field(None, gt=0, le=1000)
+    """m/s, true. Default: the aircraft's cruise speed, or else one at which it trims."""
+
+    @property
+    def takes_radians(self) -> bool:
+        return False
+
+    @field_validator("aircraft")
+    @classmethod
+    def _find_aircraft(cls, aircraft: str, info: ValidationInfo) -> str:
+        return resolve_jsbsim_aircraft(aircraft, _folder(info))
+
+
+PlantConfig = LinearPlant | Nonlinear3dofPlant | JsbsimPlant

@@ -1,0 +1,88 @@
+"""A simulated aircraft as the other blocks see it: controls in, measurements out."""
+
+import math
+from operator import add, mul, truediv
+
+import numpy as np
+
+from ..records import Event
+from ..signals import AircraftState, Controls
+from .actuators import Servos
+from .airframe import Airframe
+from .config import JsbsimPlant, LinearPlant, PlantConfig
+from .faults import FaultSchedule
+from .noise import sensor_noise
+
+_FINE_RATE = 120.0  # Hz, at which JSBSim's aircraft are written to run
+_COARSE_RATE = 20.0  # Hz, enough for the other models while their controls are held
+
+
+class Plant:
+    """`truth` and `measured` are of the current step; `handover` holds the trim controls."""
+
+    truth: AircraftState
+    measured: AircraftState
+
+    def __init__(
+        self,
+        airframe: Airframe,
+        config: PlantConfig,
+        sample_time: float,
+        noise_seed: np.random.SeedSequence,
+        stick: bool,
+    ) -> None:
+        self._airframe = airframe
+        self._sample_time = sample_time
+        self._units = airframe.travel if stick else (1.0, 1.0, 1.0, 1.0)
+        self._servos = Servos(config.actuators, airframe, sample_time)
+        self._faults = FaultSchedule(config.faults, airframe, self._servos)
+        self._noise = sensor_noise(config.noise, noise_seed)
+        self._step = 0
+        self.handover = Controls(*map(truediv, airframe.trim, self._units))
+        self._measure(0.0)
+        self._untold = self._faults.strike(0.0)
+
+    def advance(self, controls: Controls) -> list[Event]:
+        """Flies one sample time with these controls; returns the faults that struck."""
+        command = (controls.elevator, controls.aileron, controls.rudder, controls.throttle)
+        self._airframe.fly(self._servos.follow(tuple(map(mul, command, self._units))))
+        self._step += 1
+        time = self._step * self._sample_time
+        self._measure(time)
+        events, self._untold = self._untold + self._faults.strike(time), []
+        return events
+
+    def close(self) -> None:
+        self._airframe.close()
+
+    def _measure(self, time: float) -> None:
+        values = self._airframe.sample()
+        self.truth = self.measured = AircraftState(time, *values)
+        if self._noise:
+            self.measured = AircraftState(time, *map(add, values, next(self._noise)))
+
+
+def build_plant(config: PlantConfig, sample_time: float, seed: int, stick: bool) -> Plant:
+    """With `stick`, surfaces are fractions of their travel even on a plant that takes radians."""
+    noise_seed, air_seed = np.random.SeedSequence(seed).spawn(2)
+    airframe = _build_airframe(config, sample_time, air_seed)
+    return Plant(airframe, config, sample_time, noise_seed, stick)
+
+
+def _build_airframe(
+    config: PlantConfig, sample_time: float, seed: np.random.SeedSequence
+) -> Airframe:
+    """Imports only the model that is flown, since JSBSim and SciPy are slow to load."""
+    fine = isinstance(config, JsbsimPlant) or config.actuators.lag or config.actuators.delay
+    substeps = math.ceil(round(sample_time * (_FINE_RATE if fine else _COARSE_RATE), 6))
+    if isinstance(config, JsbsimPlant):
+        from .jsbsim_airframe import JsbsimAirframe
+
+        return JsbsimAirframe(config, sample_time, substeps, seed)
+    if isinstance(config, LinearPlant):
+        from .linear import LinearAirframe
+
+        return LinearAirframe(config, sample_time, substeps, seed)
+    from .longitudinal import LongitudinalAirframe
+
+    return LongitudinalAirframe(config, sample_time, substeps, seed)
