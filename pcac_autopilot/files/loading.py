@@ -56,14 +56,10 @@ def load_text(
     _refuse_newer_version(document, schema)
     if edit:
         edit(document.data)
-    return validate(document, schema, folder)
-
-
-def validate(document: Document, schema: type[Model], folder: Path | None = None) -> Model:
     try:
         return schema.model_validate(document.data, context={"folder": folder or Path.cwd()})
     except ValidationError as error:
-        raise document.mistake(*_first_mistake(document.data, error)) from None
+        raise document.mistake(*first_mistake(document.data, error)) from None
 
 
 def dump_text(model: BaseModel) -> str:
@@ -90,7 +86,7 @@ def _refuse_newer_version(document: Document, schema: type[BaseModel]) -> None:
         raise document.mistake(("version",), text)
 
 
-def _first_mistake(data: Any, error: ValidationError) -> tuple[Key, str]:
+def first_mistake(data: Any, error: ValidationError) -> tuple[Key, str]:
     """Of the errors about the first key, the one from the form of value the writer meant."""
     details = error.errors(include_url=False)
     keys = [_key_in(data, detail) for detail in details]

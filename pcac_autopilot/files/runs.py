@@ -21,6 +21,11 @@ def claim_run_folder(out: Path | None, name: str) -> Path:
         ) from None
 
 
+def folder_name(name: str) -> str:
+    """A scenario's or campaign's name, made safe as one part of a path."""
+    return re.sub(r"[^\w-]+", "_", name)[:60]
+
+
 def _claim(folder: Path) -> Path:
     folder.mkdir(parents=True, exist_ok=True)
     for name in RUN_FILES:
@@ -34,7 +39,7 @@ def _claim(folder: Path) -> Path:
 
 
 def _new_folder(name: str) -> Path:
-    stem = re.sub(r"[^\w-]+", "_", name)[:60] + time.strftime("_%Y%m%d_%H%M%S")
+    stem = folder_name(name) + time.strftime("_%Y%m%d_%H%M%S")
     folder = Path("runs", stem)
     folder.parent.mkdir(exist_ok=True)
     for attempt in itertools.count(2):

@@ -10,9 +10,10 @@ from pydantic import (
     BaseModel,
     ConfigDict,
     ValidationInfo,
-    field_validator,
     model_validator,
 )
+
+_NUMBERS = (int, float, int | None, float | None)
 
 
 class Section(BaseModel):
@@ -29,21 +30,15 @@ class Section(BaseModel):
 
     @model_validator(mode="before")
     @classmethod
-    def _name_the_nearest_key(cls, data: Any) -> Any:
+    def _refuse_what_pydantic_would_not_explain(cls, data: Any) -> Any:
         if isinstance(data, dict):
-            known = [field.alias or name for name, field in cls.model_fields.items()]
-            for key in data:
+            known = {field.alias or name: field for name, field in cls.model_fields.items()}
+            for key, value in data.items():
                 if key not in known:
                     raise KeyMistake(str(key), unknown("key", key, known))
+                if isinstance(value, bool) and known[key].annotation in _NUMBERS:
+                    raise KeyMistake(key, f"must be a number, not {str(value).lower()}")
         return data
-
-    @field_validator("*", mode="before")
-    @classmethod
-    def _refuse_yes_for_a_number(cls, value: Any, info: ValidationInfo) -> Any:
-        wanted = cls.model_fields[str(info.field_name)].annotation
-        if isinstance(value, bool) and wanted in (int, float, int | None, float | None):
-            raise ValueError(f"a number is needed here, not {str(value).lower()}")
-        return value
 
 
 class KeyMistake(ValueError):

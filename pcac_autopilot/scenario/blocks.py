@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from ..autopilot.arbiter import Arbiter, Limits
 from ..autopilot.config import MOVE_LIMITS
+from ..autopilot.pid import PidLoop
 from ..autopilot.reference import Reference
 from ..errors import InputError
 from ..plants.external.config import ExternalPlant
@@ -55,6 +56,9 @@ def build_guidance(scenario: Scenario) -> GuidanceBlock | None:
 
 
 def build_loop(scenario: Scenario, name: str) -> Loop:
+    if scenario.pid is not None:
+        (control,) = loop_controls(scenario)[name]
+        return PidLoop(scenario.pid, control)
     if scenario.autopilot is not None:
         from ..autopilot import loops
 
@@ -96,7 +100,8 @@ def _limits(scenario: Scenario, handover: Controls) -> dict[str, Limits]:
     limits = {}
     scales = loop_scales(scenario)
     for loop in scenario.loops.values():
-        for name, *own in zip(loop.inputs, *loop.pcac().limits(), strict=True):
+        config = loop.pcac()
+        for name, *own in zip(loop.inputs, *config.limits("u"), *config.limits("du"), strict=True):
             lower, upper, down, up = (float(limit) / scales[name] for limit in own)
             lowest, highest = _travel(scenario, name)
             start = getattr(handover, name)

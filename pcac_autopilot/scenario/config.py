@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 from pydantic import Field, model_validator
 
 from ..autopilot.config import AutopilotConfig
+from ..autopilot.pid_config import PidConfig
 from ..autopilot.route_config import RouteConfig
 from ..files.schema import KeyMistake, Section, unknown
 from ..plants.config import PlantConfig
@@ -53,7 +54,7 @@ class Scenario(Section):
     """Of the noise and the turbulence."""
     plant: Annotated[PlantConfig | ExternalPlant, Field(discriminator="type")]
     """The aircraft."""
-    commands: dict[str, Profile] = {}
+    commands: dict[str, Profile] = Field(default_factory=dict)
     """A list of segments for each signal, or one number to hold. Angles' keys end in `_deg`."""
     route: RouteConfig | None = None
     """Waypoints, in place of a heading command. Needs the autopilot."""
@@ -61,9 +62,11 @@ class Scenario(Section):
     """The paper's loops, by names of your choice. Give these or `autopilot`."""
     autopilot: AutopilotConfig | None = None
     """The default autopilot; `autopilot: {}` is enough."""
+    pid: PidConfig | None = None
+    """Flies the autopilot's guidance with PID loops, as a baseline."""
     engaged: bool = True
     """False leaves the controls to the pilot until the `engage` service is called."""
-    failsafe: dict[str, float] = {}
+    failsafe: dict[str, float] = Field(default_factory=dict)
     """Safe values by control, in stick fractions. Default: each control's recent mean."""
     lost: LostLimits = LostLimits()
     """When to give a simulated flight up."""
@@ -140,8 +143,11 @@ class Scenario(Section):
         if self.autopilot is not None and self.sample_time != AUTOPILOT_SAMPLE_TIME:
             text = f"the autopilot runs every {AUTOPILOT_SAMPLE_TIME} s; remove this key"
             raise KeyMistake("sample_time", text)
-        if self.route and self.autopilot is None:
-            raise KeyMistake("route", "is flown by the autopilot; use `autopilot: {}` for `loops`")
+        for key in ("route", "pid"):
+            if getattr(self, key) and self.autopilot is None:
+                raise KeyMistake(
+                    key, "needs the autopilot; put `autopilot: {}` in place of `loops`"
+                )
         if self.route and "east" not in self.plant.signals:
             raise KeyMistake("route", "this plant gives no position; choose one that does")
         if self.route and "heading_deg" in self.commands:

@@ -1,6 +1,7 @@
 """Command profiles: holds, steps, ramps and sines, as typed and as functions of time."""
 
 import math
+from itertools import pairwise
 from typing import Annotated, Any
 
 import numpy as np
@@ -63,7 +64,7 @@ def _as_segments(value: Any) -> Any:
 
 def _in_time_order(segments: tuple[Segment, ...]) -> tuple[Segment, ...]:
     order = sorted(range(len(segments)), key=lambda i: (segments[i].start, segments[i].finish))
-    for earlier, later in zip(order, order[1:], strict=False):
+    for earlier, later in pairwise(order):
         before = segments[earlier]
         if segments[later].start < before.finish:
             raise KeyMistake(

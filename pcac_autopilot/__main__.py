@@ -1,0 +1,5 @@
+"""`python -m pcac_autopilot` is `pcac`."""
+
+from .cli import main
+
+main()

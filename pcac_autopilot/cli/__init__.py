@@ -1,0 +1,5 @@
+"""The `pcac` command."""
+
+from .app import main
+
+__all__ = ["main"]

@@ -1,0 +1,141 @@
+"""The commands and their options. Each imports what it needs, so that `--help` is instant."""
+
+import os
+import sys
+from enum import Enum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Argument, Option
+
+from ..errors import InputError, RunError
+
+EXIT_FAILED = 1
+EXIT_BAD_INPUT = 2
+
+app = typer.Typer(
+    help="Fly a fixed-wing aircraft with predictive cost adaptive control, and study the flight.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+
+class Engine(str, Enum):
+    ros = "ros"
+    direct = "direct"
+
+
+Bag = Annotated[
+    Path, Argument(metavar="BAG", help="A run or bag folder, or an .mcap or .db3 file.")
+]
+Namespace = Annotated[str | None, Option(help="Which aircraft, in a bag that holds several.")]
+
+
+@app.command("list")
+def list_shipped() -> None:
+    """Show the shipped scenarios, campaigns and aircraft."""
+    from .browsing import show_shipped
+
+    show_shipped()
+
+
+@app.command()
+def check(
+    file: Annotated[str, Argument(metavar="FILE", help="A scenario file, or a shipped name.")],
+) -> None:
+    """Validate a scenario, and trim its aircraft."""
+    from .browsing import check_scenario
+
+    check_scenario(file)
+
+
+@app.command()
+def fly(
+    scenario: Annotated[str, Argument(metavar="NAME_OR_FILE", help="See `pcac list`.")],
+    engine: Annotated[Engine | None, Option(help="Default: ros, where it can be had.")] = None,
+    out: Annotated[Path | None, Option(help="Default: a new folder under runs/.")] = None,
+    seed: Annotated[int | None, Option(min=0, max=2**31 - 1, help="Of noise and gusts.")] = None,
+    realtime: Annotated[bool, Option("--realtime", help="Keep to the wall clock.")] = False,
+    aircraft: Annotated[str | None, Option(help="Fly this one: a name, or your own.")] = None,
+    model: Annotated[Path | None, Option(help="An earlier run's model.yaml.")] = None,
+    namespace: Annotated[str, Option(help="Of the nodes and topics.")] = "",
+) -> None:
+    """Fly a scenario, and write its bag, summary.json and report.html."""
+    from ..scenario.loading import load_scenario
+    from .flying import fly_scenario
+
+    loaded = load_scenario(scenario, seed, aircraft, model)
+    if not fly_scenario(loaded, engine and engine.value, out, realtime, namespace):
+        raise typer.Exit(EXIT_FAILED)
+
+
+@app.command()
+def report(
+    bags: Annotated[list[Path], Argument(metavar="BAG...", help="Several are compared.")],
+    out: Annotated[Path, Option(help="The HTML file to write.")] = Path("report.html"),
+    figures: Annotated[Path | None, Option(help="A folder for each plot's PDF and PNG.")] = None,
+    namespace: Namespace = None,
+) -> None:
+    """Write one HTML page that explains a flight."""
+    from .studying import write_report
+
+    write_report(bags, out, figures, namespace)
+
+
+@app.command()
+def export(
+    bag: Bag,
+    csv: Annotated[Path, Option(help="The file to write: a row a step, in SI and radians.")],
+    namespace: Namespace = None,
+) -> None:
+    """Write a flight as a table."""
+    from .studying import export_table
+
+    export_table(bag, csv, namespace)
+
+
+@app.command()
+def replay(
+    bag: Bag,
+    scenario: Annotated[
+        str | None, Option(help="Compare this scenario's identification settings instead.")
+    ] = None,
+    namespace: Namespace = None,
+) -> None:
+    """Run fresh loops on the recorded inputs, and compare their requests."""
+    from .studying import compare_settings, replay_requests
+
+    if scenario is not None:
+        compare_settings(bag, scenario, namespace)
+    elif not replay_requests(bag, namespace):
+        raise typer.Exit(EXIT_FAILED)
+
+
+@app.command()
+def campaign(
+    file: Annotated[str, Argument(metavar="NAME_OR_FILE", help="See `pcac list`.")],
+    out: Annotated[Path | None, Option(help="Default: runs/NAME. Resumes what is there.")] = None,
+    jobs: Annotated[int | None, Option(min=1, max=1024, help="Default: every core.")] = None,
+    scheduler: Annotated[str | None, Option(help="A Dask scheduler's address.")] = None,
+) -> None:
+    """Fly aircraft x conditions x seeds x controllers, into one table."""
+    from .campaigning import fly_campaign
+
+    if not fly_campaign(file, out, jobs, scheduler):
+        raise typer.Exit(EXIT_FAILED)
+
+
+def main() -> None:
+    # The matrices are tiny, and every node or worker would start a thread for each core.
+    for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+        os.environ.setdefault(variable, "1")
+    try:
+        app(prog_name="pcac")
+    except (InputError, RunError) as error:
+        from .console import warn
+
+        warn(str(error), "error")
+        sys.exit(EXIT_BAD_INPUT if isinstance(error, InputError) else EXIT_FAILED)

@@ -1,0 +1,1 @@
+"""Many flights from one file: planned, flown on every core, scored and tabled."""

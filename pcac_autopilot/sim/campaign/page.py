@@ -1,0 +1,134 @@
+"""A campaign's summary as one HTML page."""
+
+import math
+from collections.abc import Iterable, Sequence
+from html import escape
+from pathlib import Path
+
+from ...files.text import write_whole
+from .config import Campaign
+from .table import Figures, Results, figures_by, scenario_file
+
+_STYLE = """
+body { font: 15px/1.45 system-ui, sans-serif; color: #1c2430; max-width: 1150px;
+       margin: 2em auto; padding: 0 1em }
+.scroll { overflow-x: auto }
+table { border-collapse: collapse; font-variant-numeric: tabular-nums }
+th, td { padding: .3em .7em; border-bottom: 1px solid #d8dde4; text-align: right }
+th { vertical-align: bottom; font-size: 13px }
+th:first-child, td:first-child, .text { text-align: left }
+.all { background: #dcf0df } .some { background: #fdf0c8 } .lost { background: #f8d7d4 }
+.warning { background: #fdf0c8; padding: .6em 1em }
+summary { cursor: pointer; margin: .6em 0 }
+"""
+
+
+def write_page(campaign: Campaign, results: Results, planned: int, path: Path) -> None:
+    title = escape(f"Campaign {campaign.name}")
+    parts = [
+        f'<!doctype html><html lang="en"><meta charset="utf-8"><title>{title}</title>',
+        '<meta name="viewport" content="width=device-width, initial-scale=1">',
+        f"<style>{_STYLE}</style><h1>{title}</h1><p>{escape(campaign.description)}</p>",
+    ]
+    if len(results) < planned:
+        parts.append(
+            f'<p class="warning">Only {len(results)} of {planned} flights are done. '
+            "Run the same command again to resume.</p>"
+        )
+    parts += [_method(campaign), "<h2>By condition</h2>", _by_condition(campaign, results)]
+    for controller in campaign.controllers:
+        own = {
+            flight: score for flight, score in results.items() if flight.controller == controller
+        }
+        parts += [
+            f"<h2>{escape(controller)}: passes by aircraft</h2>",
+            _by_aircraft(campaign, own),
+            _failures(own),
+        ]
+    write_whole(path, "\n".join(parts) + "</html>\n")
+
+
+def _method(campaign: Campaign) -> str:
+    marks = campaign.marks
+    return (
+        f"<p>{len(campaign.aircraft)} aircraft, {len(campaign.seeds)} seeds. A flight passes if, "
+        f"after {campaign.scenario.settle_time:g} s, its RMS errors are under {marks.altitude:g} m, "
+        f"{marks.heading_deg:g} deg and the larger of {marks.airspeed:g} m/s and "
+        f"{marks.airspeed_percent:g}%, and its RMS pitch and roll rates are under "
+        f"{marks.pitch_rate_deg_s:g} and {marks.roll_rate_deg_s:g} deg/s, times the aircraft's "
+        "allowance. Start-up peaks are the largest values before then. "
+        "Green: all passed. Yellow: some failed. Red: some were lost.</p>"
+    )
+
+
+def _title(campaign: Campaign, condition: str) -> str:
+    return campaign.conditions[condition].description or condition
+
+
+def _cell(text: str, style: str = "") -> str:
+    return f'<td class="{style}">{escape(text)}</td>'
+
+
+def _passes(figures: Figures | None) -> str:
+    if figures is None:
+        return _cell("")
+    style = "lost" if figures.lost else "all" if figures.passed == figures.flights else "some"
+    return _cell(f"{figures.passed}/{figures.flights}", style)
+
+
+def _table(columns: Sequence[str], rows: Iterable[Iterable[str]]) -> str:
+    head = "".join(f"<th>{escape(column)}</th>" for column in columns)
+    body = "\n".join(f"<tr>{''.join(cells)}</tr>" for cells in rows)
+    return f'<div class="scroll"><table><tr>{head}</tr>\n{body}</table></div>'
+
+
+def _by_condition(campaign: Campaign, results: Results) -> str:
+    columns = (
+        "Condition",
+        "Controller",
+        "Passed",
+        "Lost",
+        "Median altitude RMS (m)",
+        "Median start-up peak (m)",
+        "Median start-up bank (deg)",
+    )
+    rows = [
+        (
+            _cell(_title(campaign, condition)),
+            _cell(controller),
+            _passes(figures),
+            _cell(str(figures.lost)),
+            _cell(figures.altitude_text),
+            _cell(f"{figures.startup_altitude:.1f}"),
+            _cell(f"{math.degrees(figures.startup_bank):.1f}"),
+        )
+        for (condition, controller), figures in figures_by(
+            results, "condition", "controller"
+        ).items()
+    ]
+    return _table(columns, rows)
+
+
+def _by_aircraft(campaign: Campaign, results: Results) -> str:
+    groups = figures_by(results, "aircraft", "condition")
+    rows = [
+        [_cell(aircraft.label)]
+        + [_passes(groups.get((aircraft.label, condition))) for condition in campaign.conditions]
+        for aircraft in campaign.aircraft
+    ]
+    return _table(["Aircraft", *(_title(campaign, name) for name in campaign.conditions)], rows)
+
+
+def _failures(results: Results) -> str:
+    rows = [
+        (_cell(scenario_file(flight)), _cell(score.outcome), _cell(score.cause, "text"))
+        for flight, score in results.items()
+        if not score.passed
+    ]
+    if not rows:
+        return ""
+    return (
+        f"<details><summary>The {len(rows)} that did not pass. <code>pcac fly FILE</code> flies "
+        f"one again, with a bag and a report.</summary>{_table(('File', 'Outcome', 'Cause'), rows)}"
+        "</details>"
+    )

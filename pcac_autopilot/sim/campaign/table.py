@@ -1,0 +1,83 @@
+"""A campaign's results as rows, and the figures drawn from groups of them."""
+
+import csv
+import io
+import math
+import statistics
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+from ...files.text import write_whole
+from .plan import Flight
+from .scoring import SCORED, Score
+
+Results = dict[Flight, Score]
+
+
+def scenario_file(flight: Flight) -> str:
+    """Relative to the campaign's folder. `pcac fly` flies it again."""
+    return f"scenarios/{flight.name}.yaml"
+
+
+def write_csv(results: Results, path: Path) -> None:
+    rows = [
+        {
+            **flight._asdict(),
+            "passed": int(score.passed),
+            "outcome": score.outcome,
+            "flown_s": score.seconds,
+            **{f"{name}_rms_{unit}": score.rms.get(name, "") for name, unit in SCORED.items()},
+            "startup_altitude_m": score.startup_altitude,
+            "startup_bank_rad": score.startup_bank,
+            "cause": score.cause,
+            "scenario": scenario_file(flight),
+        }
+        for flight, score in results.items()
+    ]
+    text = io.StringIO()
+    writer = csv.DictWriter(text, list(rows[0]), lineterminator="\n")
+    writer.writeheader()
+    writer.writerows(rows)
+    write_whole(path, text.getvalue())
+
+
+@dataclass(frozen=True)
+class Figures:
+    """What a group of flights comes to. Medians count a lost flight as the worst."""
+
+    flights: int
+    passed: int
+    lost: int
+    altitude_rms: float
+    startup_altitude: float
+    startup_bank: float
+
+    @classmethod
+    def of(cls, group: Iterable[Score]) -> "Figures":
+        scores = list(group)
+        return cls(
+            flights=len(scores),
+            passed=sum(score.passed for score in scores),
+            lost=sum(score.outcome == "lost" for score in scores),
+            altitude_rms=statistics.median(
+                math.inf if score.outcome == "lost" else score.rms.get("altitude", math.nan)
+                for score in scores
+            ),
+            startup_altitude=statistics.median(score.startup_altitude for score in scores),
+            startup_bank=statistics.median(score.startup_bank for score in scores),
+        )
+
+    @property
+    def altitude_text(self) -> str:
+        if math.isfinite(self.altitude_rms):
+            return f"{self.altitude_rms:.2f}"
+        return "lost" if self.altitude_rms > 0 else "-"
+
+
+def figures_by(results: Results, *axes: str) -> dict[tuple[str, ...], Figures]:
+    """Groups the flights by the named fields of Flight."""
+    groups: dict[tuple[str, ...], list[Score]] = {}
+    for flight, score in results.items():
+        groups.setdefault(tuple(getattr(flight, axis) for axis in axes), []).append(score)
+    return {key: Figures.of(scores) for key, scores in groups.items()}
