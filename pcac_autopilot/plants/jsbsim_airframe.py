@@ -50,6 +50,9 @@ class JsbsimAirframe:
         self._fdm: Any = fdm
         if config.wind.speed or config.offset != Offset():
             self._restart(config.offset, config.wind.north_east)
+        # A turboprop drops to idle in its first step after a trim, so that step is taken here.
+        fdm.run()
+        fdm.get_propulsion().get_steady_state()
         # JSBSim's generator takes seeds 0 and 1 for the same, so it gets a hashed one.
         fdm["simulation/randomseed"] = int(seed.generate_state(1)[0]) >> 1
         if config.wind.turbulence:

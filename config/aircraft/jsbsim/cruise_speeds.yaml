@@ -15,3 +15,5 @@ airspeed:
   A320: 140
   B747: 150
   global5000: 140
+  uav_small: 17
+  uav_large: 25
