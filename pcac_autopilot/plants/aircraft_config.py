@@ -1,5 +1,6 @@
 """The schemas of aircraft files: the matrices of a linear aircraft, the coefficients of a 3DOF."""
 
+import math
 from typing import Annotated, Literal
 
 from pydantic import Field, model_validator
@@ -23,6 +24,11 @@ class Travel(Section):
     """Either way."""
     rudder_deg: float = Field(25.0, gt=0, le=90)
     """Either way."""
+
+    @property
+    def positions(self) -> tuple[float, ...]:
+        """The surfaces in radians, then full throttle."""
+        return (*map(math.radians, (self.elevator_deg, self.aileron_deg, self.rudder_deg)), 1.0)
 
 
 class _AircraftFile(Section):
@@ -138,3 +144,11 @@ class LongitudinalAircraft(_AircraftFile):
     """CD."""
     moment: Derivatives
     """Cm, about the centre of gravity."""
+
+    @model_validator(mode="after")
+    def _elevator_acts(self) -> "LongitudinalAircraft":
+        if abs(self.moment.elevator) < 1e-6:
+            raise KeyMistake(
+                ("moment", "elevator"), "is needed to trim; give it a value other than 0"
+            )
+        return self

@@ -77,6 +77,11 @@ class _SimulatedPlant(Section):
                 raise KeyMistake(("faults", index, "surface"), text)
         if self.offset.bank_deg and "bank" not in self.signals:
             raise KeyMistake(("offset", "bank_deg"), "this aircraft cannot bank; remove the key")
+        if self.wind.speed and "north" not in self.signals:
+            text = "changes nothing on an aircraft with no position; keep only `turbulence`"
+            raise KeyMistake(("wind", "speed"), text)
+        if self.heading_deg and "heading" not in self.signals:
+            raise KeyMistake("heading_deg", "this aircraft has no heading; remove the key")
         return self
 
 
