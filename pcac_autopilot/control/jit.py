@@ -36,15 +36,18 @@ def kernel(function: F) -> F:
         return _compile(function)
 
 
-def bind(function: Callable[..., Any], *arguments: Any) -> Callable[[], Any]:
+def bind(
+    function: Callable[..., Any], *arguments: Any, then: tuple[float, ...] = ()
+) -> Callable[..., Any]:
     """Compiles a kernel now, and returns a call of it on these very arguments.
 
-    The call skips numba's look-up by type, which takes longer than a small kernel runs.
+    The call skips numba's look-up by type, which takes longer than a small kernel runs. `then`
+    has an example of each number that is left for the call to give.
     """
     if not is_jitted(function):  # NUMBA_DISABLE_JIT, for debugging
         return partial(function, *arguments)
     compile_for = function.compile  # type: ignore[attr-defined]
-    types = tuple(numba.typeof(argument) for argument in arguments)
+    types = tuple(numba.typeof(argument) for argument in (*arguments, *then))
     with suppress(OSError):  # a full disk: the code is compiled before it fails to be saved
         compile_for(types)
     return partial(compile_for(types), *arguments)
