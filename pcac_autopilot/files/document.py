@@ -137,7 +137,7 @@ def _convert(document: Document, node: yaml.Node, key: Key) -> Any:
         return [_convert(document, item, (*key, index)) for index, item in enumerate(node.value)]
     if UNREADABLE in node.value:
         raise document.mistake(key, "is in an unknown code page; save the file as UTF-8", line)
-    return node.value if getattr(node, "style", None) else _plain_value(node.value)
+    return node.value if getattr(node, "style", None) else plain_value(node.value)
 
 
 def _convert_mapping(document: Document, node: yaml.MappingNode, key: Key) -> dict[str, Any]:
@@ -163,7 +163,8 @@ def _convert_mapping(document: Document, node: yaml.MappingNode, key: Key) -> di
     return merged | own
 
 
-def _plain_value(text: str) -> Any:
+def plain_value(text: str) -> Any:
+    """What a scalar without quotes means."""
     number = text.replace("\N{MINUS SIGN}", "-")
     if _INTEGER.fullmatch(number):
         return int(number)

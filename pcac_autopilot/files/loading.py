@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 import yaml
 from pydantic import BaseModel, ValidationError
 
-from .document import Document, Key, parse
+from .document import Document, Key, parse, plain_value
 from .schema import KeyMistake, unknown
 from .text import read_text
 
@@ -72,9 +72,12 @@ class _Dumper(yaml.SafeDumper):
     """Quotes the text, such as 1e5, that PyYAML takes for text and this package for a number."""
 
 
-_Dumper.add_implicit_resolver(
-    "tag:yaml.org,2002:float", re.compile(r"^[-+]?[\d.]+([eE][-+]?\d+)?$"), list("-+.0123456789")
-)
+def _represent_text(dumper: yaml.SafeDumper, text: str) -> yaml.Node:
+    style = None if plain_value(text) == text and text.isprintable() else '"'
+    return dumper.represent_scalar("tag:yaml.org,2002:str", text, style)
+
+
+_Dumper.add_representer(str, _represent_text)
 
 
 def _refuse_newer_version(document: Document, schema: type[BaseModel]) -> None:

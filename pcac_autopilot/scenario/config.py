@@ -148,8 +148,10 @@ class Scenario(Section):
                 raise KeyMistake(
                     key, "needs the autopilot; put `autopilot: {}` in place of `loops`"
                 )
-        if self.route and "east" not in self.plant.signals:
-            raise KeyMistake("route", "this plant gives no position; choose one that does")
+        if self.autopilot is not None and "heading" not in self.plant.signals:
+            raise KeyMistake(
+                "autopilot", "this aircraft cannot turn; use `loops`, or another plant"
+            )
         if self.route and "heading_deg" in self.commands:
             raise KeyMistake(("commands", "heading_deg"), "the route sets the heading; remove one")
 

@@ -52,9 +52,10 @@ def _method(campaign: Campaign) -> str:
     marks = campaign.marks
     return (
         f"<p>{len(campaign.aircraft)} aircraft, {len(campaign.seeds)} seeds. A flight passes if, "
-        f"after {campaign.scenario.settle_time:g} s, its RMS errors are under {marks.altitude:g} m, "
-        f"{marks.heading_deg:g} deg and the larger of {marks.airspeed:g} m/s and "
-        f"{marks.airspeed_percent:g}%, and its RMS pitch and roll rates are under "
+        f"after {campaign.scenario.settle_time:g} s, its RMS errors are under "
+        f"{marks.altitude:g} m, {marks.heading_deg:g} deg and the larger of "
+        f"{marks.airspeed:g} m/s and {marks.airspeed_percent:g}%, "
+        "and its RMS pitch and roll rates are under "
         f"{marks.pitch_rate_deg_s:g} and {marks.roll_rate_deg_s:g} deg/s, times the aircraft's "
         "allowance. Start-up peaks are the largest values before then. "
         "Green: all passed. Yellow: some failed. Red: some were lost.</p>"
