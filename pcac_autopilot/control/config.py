@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from itertools import pairwise
 from typing import Annotated, Literal
 
 import numpy as np
@@ -40,7 +39,7 @@ class Forgetting(Section):
 
 
 class Tuning(Section):
-    """Every setting of a loop but its channels. The options after `solver` extend the paper."""
+    """Every setting of a loop but its channels."""
 
     model_config = ConfigDict(ser_json_inf_nan="constants")  # a limit may be infinite
 
@@ -71,46 +70,9 @@ class Tuning(Section):
     solver: Literal["daqp", "osqp", "riccati"] = "daqp"
     """daqp and osqp plan within the limits; riccati plans without them, then saturates."""
 
-    bias: bool = False
-    """Also learn a constant term for each output, which absorbs trim and steady disturbances."""
-    prefilter: Annotated[
-        tuple[Annotated[float, Field(ge=0, lt=1)], ...], AsList, Field(max_length=4)
-    ] = ()
-    """Discrete-time poles of a low-pass filter on the data that the estimator learns from."""
-    observer: bool = False
-    """Also predict through the prefilter, so that the plan reacts less to sensor noise."""
-    max_covariance_trace: float | None = Field(None, gt=0)
-    """Forgetting never raises the trace of the coefficients' covariance above this."""
-    move_steps: Annotated[tuple[int, ...], AsList, Field(max_length=MAX_HORIZON)] | None = None
-    """The steps of the plan, from 0, at which the controls may move. Default: all."""
-    y_max: Limit | None = None
-    """Soft upper limit on predicted outputs: a number or one per output, with .inf for none."""
-    y_min: Limit | None = None
-    """Soft lower limit on predicted outputs. Default: -y_max."""
-    y_weight: Vector = 1e4
-    """Weight on the square of an output's worst predicted excess over its soft limits."""
-
-    @model_validator(mode="after")
-    def _options_agree(self) -> "Tuning":
-        steps = self.move_steps
-        if steps is not None and (
-            steps[:1] != (0,) or any(a >= b for a, b in pairwise((*steps, self.horizon)))
-        ):
-            raise KeyMistake(
-                "move_steps",
-                f"move_steps must start at 0, rise, and stay below the horizon ({self.horizon})",
-            )
-        if self.observer and not 0 < len(self.prefilter) <= self.order:
-            raise KeyMistake(
-                "observer", f"observer needs a prefilter with 1 to order ({self.order}) poles"
-            )
-        if self.solver == "riccati" and (self.y_min is not None or self.y_max is not None):
-            raise KeyMistake("solver", "riccati cannot keep y_min or y_max; use daqp or osqp")
-        return self
-
 
 class PcacConfig(Tuning):
-    """All that a `Pcac` needs. With no option after `solver`, it is the paper's algorithm."""
+    """All that a `Pcac` needs."""
 
     outputs: int = Field(ge=1, le=MAX_CHANNELS)
     """Number of measured outputs, y."""
@@ -118,18 +80,11 @@ class PcacConfig(Tuning):
     """Number of controls, u."""
     tracked: Annotated[Sequence[int], AsList] = ()
     """Indices of the outputs that follow the reference, in its order. Default: all."""
-    measured_inputs: int = Field(0, ge=0, le=MAX_CHANNELS)
-    """Number of inputs that are measured but not controlled. They follow the controls in u."""
-
-    @property
-    def regressors(self) -> int:
-        """How many coefficients each output has."""
-        return self.order * (self.outputs + self.inputs + self.measured_inputs) + self.bias
 
     @property
     def coefficients(self) -> int:
         """The length of theta."""
-        return self.outputs * self.regressors
+        return self.order * self.outputs * (self.outputs + self.inputs)
 
     def weights(self) -> tuple[Floats, Floats, Floats]:
         """q, p and r as matrices."""
@@ -138,9 +93,9 @@ class PcacConfig(Tuning):
         p = q if self.p is None else as_matrix("p", self.p, size, each, definite=False)
         return q, p, as_matrix("r", self.r, self.inputs, "input", definite=True)
 
-    def limits(self, name: Literal["u", "du", "y"]) -> Floats:
+    def limits(self, name: Literal["u", "du"]) -> Floats:
         """A row of lower and a row of upper limits, infinite where there is none."""
-        size, each = (self.outputs, "output") if name == "y" else (self.inputs, "input")
+        size, each = self.inputs, "input"
         low_key, high_key = f"{name}_min", f"{name}_max"
         given_low, given_high = getattr(self, low_key), getattr(self, high_key)
         high = as_vector(high_key, math.inf if given_high is None else given_high, size, each)
@@ -181,12 +136,12 @@ class PcacConfig(Tuning):
                 f"the model would have {self.coefficients} coefficients, and at most "
                 f"{MAX_COEFFICIENTS} are allowed; lower the order",
             )
-        moves = self.inputs * len(self.move_steps or range(self.horizon))
+        moves = self.inputs * self.horizon
         if self.solver != "riccati" and moves > MAX_PLANNED_MOVES:
             raise KeyMistake(
                 "horizon",
                 f"the plan would have {moves} moves, and at most {MAX_PLANNED_MOVES} are allowed; "
-                "shorten the horizon, give move_steps, or use the riccati solver",
+                "shorten the horizon, or use the riccati solver",
             )
 
     def _check_windows(self) -> None:
@@ -201,11 +156,8 @@ class PcacConfig(Tuning):
 
     def _check_limits(self) -> None:
         self.limits("u")
-        self.limits("y")
         du_min, du_max = self.limits("du")
         if (du_min > 0).any():
             raise KeyMistake("du_min", "du_min must be zero or less, so that a control can rest")
         if (du_max < 0).any():
             raise KeyMistake("du_max", "du_max must be zero or more, so that a control can rest")
-        if (as_vector("y_weight", self.y_weight, self.outputs, "output") <= 0).any():
-            raise KeyMistake("y_weight", "y_weight must be above zero")

@@ -25,7 +25,6 @@ class Cost(NamedTuple):
     A step's row of S is the last step's row, shifted left. So that one row is all that is kept.
     """
 
-    columns: NDArray[np.uintp]  # of S, as step * inputs + input, for each planned move
     last_row: Floats  # weighted by q, then by p; indexed by tracked output and column
     errors: Floats  # weighted, with the controls held; indexed by step and tracked output
     lower: Floats  # L, where the Hessian is L' L
@@ -33,28 +32,25 @@ class Cost(NamedTuple):
     work: Floats
 
 
-def weights_of(config: PcacConfig) -> tuple[Weights, float]:
-    """The weights, and the factor that they were scaled by."""
+def weights_of(config: PcacConfig) -> Weights:
     q, p, r = config.weights()
     scale = 1.0 / np.linalg.eigvalsh(r)[0]
     values, axes = np.linalg.eigh(scale * np.array([q, p]))
     roots = np.sqrt(np.maximum(values, 0.0))[:, :, None] * axes.transpose(0, 2, 1)
     move_root = np.linalg.cholesky(scale * r[::-1, ::-1]).T[::-1, ::-1]
     tracked = np.array(config.tracked, dtype=np.intp)
-    return Weights(tracked, roots.copy(order="C"), move_root.copy(order="C")), scale
+    return Weights(tracked, roots.copy(order="C"), move_root.copy(order="C"))
 
 
 def empty_cost(config: PcacConfig) -> Cost:
     inputs, tracked, horizon = config.inputs, len(config.tracked), config.horizon
-    steps = np.array(config.move_steps or range(horizon))
-    columns = (steps[:, None] * inputs + np.arange(inputs)).ravel().astype(np.uintp)
+    size = horizon * inputs
     return Cost(
-        columns=columns,
-        last_row=np.zeros((2, tracked, horizon * inputs)),
+        last_row=np.zeros((2, tracked, size)),
         errors=np.zeros((horizon, tracked)),
-        lower=np.zeros((len(columns), len(columns))),
-        moves=np.zeros(len(columns)),
-        work=np.zeros((inputs, horizon * inputs)),
+        lower=np.zeros((size, size)),
+        moves=np.zeros(size),
+        work=np.zeros((inputs, size)),
     )
 
 
@@ -87,19 +83,16 @@ def minimize(cost: Cost, move_root: Floats) -> bool:
     _fill_hessian(cost, move_root)
     if not factor(cost.lower):
         return False
-    columns, last_row, errors, lower, moves, work = cost
+    last_row, errors, lower, moves, _ = cost
     inputs, horizon = len(move_root), len(errors)
-    pull = work[0]  # S' errors
-    for j in range(len(pull)):
-        pull[j] = 0.0
+    for j in range(len(moves)):
+        moves[j] = 0.0
     for step in range(horizon):
         for c in range(errors.shape[1]):
             row = last_row[1 if step == horizon - 1 else 0, c, (horizon - 1 - step) * inputs :]
             error = errors[step, c]
             for j in range(len(row)):
-                pull[j] += error * row[j]
-    for j in range(len(moves)):
-        moves[j] = pull[columns[j]]
+                moves[j] += error * row[j]
     solve_transposed(lower, moves)
     solve_lower(lower, moves)
     return True
@@ -111,19 +104,19 @@ def minimize_by_rotations(cost: Cost, move_root: Floats) -> None:
 
     That number passes 1e18 while the model is still being learned, and is unstable.
     """
-    columns, last_row, errors, lower, moves, work = cost
+    last_row, errors, lower, moves, work = cost
     inputs, horizon, size = len(move_root), len(errors), len(moves)
     for i in range(size):
         moves[i] = 0.0
         first = i - i % inputs
         for j in range(i + 1):
             lower[i, j] = move_root[i - first, j - first] if j >= first else 0.0
-    row = work[0, :size]
     for step in range(horizon):
         for c in range(errors.shape[1]):
-            whole = last_row[1 if step == horizon - 1 else 0, c, (horizon - 1 - step) * inputs :]
-            for j in range(size):
-                row[j] = whole[columns[j]] if columns[j] < len(whole) else 0.0
+            source = last_row[1 if step == horizon - 1 else 0, c, (horizon - 1 - step) * inputs :]
+            row = work[0, : len(source)]
+            for j in range(len(source)):
+                row[j] = source[j]
             add_equation(lower, moves, row, errors[step, c])
     solve_lower(lower, moves)
 
@@ -131,27 +124,22 @@ def minimize_by_rotations(cost: Cost, move_root: Floats) -> None:
 @kernel
 def _fill_hessian(cost: Cost, move_root: Floats) -> None:
     """Each row of S' S is the row a step later, shifted, plus one product: O(horizon^2)."""
-    columns, last_row, errors, hessian, _, work = cost
+    last_row, errors, hessian, _, work = cost
     inputs, (horizon, tracked) = len(move_root), errors.shape
     for a in range(inputs):
         for j in range(work.shape[1]):
             work[a, j] = 0.0
-    i = len(columns) - 1
-    for column in range(horizon * inputs - 1, -1, -1):
-        step, a = divmod(column, inputs)
+    for i in range(horizon * inputs - 1, -1, -1):
+        step, a = divmod(i, inputs)
         sums = work[a, (horizon - 1 - step) * inputs :]
-        if i >= 0 and columns[i] == column:
-            for j in range(i + 1):
-                hessian[i, j] = sums[columns[j]]
-            for c in range(tracked):
-                own = last_row[1, c, column]
-                for j in range(i + 1):
-                    hessian[i, j] += own * last_row[1, c, columns[j]]
-            for b in range(a + 1):
-                for k in range(a, inputs):
-                    hessian[i, i - a + b] += move_root[k, a] * move_root[k, b]
-            i -= 1
+        for j in range(i + 1):
+            hessian[i, j] = sums[j]
         for c in range(tracked):
-            own = last_row[0, c, column]
-            for j in range(column + 1):
-                sums[j] += own * last_row[0, c, j]
+            by_q, by_p = last_row[0, c, i], last_row[1, c, i]
+            for j in range(i + 1):
+                hessian[i, j] += by_p * last_row[1, c, j]
+            for j in range(i + 1):
+                sums[j] += by_q * last_row[0, c, j]
+        for b in range(a + 1):
+            for k in range(a, inputs):
+                hessian[i, i - a + b] += move_root[k, a] * move_root[k, b]

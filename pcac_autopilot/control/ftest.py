@@ -2,11 +2,36 @@
 
 import math
 
+import numpy as np
+
 from ..records import Floats
-from .jit import kernel
+from .config import Forgetting
+from .jit import bind, kernel
 
 # What is left of an output's errors below this share of their energy is rounding.
 _NEGLIGIBLE = 1e-22
+
+
+class FTest:
+    """Watches `error`, which its owner rewrites at every step."""
+
+    def __init__(self, config: Forgetting, error: Floats) -> None:
+        self._eta = config.eta
+        self._scale, self._threshold = critical_values(
+            len(error), config.tau_n, config.tau_d, config.alpha
+        )
+        self._steps_to_wait = config.tau_d
+        shape = (len(error), config.tau_d + 1)
+        self._compare = bind(_compare, error, np.zeros(shape), config.tau_n, np.zeros(shape))
+
+    def beta(self) -> float:
+        """Takes in the error, and returns the paper's beta = 1 / lambda."""
+        ratio = self._compare()
+        if self._steps_to_wait:
+            self._steps_to_wait -= 1
+            return 1.0
+        g = math.sqrt(self._scale * ratio) - self._threshold
+        return 1.0 + self._eta * g if g > 0 else 1.0
 
 
 def critical_values(outputs: int, tau_n: int, tau_d: int, alpha: float) -> tuple[float, float]:
@@ -57,3 +82,12 @@ def variance_ratio(errors: Floats, tau_n: int, work: Floats) -> float:
             energy += work[i, j] * work[i, j]
         ratio += max(energy - total * total / (tau_n + 1), 0.0)
     return ratio * (window - 1) / tau_n
+
+
+@kernel
+def _compare(error: Floats, errors: Floats, tau_n: int, work: Floats) -> float:
+    for i in range(len(error)):
+        incoming = error[i]
+        for j in range(errors.shape[1]):
+            errors[i, j], incoming = incoming, errors[i, j]
+    return variance_ratio(errors, tau_n, work)

@@ -6,7 +6,6 @@ import numpy as np
 
 from ..records import Floats
 from .config import PcacConfig
-from .estimator import Prefilter
 from .jit import kernel
 
 
@@ -14,7 +13,7 @@ class Model(NamedTuple):
     """x+ = A x + drift + B (u - u_k), from x = `state`. The outputs are the first block of x."""
 
     feedback: Floats  # the first block column of A, transposed; the rest of A is a shift
-    forcing: Floats  # the drift B u_k, with any bias and measured inputs; then B transposed
+    forcing: Floats  # the drift B u_k, then B transposed
     state: Floats  # x_{k|1} = A x_k + B u_k
 
 
@@ -33,43 +32,21 @@ def realize(model: Model, theta: Floats, regressor: Floats, u: Floats) -> None:
     feedback, forcing, state = model
     outputs, states = feedback.shape
     inputs, order = len(u), states // outputs
-    bias = order * (outputs + inputs)
     for block in range(order):
         first_f, first_g = block * outputs, states + block * inputs
         for i in range(outputs):
             at = block * outputs + i
             for j in range(outputs):
                 feedback[j, at] = -theta[(first_f + j) * outputs + i]
-            for j in range(len(forcing) - 1):
-                forcing[1 + j, at] = theta[(first_g + j) * outputs + i]
-            drift = theta[bias * outputs + i] if block == 0 and len(regressor) > bias else 0.0
-            total = drift
+            drift = total = 0.0
             for j in range(inputs):
-                drift += theta[(first_g + j) * outputs + i] * u[j]
+                forcing[1 + j, at] = theta[(first_g + j) * outputs + i]
+                drift += forcing[1 + j, at] * u[j]
             for j in range(states - first_f):
                 total += theta[(first_f + j) * outputs + i] * regressor[j]
-            for j in range(bias - first_g):
+            for j in range(len(regressor) - first_g):
                 total += theta[(first_g + j) * outputs + i] * regressor[states + j]
             forcing[0, at], state[at] = drift, total
-
-
-@kernel
-def correct(model: Model, theta: Floats, prefilter: Prefilter) -> None:
-    """Adds the errors to come if the equation's error is white once it is prefiltered."""
-    denominator, rows = prefilter
-    poles = len(denominator) - 1
-    gain = 0.0
-    for i in range(poles + 1):
-        gain += denominator[i]
-    state, outputs = model.state, len(model.feedback)
-    size = rows.shape[1] - outputs
-    for age in range(poles):
-        for i in range(outputs):
-            residual = rows[age, size + i]
-            for j in range(size):
-                residual -= rows[age, j] * theta[j * outputs + i]
-            for block in range(poles - age):
-                state[block * outputs + i] += denominator[age + block + 1] * residual / gain
 
 
 @kernel

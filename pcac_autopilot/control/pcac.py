@@ -10,7 +10,7 @@ from ..records import Floats
 from .config import PcacConfig
 from .estimator import Estimator
 from .jit import bind
-from .model import correct, empty_model, realize
+from .model import empty_model, realize
 from .planner import QuadraticPlanner
 from .riccati import RiccatiPlanner
 from .saturation import saturate
@@ -32,17 +32,14 @@ class Pcac:
         self._y, self._u = estimator.data.y, estimator.data.u
         self._reference = np.zeros((config.horizon, len(config.tracked)))
         self._reference_shapes = _reference_shapes(*self._reference.shape)
-        limits = np.vstack([config.limits("u"), config.limits("du")])
-        self._limits: list[list[float]] = limits.T.tolist()
+        self._limits = np.vstack([config.limits("u"), config.limits("du")]).T.tolist()
 
         model = empty_model(config)
-        self._realizers = [bind(realize, model, estimator.theta, estimator.data.regressor, self._u)]
-        if config.observer:
-            self._realizers.append(bind(correct, model, estimator.theta, estimator.prefilter))
+        self._realize = bind(realize, model, estimator.theta, estimator.data.regressor, self._u)
         self._planner = (
             RiccatiPlanner(config, model, self._reference)
             if config.solver == "riccati"
-            else QuadraticPlanner(config, model, self._reference, self._u, limits)
+            else QuadraticPlanner(config, model, self._reference, self._u)
         )
 
     def step(self, y: ArrayLike, u: ArrayLike, reference: ArrayLike) -> Floats:
@@ -53,7 +50,7 @@ class Pcac:
         """
         self._set_reference(reference)
         moves = self._plan(self._observe(y, u))
-        channels = zip(self._u.tolist(), moves, self._limits, strict=False)
+        channels = zip(self._u.tolist(), moves, self._limits, strict=True)
         return np.array([saturate(held + move, held, *limits) for held, move, limits in channels])
 
     def identify(self, y: ArrayLike, u: ArrayLike) -> Floats:
@@ -66,27 +63,9 @@ class Pcac:
         """Call after a gap in the data. Keeps the model, and holds until the history refills."""
         self._estimator.forget_history()
 
-    def restore(self, theta: ArrayLike, covariance: ArrayLike) -> None:
-        """Goes on from another loop's `theta` and `covariance`."""
-        size = self.config.coefficients
-        theta, psi = np.asarray(theta, dtype=float), np.asarray(covariance, dtype=float)
-        if theta.shape != (size,) or psi.shape != (size, size):
-            raise InputError(
-                f"this loop has {size} coefficients, but theta has shape {theta.shape} and the "
-                f"covariance {psi.shape}; use a model of the same order, channels and bias"
-            )
-        if not (np.isfinite(theta).all() and np.isfinite(psi).all()):
-            raise InputError("theta and the covariance must be finite")
-        variances = np.linalg.eigvalsh(psi)
-        rounding = 1e-9 * variances[-1]
-        if np.abs(psi - psi.T).max() >= rounding or variances[0] < -rounding:
-            raise InputError("the covariance must be symmetric and positive definite")
-        self._estimator.theta[:] = theta
-        self._estimator.set_covariance((psi + psi.T) / 2)
-
     @property
     def theta(self) -> Floats:
-        """The paper's theta_{k+1}: vec [F_1 ... F_n], then vec [G_1 ... G_n], then any biases."""
+        """The paper's theta_{k+1}: vec [F_1 ... F_n], then vec [G_1 ... G_n]."""
         return self._estimator.theta.copy()
 
     @property
@@ -127,8 +106,7 @@ class Pcac:
             if not self._estimator.can_predict:
                 self.solver_status = "idle"
                 return [0.0] * inputs
-            for fill_model in self._realizers:
-                fill_model()
+            self._realize()
             if self._planner.plan():
                 moves: list[float] = self._planner.moves[:inputs].tolist()
                 if math.isfinite(sum(moves)):

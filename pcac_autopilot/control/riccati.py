@@ -5,7 +5,6 @@ and the reference. The cost to go is z' P z, and the work is linear in the horiz
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..records import Floats
 from .config import PcacConfig
@@ -16,15 +15,13 @@ from .model import Model
 
 class RiccatiPlanner:
     def __init__(self, config: PcacConfig, model: Model, reference: Floats) -> None:
-        weights, _ = weights_of(config)
+        weights = weights_of(config)
         size = len(model.state) + config.inputs + 1
-        may_move = np.zeros(config.horizon, dtype=bool)
-        may_move[list(config.move_steps or range(config.horizon))] = True
         # Along these directions the moves have unit cost each, so they can be chosen one by one.
         directions = np.linalg.inv(weights.move_root).T.copy()
         self.moves = np.zeros(config.inputs)
         gains, work = np.zeros((config.inputs, size)), np.zeros((2, size, size))
-        self._sweep = bind(_sweep, model, weights, reference, may_move, directions, gains, work)
+        self._sweep = bind(_sweep, model, weights, reference, directions, gains, work)
         self._first_move = bind(_first_move, model.state, directions, gains, self.moves)
 
     def plan(self) -> bool:
@@ -39,7 +36,6 @@ def _sweep(
     model: Model,
     weights: Weights,
     reference: Floats,
-    may_move: NDArray[np.bool_],
     directions: Floats,
     gains: Floats,
     work: Floats,
@@ -60,8 +56,7 @@ def _sweep(
         for i in range(size):
             for j in range(size):  # an unstable A would blow up any asymmetry from rounding
                 cost[i, j] = (other[i, j] + other[j, i]) / 2
-        if may_move[step]:
-            _choose_moves(cost, directions, gains)
+        _choose_moves(cost, directions, gains)
 
 
 @kernel

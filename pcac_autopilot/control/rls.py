@@ -5,6 +5,9 @@ import math
 from ..records import Floats
 from .jit import kernel
 
+# Endless forgetting would overflow psi in the directions that the data never excites.
+_LARGEST_TRACE = 1e100
+
 
 @kernel
 def update(
@@ -20,6 +23,8 @@ def update(
     projected, gain = work[0], work[1]
     for j in range(size):
         gain[j] = 0.0
+    if beta > 1.0 and _trace(root) > _LARGEST_TRACE:
+        beta = 1.0
     spread = 1.0 / beta  # becomes lambda + phi psi phi'
     for i in range(size):
         total = 0.0
@@ -47,3 +52,12 @@ def update(
         for output in range(len(error)):
             theta[i, output] += gain[i] * error[output]
     return True
+
+
+@kernel
+def _trace(root: Floats) -> float:
+    trace = 0.0
+    for i in range(len(root)):
+        for j in range(len(root)):
+            trace += root[i, j] * root[i, j]
+    return trace
