@@ -82,6 +82,15 @@ class Handover(Section):
         return Controls(self.elevator, self.aileron, self.rudder, self.throttle)
 
 
+class Start(Section):
+    """The autopilot takes over an aircraft in flight. Until then it sends `handover`."""
+
+    altitude: float | None = Field(None, ge=-1e3, le=1e5)
+    """m to be above."""
+    airspeed: float | None = Field(None, ge=0, le=1000)
+    """m/s to be above."""
+
+
 class ExternalPlant(Section):
     """An aircraft that speaks standard ROS messages. Relative topics follow the namespace."""
 
@@ -101,6 +110,8 @@ class ExternalPlant(Section):
     """One for each actuator."""
     handover: Handover = Handover()
     """The controls at the start."""
+    start: Start = Start()
+    """What to wait for before step 0, and after a world reset. Default: the first odometry."""
     use_sim_time: bool = False
     """Run on `/clock`, as a simulator publishes it, and not on the wall clock."""
     state_timeout: float | None = Field(None, ge=0.001, le=10)
@@ -128,11 +139,11 @@ class ExternalPlant(Section):
             if heard.setdefault(topic, key) != key:
                 raise KeyMistake(key, f"is the topic of `{heard[topic]}` too; give each its own")
         for place, output in enumerate(self.outputs):
-            key = ("outputs", place, "topic")
+            where = ("outputs", place, "topic")
             if output.topic in heard:
-                raise KeyMistake(key, f"is the topic of `{heard[output.topic]}`; choose another")
+                raise KeyMistake(where, f"is the topic of `{heard[output.topic]}`; rename one")
             if any(_clash(output, earlier) for earlier in self.outputs[:place]):
-                raise KeyMistake(key, "has an output already; put both controls in one `mix`")
+                raise KeyMistake(where, "has an output already; put both controls in one `mix`")
         return self
 
 

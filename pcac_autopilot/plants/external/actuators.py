@@ -1,0 +1,102 @@
+"""What is sent to an external aircraft's actuators, and when."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import astuple
+
+from ...signals import CONTROLS, Controls
+from .config import Output
+
+# These repeat the saturation's failsafe, for when the saturation itself is what has failed.
+MISSES_BEFORE_FAILSAFE = 2
+TRIM_MEMORY = 5.0  # s
+OWN_MOVES = Controls(elevator=0.1, aileron=0.1, rudder=0.1, throttle=0.05)  # a step
+
+
+class Actuators:
+    """Holds each step's controls until its tick, and goes to safe values if none come."""
+
+    def __init__(self, handover: Controls, safe: Mapping[str, float], sample_time: float) -> None:
+        self.controls = handover
+        self._handover = handover
+        self._safe = safe
+        self._trim = dict(zip(CONTROLS, astuple(handover), strict=True))
+        self._trim_gain = min(1.0, sample_time / TRIM_MEMORY)
+        self._latest = (0, handover)
+        self._step = -1
+        self._misses = 0
+        self._before_tick = handover
+        self._on_its_own = False
+        self._parked = True
+
+    @property
+    def abandoned(self) -> bool:
+        """Whether the controls have stopped coming."""
+        return self._misses >= MISSES_BEFORE_FAILSAFE
+
+    @property
+    def safe(self) -> Controls:
+        return Controls(**{**self._trim, **self._safe})
+
+    def tick(self, step: int) -> Controls:
+        self._step, self._before_tick, self._parked = step, self.controls, False
+        latest_step, controls = self._latest
+        if latest_step >= step:
+            self._follow(controls)
+        else:
+            self._misses += 1
+            if self.abandoned:
+                self._on_its_own = True
+                self.controls = _moved(self.controls, self.safe)
+        if not self.abandoned:
+            for name, trim in self._trim.items():
+                self._trim[name] += self._trim_gain * (getattr(self.controls, name) - trim)
+        return self.controls
+
+    def park(self) -> Controls:
+        """The hand-over controls, for an aircraft that is not yet the autopilot's to fly."""
+        self._on_its_own = self._parked = True
+        self._misses = 0
+        self.controls = _moved(self.controls, self._handover)
+        return self.controls
+
+    def take(self, step: int, controls: Controls) -> Controls | None:
+        """Takes the controls of `step`; returns what to send at once if their tick has passed."""
+        if not _possible(controls) or step < self._latest[0]:
+            return None
+        self._latest = (step, controls)
+        if self._parked or not self._step - MISSES_BEFORE_FAILSAFE < step <= self._step:
+            return None
+        sent = self.controls
+        self._follow(controls)
+        return None if self.controls == sent else self.controls
+
+    def _follow(self, controls: Controls) -> None:
+        """After moving on its own, it closes the distance at its own pace, with no jump."""
+        self._misses = 0
+        self.controls = _moved(self._before_tick, controls) if self._on_its_own else controls
+        self._on_its_own = self.controls != controls
+
+
+def mix(output: Output, controls: Controls) -> float:
+    demand = sum(weight * getattr(controls, name) for name, weight in output.mix.items())
+    return output.offset + output.scale * max(-1.0, min(1.0, demand))
+
+
+def arrays(outputs: Iterable[Output], controls: Controls) -> dict[str, list[float]]:
+    """The arrays of one Actuators message. A place that no output names is zero."""
+    filled: dict[str, list[float]] = {}
+    for output in outputs:
+        array = filled.setdefault(str(output.array), [])
+        array.extend([0.0] * (output.index + 1 - len(array)))
+        array[output.index] = mix(output, controls)
+    return filled
+
+
+def _possible(controls: Controls) -> bool:
+    surfaces = (controls.elevator, controls.aileron, controls.rudder)
+    return all(-1 <= surface <= 1 for surface in surfaces) and 0 <= controls.throttle <= 1
+
+
+def _moved(start: Controls, goal: Controls) -> Controls:
+    channels = zip(astuple(start), astuple(goal), astuple(OWN_MOVES), strict=True)
+    return Controls(*(max(at - move, min(at + move, to)) for at, to, move in channels))

@@ -1,0 +1,148 @@
+"""The adapter block: an aircraft that does not wait, seen as a plant that takes steps."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from ...frames import Odometry
+from ...records import Event
+from ...signals import AircraftState, Controls
+from .actuators import Actuators
+from .config import ExternalPlant, Start
+from .sensors import Imu, Sensors
+
+# A longer silence between two ticks is a clock that was set, not steps that were missed.
+CLOCK_JUMP = 10.0  # s
+# One wild sample must not pass for a take-off.
+TICKS_TO_CONFIRM_START = 3
+
+
+@dataclass(frozen=True, slots=True)
+class Tick:
+    """What to publish at one tick."""
+
+    state: AircraftState | None  # None before step 0
+    controls: Controls | None  # None until the aircraft has been heard
+
+
+class Adapter:
+    """`now` is the caller's clock in seconds, which may stand still or jump either way."""
+
+    def __init__(
+        self, config: ExternalPlant, sample_time: float, safe: Mapping[str, float]
+    ) -> None:
+        self.sensors = Sensors(config, sample_time)
+        self.actuators = Actuators(config.handover.controls(), safe, sample_time)
+        self.step = -1
+        self.missed_steps = 0
+        self.flying = False
+        self._start = config.start
+        # A simulator's clock goes back when its world is reset; a wall clock, in mid-air.
+        self._starts_again = config.use_sim_time and config.start != Start()
+        self._sample_time = sample_time
+        self._now = math.nan
+        self._origin = math.nan  # when step 0 was, or would have been on this clock
+        self._heard = False
+        self._broken = False
+        self._ticks_ready = 0
+        self._stale = False
+        self._abandoned = False
+        self._events: list[Event] = []
+
+    def take_odometry(self, odometry: Odometry, stamp: float, now: float) -> None:
+        self._watch_clock(now)
+        self.sensors.take_odometry(odometry, stamp, now)
+
+    def take_imu(self, imu: Imu, stamp: float, now: float) -> None:
+        self._watch_clock(now)
+        self.sensors.take_imu(imu, stamp, now)
+
+    def take_airspeed(self, airspeed: float, now: float) -> None:
+        self._watch_clock(now)
+        self.sensors.take_airspeed(airspeed, now)
+
+    def tick(self, now: float) -> Tick:
+        """Call once a sample time. A call that comes too soon does nothing."""
+        self._watch_clock(now)
+        step = self._step_at(now)
+        if step <= self.step:
+            return Tick(None, None)
+        stale = AircraftState(step * self._sample_time)
+        state = self.sensors.state(now, stale.time)
+        self._heard |= state is not None
+        self.flying = self.flying or self._may_start(state)
+        if self.flying or self.step >= 0:
+            self._count(step, now)
+        # After a jump the aircraft may be anywhere. A stale step makes blocks drop their history.
+        broken, self._broken = self._broken, False
+        if not self.flying:
+            controls = self.actuators.park() if self._heard else None
+            return Tick(stale if self.step >= 0 else None, controls)
+        controls = self.actuators.tick(step)
+        if broken:
+            return Tick(stale, controls)
+        self._announce_changes(state is None, now)
+        return Tick(state or stale, controls)
+
+    def take_events(self) -> list[Event]:
+        events, self._events = self._events, []
+        return events
+
+    def errors(self, now: float) -> list[str]:
+        """What keeps the autopilot from flying the aircraft."""
+        odometry = self.sensors.odometry.trouble(now)
+        silence = "the saturation is silent" if self.actuators.abandoned else None
+        return [text for text in (odometry, silence) if text]
+
+    def warnings(self, now: float) -> list[str]:
+        """What it flies on without."""
+        troubles = (stream.trouble(now) for stream in self.sensors.streams[1:])
+        return [f"{text}; using the odometry instead" for text in troubles if text]
+
+    def _watch_clock(self, now: float) -> None:
+        change, self._now = now - self._now, now
+        if change < -self._sample_time or change > CLOCK_JUMP:
+            self.sensors.forget()
+            self._origin = math.nan
+            if self.step >= 0:
+                way = "back" if change < 0 else "forward"
+                self._say("clock_reset", f"the clock jumped {way} by {abs(change):.2f} s")
+                self._broken = True
+            if change < 0 and self._starts_again:
+                self.flying, self._ticks_ready = False, 0
+
+    def _step_at(self, now: float) -> int:
+        if math.isnan(self._origin):
+            return self.step + 1
+        return round((now - self._origin) / self._sample_time)
+
+    def _count(self, step: int, now: float) -> None:
+        if math.isnan(self._origin):
+            self._origin = now - step * self._sample_time
+        self.missed_steps += step - self.step - 1
+        self.step = step
+
+    def _may_start(self, state: AircraftState | None) -> bool:
+        altitude, airspeed = self._start.altitude, self._start.airspeed
+        ready = (
+            state is not None
+            and (altitude is None or state.altitude >= altitude)
+            and (airspeed is None or state.airspeed >= airspeed)
+        )
+        self._ticks_ready = self._ticks_ready + 1 if ready else 0
+        return self._ticks_ready >= TICKS_TO_CONFIRM_START
+
+    def _announce_changes(self, stale: bool, now: float) -> None:
+        odometry = self.sensors.odometry
+        if stale and not self._stale:
+            self._say("dropout", str(odometry.trouble(now)))
+        elif self._stale and not stale:
+            self._say("recovered", f"{odometry.topic} is back")
+        if self.actuators.abandoned and not self._abandoned:
+            self._say("failsafe", "the saturation is silent: every control to its safe value")
+        elif self._abandoned and not self.actuators.abandoned:
+            self._say("recovered", "the saturation drives the controls again")
+        self._stale, self._abandoned = stale, self.actuators.abandoned
+
+    def _say(self, kind: str, text: str) -> None:
+        self._events.append(Event(kind, "adapter", text))

@@ -1,0 +1,150 @@
+"""Turns odometry, IMU and airspeed samples of any rate into the state at one instant."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+from ... import frames
+from ...frames import GRAVITY, Odometry, Vector
+from ...signals import AircraftState
+from .config import ExternalPlant
+from .stream import Stream
+
+# No fixed-wing aircraft comes near these. Gazebo's odometry passes the first on a sign flip.
+MAX_RATE = 35.0  # rad/s, the range of a common gyro
+MAX_SPEED = 2000.0  # m/s
+MAX_ACCELERATION = 300.0  # m/s2
+MAX_DISTANCE = 1e8  # m
+# Differences of velocity are noisy, and an accelerometer feels the engine.
+ODOMETRY_SMOOTHING = 0.1  # s
+IMU_SMOOTHING = 0.025  # s
+WIND_GAIN = 0.05  # a step
+
+
+@dataclass(frozen=True, slots=True)
+class Imu:
+    """What a sensor_msgs/Imu says, in FLU. None for a part that the sensor does not give."""
+
+    angular: Vector | None  # rad/s
+    specific_force: Vector | None  # m/s2; (0, 0, g) at rest
+
+
+class Sensors:
+    """Odometry is the backbone. An IMU or airspeed improves on it for as long as it is fresh."""
+
+    def __init__(self, config: ExternalPlant, sample_time: float) -> None:
+        def stream(topic: str | None) -> Stream[Any]:
+            return Stream(topic or "", sample_time, config.state_timeout, config.use_sim_time)
+
+        self._world_twist = config.twist_frame == "world"
+        self.odometry: Stream[Odometry] = stream(config.odometry)
+        self._imu: Stream[Imu] = stream(config.imu)
+        self._airspeed: Stream[float] = stream(config.airspeed)
+        every: tuple[Stream[Any], ...] = (self.odometry, self._imu, self._airspeed)
+        self.streams = tuple(stream for stream in every if stream.topic)
+        self._derived_force: Vector = (0.0, 0.0, GRAVITY)
+        self._wind = (0.0, 0.0)  # m/s, towards east and north
+
+    def take_odometry(self, odometry: Odometry, stamp: float, now: float) -> None:
+        if objection := _objection(odometry):
+            self.odometry.refuse(objection)
+            return
+        odometry = self._standard(odometry)
+        before, time_before = self.odometry.fresh(now), self.odometry.time
+        if self.odometry.take(odometry, stamp, now):
+            self._derive_force(before, odometry, self.odometry.time - time_before)
+
+    def take_imu(self, imu: Imu, stamp: float, now: float) -> None:
+        if not (_within(imu.angular, MAX_RATE) and _within(imu.specific_force, MAX_ACCELERATION)):
+            self._imu.refuse("a rate or an acceleration is impossible")
+            return
+        before = self._imu.fresh(now)
+        if before and before.specific_force and imu.specific_force:
+            interval = stamp - self._imu.stamp if stamp else now - self._imu.time
+            force = _smoothed(before.specific_force, imu.specific_force, interval, IMU_SMOOTHING)
+            imu = Imu(imu.angular, force)
+        self._imu.take(imu, stamp, now)
+
+    def take_airspeed(self, airspeed: float, now: float) -> None:
+        if abs(airspeed) <= MAX_SPEED:
+            self._airspeed.take(max(airspeed, 0.0), 0.0, now)
+        else:
+            self._airspeed.refuse("the speed is impossible")
+
+    def forget(self) -> None:
+        for stream in self.streams:
+            stream.forget()
+
+    def state(self, now: float, time: float) -> AircraftState | None:
+        """The state at `now` on our clock, labelled `time`; None if the odometry is stale."""
+        odometry = self.odometry.fresh(now)
+        if odometry is None:
+            return None
+        imu = self._imu.fresh(now) or Imu(None, None)
+        odometry = _carried_on(odometry, imu.angular or odometry.angular, now - self.odometry.time)
+        state = frames.from_odometry(odometry, time, imu.specific_force or self._derived_force)
+        if not self._airspeed.topic:
+            return state
+        return replace(state, airspeed=self._speed_in_air(state, self._airspeed.fresh(now)))
+
+    def _standard(self, odometry: Odometry) -> Odometry:
+        length = math.hypot(*odometry.orientation)
+        x, y, z, w = (part / length for part in odometry.orientation)
+        linear, angular = odometry.linear, odometry.angular
+        if self._world_twist:
+            linear, angular = (frames.to_body((x, y, z, w), part) for part in (linear, angular))
+        return Odometry(odometry.position, (x, y, z, w), linear, angular)
+
+    def _derive_force(self, before: Odometry | None, after: Odometry, interval: float) -> None:
+        """What an accelerometer would read, from the change of velocity."""
+        if before is None:
+            self._derived_force = frames.to_body(after.orientation, (0.0, 0.0, GRAVITY))
+        elif interval > 0:
+            old, new = (frames.to_world(at.orientation, at.linear) for at in (before, after))
+            east, north, up = ((b - a) / interval for a, b in zip(old, new, strict=True))
+            force = frames.to_body(after.orientation, (east, north, up + GRAVITY))
+            if _within(force, MAX_ACCELERATION):
+                smooth = _smoothed(self._derived_force, force, interval, ODOMETRY_SMOOTHING)
+                self._derived_force = smooth
+
+    def _speed_in_air(self, state: AircraftState, measured: float | None) -> float:
+        """Learns the wind while the airspeed comes, so that losing it causes no jump."""
+        east, north = state.east_speed - self._wind[0], state.north_speed - self._wind[1]
+        estimate = math.hypot(east, north, state.climb_rate)
+        if measured is None:
+            return estimate
+        pull = WIND_GAIN * (estimate - measured) / max(estimate, measured, 1.0)
+        self._wind = (self._wind[0] + pull * east, self._wind[1] + pull * north)
+        return measured
+
+
+def _within(vector: Vector | None, limit: float) -> bool:
+    return vector is None or math.hypot(*vector) <= limit
+
+
+def _objection(odometry: Odometry) -> str | None:
+    if not 0.9 < math.hypot(*odometry.orientation) < 1.1:
+        return "its orientation is not a unit quaternion"
+    if not _within(odometry.position, MAX_DISTANCE):
+        return "its position is impossible"
+    if not _within(odometry.linear, MAX_SPEED):
+        return "its velocity is impossible"
+    if not _within(odometry.angular, MAX_RATE):
+        return "its angular rate is impossible"
+    return None
+
+
+def _smoothed(old: Vector, new: Vector, interval: float, time_constant: float) -> Vector:
+    gain = -math.expm1(-interval / time_constant) if interval >= 0 else 1.0
+    x, y, z = (a + gain * (b - a) for a, b in zip(old, new, strict=True))
+    return x, y, z
+
+
+def _carried_on(odometry: Odometry, angular: Vector, age: float) -> Odometry:
+    """Dead reckoning. A held sample would teach the loops that the aircraft stops and starts."""
+    velocity = frames.to_world(odometry.orientation, odometry.linear)
+    east, north, up = (
+        at + speed * age for at, speed in zip(odometry.position, velocity, strict=True)
+    )
+    orientation = frames.turned(odometry.orientation, angular, age)
+    return Odometry((east, north, up), orientation, odometry.linear, angular)
