@@ -1,0 +1,57 @@
+cmake_minimum_required(VERSION 3.20)
+project(pcac_autopilot)
+
+find_package(ament_cmake REQUIRED)
+find_package(ament_cmake_python REQUIRED)
+find_package(rosidl_default_generators REQUIRED)
+find_package(std_msgs REQUIRED)
+
+file(GLOB messages RELATIVE "${PROJECT_SOURCE_DIR}" CONFIGURE_DEPENDS "msg/*.msg")
+rosidl_generate_interfaces(${PROJECT_NAME} ${messages} DEPENDENCIES std_msgs)
+
+# CMake will not export an include folder that lies in the sources, as NumPy's does in .env/.
+set(bindings ${PROJECT_NAME}__rosidl_generator_py)
+if(TARGET ${bindings})
+  get_target_property(includes ${bindings} INTERFACE_INCLUDE_DIRECTORIES)
+  if(includes)
+    set_property(TARGET ${bindings}
+      PROPERTY INTERFACE_INCLUDE_DIRECTORIES "$<BUILD_INTERFACE:${includes}>")
+  endif()
+endif()
+
+# The messages have made a Python package of this name, so ament_python_install_package would
+# clash. The code goes into that package, and its __init__.py replaces the generated, empty one.
+ament_get_python_install_dir(python_folder)
+install(
+  DIRECTORY ${PROJECT_NAME}/
+  DESTINATION "${python_folder}/${PROJECT_NAME}"
+  PATTERN "__pycache__" EXCLUDE
+  PATTERN "*.pyc" EXCLUDE
+)
+foreach(folder config gazebo launch)
+  if(EXISTS "${PROJECT_SOURCE_DIR}/${folder}")
+    install(DIRECTORY ${folder} DESTINATION share/${PROJECT_NAME} PATTERN "__pycache__" EXCLUDE)
+  endif()
+endforeach()
+
+function(install_python_program name module call destination)
+  set(program "${PROJECT_BINARY_DIR}/programs/${name}")
+  file(CONFIGURE OUTPUT "${program}" CONTENT
+    "#!/usr/bin/env python3\nfrom ${PROJECT_NAME}.${module} import main\n\nraise SystemExit(${call})\n")
+  file(CHMOD "${program}" PERMISSIONS
+    OWNER_READ OWNER_WRITE OWNER_EXECUTE GROUP_READ GROUP_EXECUTE WORLD_READ WORLD_EXECUTE)
+  install(PROGRAMS "${program}" DESTINATION ${destination})
+endfunction()
+
+foreach(node adapter commands guidance loop plant recorder saturation)
+  install_python_program(${node} nodes.process "main(\"${node}\")" lib/${PROJECT_NAME})
+endforeach()
+install_python_program(pcac cli "main()" bin)
+
+if(BUILD_TESTING)
+  find_package(ament_cmake_pytest REQUIRED)
+  ament_add_pytest_test(tests test TIMEOUT 3600)
+endif()
+
+ament_export_dependencies(rosidl_default_runtime)
+ament_package()
