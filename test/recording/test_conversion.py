@@ -6,6 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
+from support import made_up_flight as made_up
 
 from pcac_autopilot.autopilot.reference import Reference
 from pcac_autopilot.recording import cdr, definitions
@@ -14,7 +15,6 @@ from pcac_autopilot.recording.standard import as_fields
 from pcac_autopilot.records import Applied, Event, LoopStatus, Request, Targets
 from pcac_autopilot.scenario import wiring
 from pcac_autopilot.signals import AircraftState, Controls
-from support import made_up_flight as made_up
 
 RECORDS = (AircraftState, Applied, Controls, Event, LoopStatus, Reference, Request, Targets)
 

@@ -1,0 +1,87 @@
+"""A recorded flight as arrays."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple, get_args
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..records import Floats, Outcome
+
+Flags = NDArray[np.bool_]
+
+
+class TimedEvent(NamedTuple):
+    time: float  # s
+    kind: str
+    source: str
+    text: str
+
+
+@dataclass(frozen=True, eq=False)
+class LoopLog:
+    """One loop's internals, a row for each status that it published. Angles are in degrees."""
+
+    outputs: tuple[str, ...]
+    inputs: tuple[str, ...]
+    order: int
+    sample_time: float  # s, of the model
+    time: Floats
+    phase: NDArray[np.object_]
+    theta: Floats
+    identification_error: Floats
+    forgetting_factor: Floats
+    solver_failures: NDArray[np.int64]  # so far
+    step_time: Floats  # s
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Flight(Mapping[str, Floats]):
+    """Maps a column's name to its values: SI, in radians, a row a step, and NaN where unknown."""
+
+    name: str
+    namespace: str
+    scenario: dict[str, Any]  # as resolved for the flight; empty if the bag lacks it
+    sample_time: float
+    stick: bool  # whether surfaces are fractions of full stick, and not radians
+    step: NDArray[np.int64]
+    loops: dict[str, LoopLog]
+    events: list[TimedEvent]
+    notes: list[str]  # what the bag lacks
+    columns: dict[str, Floats]
+    flags: dict[str, Flags] = field(default_factory=dict)
+    limits: dict[str, tuple[Floats, Floats]] = field(default_factory=dict)
+
+    __eq__ = object.__eq__  # Mapping's would compare arrays
+    __hash__ = object.__hash__
+
+    def __getitem__(self, name: str) -> Floats:
+        return self.columns[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.columns)
+
+    def __len__(self) -> int:
+        return len(self.columns)
+
+    def __repr__(self) -> str:
+        return f"<Flight {self.name!r}: {len(self.step)} steps of {', '.join(self)}>"
+
+    @property
+    def time(self) -> Floats:
+        """s since the flight's first step. Unlike the aircraft's clock, it never goes back."""
+        return self.columns["time"]
+
+    @property
+    def commanded(self) -> list[str]:
+        return [name.removesuffix("_cmd") for name in self if name.endswith("_cmd")]
+
+    @property
+    def ending(self) -> TimedEvent | None:
+        """None if the recording stops before the flight does."""
+        return next((e for e in reversed(self.events) if e.kind in get_args(Outcome)), None)
+
+    def true(self, signal: str) -> Floats:
+        """The simulation's true value where the bag has one, and else the measured."""
+        return self.columns.get(f"{signal}_true", self.columns[signal])

@@ -1,0 +1,178 @@
+"""The figures that sum a flight up, in metres and degrees. None stands for unknown."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..records import Floats
+from ..signals import CONTROLS
+from .flight import Flags, Flight, LoopLog
+from .storage.table import Indices
+from .units import signal_unit
+
+DEFAULT_SETTLE_TIME = 20.0  # s
+_SHORTEST_HOLD = 1.0  # s; a command that rests for less is still moving
+_REVERSAL = math.radians(150)
+
+
+@dataclass(frozen=True)
+class Tracking:
+    unit: str
+    rms: float | None
+    peak: float | None
+    overshoot: float | None
+
+
+@dataclass(frozen=True)
+class LoopScore:
+    learned_at: float | None  # s
+    relearning_time: float  # s
+    last_phase: str
+    solver_failures: int
+    step_time_median: float | None  # s
+    step_time_p99: float | None
+    step_time_max: float | None
+
+
+@dataclass(frozen=True)
+class Metrics:
+    duration: float  # s, up to the last recorded step
+    scored_from: float  # s
+    errors: dict[str, Tracking]
+    loops: dict[str, LoopScore]
+    saturation_time: dict[str, float]  # s, by control
+    missed_steps: int
+    dropouts: int
+    dropout_time: float  # s
+    failsafe_time: float  # s
+
+
+def measure(flight: Flight) -> Metrics:
+    start = scored_from(flight)
+    scored = (flight.time >= start) & ~flight.flags["disengaged"]
+    stale = flight.flags["stale"]
+    return Metrics(
+        duration=float(flight.time.max(initial=0)),
+        scored_from=start,
+        errors={name: _tracking(flight, name, scored) for name in flight.commanded},
+        loops={name: _score(loop, flight.sample_time) for name, loop in flight.loops.items()},
+        saturation_time={
+            name: _time(saturated(flight, name), flight.sample_time) for name in driven(flight)
+        },
+        missed_steps=_missed_steps(flight),
+        dropouts=len(runs(stale)),
+        dropout_time=_time(stale, flight.sample_time),
+        failsafe_time=_time(flight.flags["failsafe"], flight.sample_time),
+    )
+
+
+def scored_from(flight: Flight) -> float:
+    """The scenario's settling time; a flight that ends before it is scored whole."""
+    stated = flight.scenario.get("settle_time")
+    settle = float(stated) if isinstance(stated, float | int) else DEFAULT_SETTLE_TIME
+    first, last = flight.time[[0, -1]].tolist() if len(flight.time) else (0.0, 0.0)
+    return max(first, settle) if settle < last else first
+
+
+def tracking_error(flight: Flight, signal: str) -> Floats:
+    """Response less command, in SI."""
+    with np.errstate(invalid="ignore"):
+        error = flight.true(signal) - flight[f"{signal}_cmd"]
+        return wrapped(error) if signal == "heading" else error
+
+
+def wrapped(angles: Floats) -> Floats:
+    return (angles + math.pi) % math.tau - math.pi
+
+
+def driven(flight: Flight) -> list[str]:
+    """The controls that have room to move."""
+    return [name for name in CONTROLS if np.any(np.less(*flight.limits[name]))]
+
+
+def saturated(flight: Flight, control: str) -> Flags:
+    """At a magnitude limit, or held back by a move-size limit."""
+    (lower, upper), position = flight.limits[control], flight[control]
+    margin = 1e-6 * (upper - lower)
+    held_back = np.abs(flight[f"{control}_req"] - position) > margin
+    held_back &= ~flight.flags["disengaged"]
+    return (position <= lower + margin) | (position >= upper - margin) | held_back
+
+
+def runs(flags: Flags) -> Indices:
+    """A row for each run of True: its first index, and the one after its last."""
+    return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
+
+
+def rms(values: Floats) -> float | None:
+    values = values[np.isfinite(values)]
+    # hypot, because the squares of a diverged flight overflow.
+    return (
+        float(np.hypot.reduce(values / math.sqrt(len(values)), initial=0)) if len(values) else None
+    )
+
+
+def _time(flags: Flags, sample_time: float) -> float:
+    return round(int(flags.sum()) * sample_time, 9)
+
+
+def _tracking(flight: Flight, signal: str, scored: Flags) -> Tracking:
+    unit, error = signal_unit(signal), tracking_error(flight, signal)
+    known = np.isfinite(error)
+    late = error[scored & known] * unit.scale
+    known &= ~flight.flags["disengaged"]
+    command = flight[f"{signal}_cmd"][known]
+    overshoot = _overshoot(command, error[known], signal == "heading", flight.sample_time)
+    return Tracking(
+        unit.symbol,
+        rms(late),
+        float(np.abs(late).max()) if len(late) else None,
+        None if overshoot is None else overshoot * unit.scale,
+    )
+
+
+def _overshoot(command: Floats, error: Floats, circular: bool, sample_time: float) -> float | None:
+    """How far the response passes a command that has changed and come to rest, at worst."""
+    changes = np.diff(command)
+    found = []
+    for start, end in runs(changes == 0):
+        if start == 0 or (end - start) * sample_time < _SHORTEST_HOLD:
+            continue
+        change, hold = changes[start - 1], error[start : end + 1]
+        if circular:
+            change, hold = wrapped(change), np.unwrap(hold)
+            if abs(change) > _REVERSAL:  # the aircraft may turn either way
+                hold = hold - math.tau * round(hold[-1] / math.tau)
+                change = -hold[0]
+        found.append(max(0.0, float(np.max(np.sign(change) * hold))))
+    return max(found, default=None)
+
+
+def _score(loop: LoopLog, sample_time: float) -> LoopScore:
+    learned = np.flatnonzero((loop.phase == "tracking") | (loop.phase == "relearning"))
+    # A recording that begins after the learning does not say how long that took.
+    seen = len(learned) > 0 and (learned[0] > 0 or loop.time[0] == 0)
+    # The count starts again when a loop does.
+    rises = np.diff(loop.solver_failures, prepend=0)
+    times = loop.step_time[np.isfinite(loop.step_time)]
+    median, p99, longest = (
+        np.percentile(times, (50, 99, 100)).tolist() if len(times) else [None] * 3
+    )
+    return LoopScore(
+        learned_at=float(loop.time[learned[0]]) if seen else None,
+        relearning_time=_time(loop.phase == "relearning", sample_time),
+        last_phase=loop.phase[-1],
+        solver_failures=int(np.where(rises < 0, loop.solver_failures, rises).sum()),
+        step_time_median=median,
+        step_time_p99=p99,
+        step_time_max=longest,
+    )
+
+
+def _missed_steps(flight: Flight) -> int:
+    """Steps at which a request did not come in time, though there was a state to fly on."""
+    unasked = np.zeros(len(flight.step), bool)
+    for name in driven(flight):
+        unasked |= np.isnan(flight[f"{name}_req"]) & np.isfinite(flight[name])
+    return int(np.sum(unasked[1:] & ~flight.flags["stale"][:-1]))

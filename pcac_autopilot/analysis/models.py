@@ -1,0 +1,43 @@
+"""What a loop's coefficients say about the aircraft."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..records import Floats
+
+
+@dataclass(frozen=True)
+class Model:
+    """y_k = -(F_1 y_{k-1} + ... + F_n y_{k-n}) + G_1 u_{k-1} + ... + G_n u_{k-n}."""
+
+    f: Floats  # [F_1 ... F_n]
+    g: Floats  # [G_1 ... G_n]
+
+    @classmethod
+    def from_theta(cls, theta: Floats, order: int, outputs: int, inputs: int) -> "Model | None":
+        """None if the coefficients make no model. Biases do not change the dynamics."""
+        size = order * outputs * (outputs + inputs)
+        if not 0 < size <= len(theta) or not np.isfinite(theta[:size]).all():
+            return None
+        coefficients = theta[:size].reshape(-1, outputs).T
+        return cls(coefficients[:, : order * outputs], coefficients[:, order * outputs :])
+
+    def poles(self) -> NDArray[np.complex128]:
+        """In discrete time: the eigenvalues of the block companion matrix."""
+        outputs, states = self.f.shape
+        companion = np.vstack([-self.f, np.eye(states - outputs, states)])
+        return np.linalg.eigvals(companion).astype(np.complex128)
+
+    def step_response(self, channel: int, steps: int) -> Floats:
+        """A row of outputs for each of 0 to `steps` steps after one input rises by one unit."""
+        outputs, states = self.f.shape
+        order = states // outputs
+        drive = self.g.reshape(outputs, order, -1)[:, :, channel].cumsum(axis=1)
+        response, past = np.zeros((steps + 1, outputs)), np.zeros(states)
+        with np.errstate(all="ignore"):  # a model that is still learning may be wildly unstable
+            for k in range(1, steps + 1):
+                response[k] = drive[:, min(k, order) - 1] - self.f @ past
+                past = np.r_[response[k], past[:-outputs]]
+        return response

@@ -1,0 +1,50 @@
+"""The two files that every run leaves beside its bag: summary.json and report.html."""
+
+import json
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError
+from ..files.text import write_whole
+from ..records import Event
+from .flight import Flight, TimedEvent
+from .metrics import measure
+from .reader import read_flight, to_flight
+from .recorded import Recorded
+from .report import write_page
+
+SUMMARY_VERSION = 1
+
+
+def write_results(run_folder: Path, engine: str, outcome: Event | None = None) -> dict[str, Any]:
+    """`outcome` is the engine's word on how the run ended, which the bag may have missed."""
+    bag = run_folder / "bag"
+    try:
+        flight = read_flight(bag)
+    except InputError:  # the run ended before its first step, and still deserves a summary
+        flight = replace(to_flight(Recorded(bag)), name=run_folder.name)
+    if outcome and (flight.ending is None or flight.ending.kind != outcome.kind):
+        time = max([flight.time.max(initial=0), *(event.time for event in flight.events)])
+        flight.events.append(TimedEvent(float(time), outcome.kind, outcome.source, outcome.text))
+    summary = _summary(flight, engine)
+    write_whole(run_folder / "summary.json", json.dumps(summary, indent=2, allow_nan=False) + "\n")
+    write_page({flight.name: flight}, run_folder / "report.html")
+    return summary
+
+
+def _summary(flight: Flight, engine: str) -> dict[str, Any]:
+    ending = flight.ending
+    summary = {
+        "version": SUMMARY_VERSION,
+        "engine": engine,
+        "outcome": ending.kind if ending else "interrupted",
+        "cause": ending.text if ending else "the recording stops before the flight's end",
+        "scenario": flight.name,
+        "seed": flight.scenario.get("seed"),
+        "steps": len(flight.step),
+        **asdict(measure(flight)),
+        "notes": flight.notes,
+    }
+    # JSON has no infinity, which the errors of a diverged flight can reach.
+    return json.loads(json.dumps(summary), parse_constant=lambda _: None)

@@ -1,0 +1,139 @@
+"""Says in plain words how a flight went, and lays its figures out as rows."""
+
+from collections.abc import Iterator
+
+from .flight import Flight
+from .metrics import LoopScore, Metrics
+from .units import figures, title
+
+_MAX_FAULTS = 3
+
+
+def outcome(flight: Flight) -> str:
+    return flight.ending.kind if flight.ending else "unfinished"
+
+
+def headline(flight: Flight, metrics: Metrics) -> str:
+    if flight.ending is None:
+        return (
+            f"The recording stops at {metrics.duration:g} s, with no word of how the flight ended."
+        )
+    if flight.ending.kind == "completed":
+        return f"The flight was completed, all {metrics.duration:g} s of it."
+    if flight.ending.kind == "lost":
+        return f"The aircraft was lost: {flight.ending.text.rstrip('.')}."
+    return (
+        f"The flight was interrupted at {metrics.duration:g} s: {flight.ending.text.rstrip('.')}."
+    )
+
+
+def findings(flight: Flight, metrics: Metrics) -> list[str]:
+    """A sentence each on tracking, learning, faults and trouble, where there is one to say."""
+    return [
+        *_tracking(metrics),
+        *_learning(metrics),
+        *_faults(flight),
+        *_trouble(flight, metrics),
+    ]
+
+
+def rows(metrics: Metrics) -> dict[tuple[str, str], str]:
+    """The flight's figures as text, by group and by name."""
+    found = {}
+    for signal, error in metrics.errors.items():
+        sizes = {"RMS error": error.rms, "peak error": error.peak, "overshoot": error.overshoot}
+        for name, size in sizes.items():
+            found["Tracking", f"{title(signal)}: {name} ({error.unit})"] = figures(size)
+    for name, loop in metrics.loops.items():
+        found["Loops", f"{name}: time to learn (s)"] = learning_time(loop)
+        found["Loops", f"{name}: time relearning (s)"] = figures(loop.relearning_time)
+        found["Loops", f"{name}: solver failures"] = str(loop.solver_failures)
+        found["Loops", f"{name}: step time, p99 (ms)"] = milliseconds(loop.step_time_p99)
+    for control, time in metrics.saturation_time.items():
+        found["Time in saturation", f"{title(control)} (s)"] = figures(time)
+    found["Flight", "Errors scored from (s)"] = f"{metrics.scored_from:g}"
+    return found | {("Flight", name): text for name, text in health(metrics).items()}
+
+
+def health(metrics: Metrics) -> dict[str, str]:
+    return {
+        "Length (s)": f"{metrics.duration:g}",
+        "Missed steps": str(metrics.missed_steps),
+        "Dropouts": str(metrics.dropouts),
+        "Time in failsafe (s)": figures(metrics.failsafe_time),
+    }
+
+
+def learning_time(loop: LoopScore) -> str:
+    if loop.learned_at is None and loop.last_phase == "learning":
+        return "not done"
+    return figures(loop.learned_at)
+
+
+def milliseconds(seconds: float | None) -> str:
+    return figures(None if seconds is None else 1e3 * seconds)
+
+
+def _listed(parts: list[str]) -> str:
+    return " and ".join(filter(None, (", ".join(parts[:-1]), parts[-1])))
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number} {noun}{'' if number == 1 else 's'}"
+
+
+def _tracking(metrics: Metrics) -> Iterator[str]:
+    parts = [
+        f"{figures(error.rms)} {error.unit} in {signal.replace('_', ' ')}"
+        for signal, error in metrics.errors.items()
+        if error.rms is not None
+    ]
+    if parts:
+        when = (
+            f"From {metrics.scored_from:g} s on" if metrics.scored_from else "Over the whole flight"
+        )
+        yield f"{when}, the RMS error was {_listed(parts)}."
+
+
+def _learning(metrics: Metrics) -> Iterator[str]:
+    loops = metrics.loops
+    times = [loop.learned_at or 0.0 for loop in loops.values() if loop.learned_at is not None]
+    if loops and len(times) == len(loops) and max(times) > 0:
+        yield f"Learning was done by {figures(max(times))} s."
+    for phase, words in (("learning", "Still learning"), ("failed", "Failed")):
+        if names := [name for name, loop in loops.items() if loop.last_phase == phase]:
+            yield f"{words} at the end: {_listed([f'loop {name}' for name in names])}."
+
+
+def _faults(flight: Flight) -> Iterator[str]:
+    faults = [event for event in flight.events if event.kind == "fault"]
+    for fault in faults[:_MAX_FAULTS]:
+        relearning = []
+        for name, loop in flight.loops.items():
+            times = loop.time[(loop.phase == "relearning") & (loop.time >= fault.time)]
+            if len(times) and times[0] < fault.time + 30:
+                relearning.append(f"loop {name} {figures(times[0] - fault.time)} s later")
+        response = f" Relearning began in {_listed(relearning)}." if relearning else ""
+        yield f"A fault struck at {fault.time:g} s: {fault.text.rstrip('.')}.{response}"
+    if len(faults) > _MAX_FAULTS:
+        yield f"{_count(len(faults) - _MAX_FAULTS, 'more fault')} followed."
+
+
+def _trouble(flight: Flight, metrics: Metrics) -> Iterator[str]:
+    counts = {
+        "solver failure": sum(loop.solver_failures for loop in metrics.loops.values()),
+        "missed step": metrics.missed_steps,
+        "dropout": metrics.dropouts,
+    }
+    parts = [_count(number, noun) for noun, number in counts.items() if number]
+    if metrics.failsafe_time:
+        parts.append(f"{figures(metrics.failsafe_time)} s in failsafe")
+    parts += [
+        f"{figures(time)} s with the {control} saturated"
+        for control, time in metrics.saturation_time.items()
+        if time > 0.05 * metrics.duration
+    ]
+    if parts:
+        yield f"It had {_listed(parts)}."
+    elif flight.loops and metrics.saturation_time:
+        yield "No solver failed, no step was missed and the state never dropped out."
