@@ -2,7 +2,10 @@
 
 import codecs
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import BinaryIO
 
 from ..errors import InputError, RunError
 
@@ -50,13 +53,25 @@ def _decode_line(line: bytes) -> str:
 
 
 def write_whole(path: Path, text: str) -> None:
-    """Writes a file so that a failure leaves what was there before."""
-    draft = path.with_name(f".{path.name}.{os.getpid()}.part")
+    with replacing(path) as file:
+        file.write(text.encode())
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[BinaryIO]:
+    """Yields a file that takes the place of `path` once complete, so a failure loses nothing."""
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
+        if path.exists() and not path.is_file():  # a pipe, or /dev/stdout
+            with path.open("wb") as file:
+                yield file
+            return
+        target = path.resolve()
+        target.parent.mkdir(parents=True, exist_ok=True)
+        draft = target.with_name(f".{os.getpid()}.part")
         try:
-            draft.write_text(text, encoding="utf-8", newline="")
-            draft.replace(path)
+            with draft.open("wb") as file:
+                yield file
+            draft.replace(target)
         finally:
             draft.unlink(missing_ok=True)
     except OSError as error:

@@ -1,0 +1,126 @@
+"""`pcac fly`."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError, RunError
+from ..files.runs import RUN_FILES, claim_run_folder
+from ..nodes.availability import why_no_ros
+from ..records import Event
+from ..scenario.config import Scenario
+from .browsing import check_trim
+from .console import progress_bar, say, show_table, warn
+from .interrupts import stop_requests
+
+
+def fly_scenario(
+    scenario: Scenario, engine: str | None, out: Path | None, realtime: bool, namespace: str
+) -> bool:
+    """True if the flight was completed."""
+    engine = _choose_engine(scenario, engine)
+    check_trim(scenario)
+    folder = claim_run_folder(out, scenario.name)
+    fly = _fly_on_nodes if engine == "ros" else _fly_directly
+    title = f"{scenario.name} ({engine})"
+    with stop_requests() as stop_cause:
+        try:
+            with progress_bar() as progress:
+                progress(title, 0, scenario.steps)
+                ending = fly(
+                    scenario,
+                    folder,
+                    realtime,
+                    namespace,
+                    lambda step: progress(title, step + 1, scenario.steps),
+                    stop_cause,
+                )
+        except RunError as error:
+            _save_what_was_flown(folder, engine, error)
+            raise
+        summary = _write_results(folder, engine, ending)
+    _show(summary, folder)
+    return ending.kind == "completed"
+
+
+def _choose_engine(scenario: Scenario, wanted: str | None) -> str:
+    if wanted == "direct":
+        if scenario.external:
+            raise InputError("an external aircraft is flown through ROS; drop --engine direct")
+        return wanted
+    reason = why_no_ros()
+    if reason is None:
+        return "ros"
+    if wanted or scenario.external:
+        raise InputError(f"this flight needs the ros engine, but {reason}")
+    warn(f"{reason}; using the direct engine")
+    return "direct"
+
+
+def _fly_on_nodes(
+    scenario: Scenario,
+    folder: Path,
+    realtime: bool,
+    namespace: str,
+    on_step: Callable[[int], None],
+    stop_cause: Callable[[], str | None],
+) -> Event:
+    from ..nodes import supervisor
+
+    return supervisor.fly(scenario, folder, realtime, namespace, on_step, stop_cause, warn)
+
+
+def _fly_directly(
+    scenario: Scenario,
+    folder: Path,
+    realtime: bool,
+    namespace: str,
+    on_step: Callable[[int], None],
+    stop_cause: Callable[[], str | None],
+) -> Event:
+    from ..recording.writer import BagWriter
+    from ..sim import direct
+
+    with BagWriter(folder / "bag", scenario, namespace) as bag:
+
+        def record(topic: str, step: int, message: Any) -> None:
+            bag.write(topic, step, message)
+            if topic == "state":
+                on_step(step)
+
+        return direct.fly(scenario, record, realtime, stop_cause)
+
+
+def _write_results(folder: Path, engine: str, ending: Event) -> dict[str, Any]:
+    from ..analysis.results import write_results  # Matplotlib would delay the first step
+
+    return write_results(folder, engine, ending)
+
+
+def _save_what_was_flown(folder: Path, engine: str, error: RunError) -> None:
+    with suppress(RunError):  # a full disk has no room for these either, and is being reported
+        _write_results(folder, engine, Event("interrupted", "engine", str(error)))
+
+
+def _show(summary: dict[str, Any], folder: Path) -> None:
+    say(f"{summary['outcome']}: {summary['cause']}")
+    rows = [
+        (signal, *(_figure(error[key], error["unit"]) for key in ("rms", "peak")))
+        for signal, error in summary["errors"].items()
+    ]
+    if rows:
+        show_table((f"Error after {summary['scored_from']:g} s", "RMS", "Peak"), rows)
+    for note in summary["notes"]:
+        warn(note)
+    for name in RUN_FILES:
+        if (folder / name).exists():
+            say(f"{Path(name).stem:8} {_short(folder / name)}")
+
+
+def _figure(value: float | None, unit: str) -> str:
+    return "-" if value is None else f"{value:.3g} {unit}"
+
+
+def _short(path: Path) -> Path:
+    return path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path
