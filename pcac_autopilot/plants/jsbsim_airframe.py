@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from .airframe import FOOT, GRAVITY, Positions
-from .config import JsbsimPlant, Offset
+from .config import JsbsimPlant
 from .disturbance_config import Turbulence
+from .jsbsim_rig import SURFACE_COMMANDS, throttle_commands
 from .jsbsim_trim import trimmed_aircraft
 
 _MILSPEC = 3  # JSBSim's number for that model of turbulence
-_SURFACES = ("fcs/elevator-cmd-norm", "fcs/aileron-cmd-norm", "fcs/rudder-cmd-norm")
 
 #: The property behind each of SIGNALS and then the ground speeds, with the size of its unit.
 _SENSORS = {
@@ -48,21 +48,15 @@ class JsbsimAirframe:
         self._half_step = sample_time / 2
         fdm = trimmed_aircraft(config, sample_time / substeps)
         self._fdm: Any = fdm
-        if config.wind.speed or config.offset != Offset():
-            self._restart(config.offset, config.wind.north_east)
-        # A turboprop drops to idle in its first step after a trim, so that step is taken here.
-        fdm.run()
-        fdm.get_propulsion().get_steady_state()
         # JSBSim's generator takes seeds 0 and 1 for the same, so it gets a hashed one.
         fdm["simulation/randomseed"] = int(seed.generate_state(1)[0]) >> 1
         if config.wind.turbulence:
             self._stir(config.wind.turbulence)
 
         node = fdm.get_property_manager().get_node
-        engines = range(fdm.get_propulsion().get_num_engines())
-        throttles = [f"fcs/throttle-cmd-norm[{engine}]" for engine in engines]
-        self.trim: Positions = [fdm[name] for name in (*_SURFACES, throttles[0])]
-        self._surfaces = [node(name).set_double_value for name in _SURFACES]
+        throttles = throttle_commands(fdm)
+        self.trim: Positions = [fdm[name] for name in (*SURFACE_COMMANDS, throttles[0])]
+        self._surfaces = [node(name).set_double_value for name in SURFACE_COMMANDS]
         self._throttles = [node(name).set_double_value for name in throttles]
         self._sensors = [node(name).get_double_value for name in _SENSORS]
         self._north = self._east = 0.0
@@ -109,26 +103,6 @@ class JsbsimAirframe:
         turned = (values[_HEADING] - last_heading + math.pi) % math.tau - math.pi
         values[_HEADING] = last_heading + turned
         return values
-
-    def _restart(self, offset: Offset, wind: tuple[float, float]) -> None:
-        """Starts again from the trimmed state, moved by the offset and carried by the wind."""
-        fdm = self._fdm
-        speed = fdm["velocities/vt-fps"] + offset.airspeed / FOOT
-        alpha = fdm["aero/alpha-rad"] + math.radians(offset.alpha_deg)
-        sideslip = fdm["aero/beta-rad"]
-        fdm["ic/phi-rad"] = fdm["attitude/phi-rad"] + math.radians(offset.bank_deg)
-        fdm["ic/theta-rad"] = fdm["attitude/theta-rad"] + math.radians(offset.pitch_deg)
-        fdm["ic/psi-true-rad"] = fdm["attitude/psi-rad"]
-        fdm["ic/q-rad_sec"] = math.radians(offset.pitch_rate_deg_s)
-        fdm["ic/u-fps"] = speed * math.cos(alpha) * math.cos(sideslip)
-        fdm["ic/v-fps"] = speed * math.sin(sideslip)
-        fdm["ic/w-fps"] = speed * math.sin(alpha) * math.cos(sideslip)
-        north, east = (part / FOOT for part in wind)
-        over_ground = fdm["ic/vn-fps"] + north, fdm["ic/ve-fps"] + east
-        fdm["ic/vw-mag-fps"] = math.hypot(north, east)
-        fdm["ic/vw-dir-deg"] = math.degrees(math.atan2(east, north))
-        fdm["ic/vn-fps"], fdm["ic/ve-fps"] = over_ground
-        fdm.run_ic()
 
     def _stir(self, turbulence: Turbulence) -> None:
         fdm = self._fdm

@@ -28,6 +28,19 @@ _ICE_FORCES = {
     "drag-rise": {"axis": "x", "x": -1, "z": 0},
 }
 
+_PUSHBACK = (
+    "/gear/gear/wow",
+    *(f"/sim/model/pushback/{name}" for name in ("position-norm", "kp", "ki", "kd")),
+)
+#: What some of JSBSim's own aircraft read and leave to a host simulator to define.
+_HOST_PROPERTIES = {
+    "dr1": _PUSHBACK,
+    "f104": ("systems/radar/range",),
+    "fokker100": _PUSHBACK,
+    "L17": ("fcs/flaps-pos-deg",),
+    "Pterosaur": ("/controls/flight/wing-fold",),
+}
+
 
 class _Complaints(jsbsim.FGLogger):
     """Keeps JSBSim's latest errors for our own messages, and drops all else that it says."""
@@ -62,6 +75,10 @@ def load_aircraft(file: Path, step: float, icing: bool = False) -> jsbsim.FGFDME
         model = os.path.relpath(copy.with_suffix(""), file.parent.resolve())
         if not fdm.load_model(model, False):
             raise jsbsim.BaseError("")
+    if not fdm.get_propulsion().get_num_engines():
+        raise InputError(f"{file.stem} has no engine to hold level flight; choose another aircraft")
+    for name in _HOST_PROPERTIES.get(file.stem, ()):
+        fdm[name] = 0.0
     return fdm
 
 

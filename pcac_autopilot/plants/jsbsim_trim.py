@@ -1,73 +1,126 @@
 """Puts a JSBSim aircraft in level flight, and finds a speed for it when none is given."""
 
 import math
+from dataclasses import dataclass, replace
 from functools import lru_cache
+from pathlib import Path
 
 import jsbsim
+import numpy as np
 
 from ..errors import InputError
-from .airframe import FOOT
+from .airframe import FOOT, GRAVITY
+from .atmosphere import air_density
 from .catalog import cruise_speed, jsbsim_file
 from .config import JsbsimPlant
 from .disturbance_config import Icing
 from .jsbsim_loading import blaming, load_aircraft
+from .jsbsim_rig import Rig, Trim
 
-_FULL_TRIM = 1
-_SEARCHED_SPEEDS = tuple(round(6 * 1.15**step, 1) for step in range(29))  # m/s, up to 300
-_SEARCH_STEP = 1 / 120  # s
+_POUND = 0.45359237  # kg
+_CRUISE_LIFT = 0.35  # a lift coefficient that suits most aircraft
+_SPEED_FACTORS = (1.0, 0.85, 1.2, 0.7, 1.45, 0.55, 1.8)
+_SPARE_THROTTLE = 0.15
+_FIRST_GUESS = Trim(alpha=0.04, bank=0.0, elevator=0.0, aileron=0.0, rudder=0.0, throttle=0.7)
+_BOUNDS = (Trim(-0.2, -0.3, -1.0, -1.0, -1.0, 0.0), Trim(0.35, 0.3, 1.0, 1.0, 1.0, 1.0))
+_NUDGE = 0.003  # of each unknown, well above what settling leaves undecided
+_MAX_ITERATIONS = 10
+_TOLERATED = 10.0  # times a negligible acceleration, since some propeller governors hunt
+
+
+@dataclass(frozen=True)
+class _Condition:
+    file: Path
+    altitude: float
+    airspeed: float
+    heading_deg: float
+    step: float
+
+    def rig(self, icing: bool = False) -> Rig:
+        """Loads the aircraft afresh, so that no flight depends on an earlier trial."""
+        fdm = load_aircraft(self.file, self.step, icing)
+        return Rig(fdm, self.altitude, self.airspeed, self.heading_deg)
 
 
 def trimmed_aircraft(config: JsbsimPlant, step: float) -> jsbsim.FGFDMExec:
-    """In still air, with its engines running and its gear up."""
-    airspeed = config.airspeed or cruise_speed(config.aircraft, config.altitude)
-    if airspeed and (fdm := _try_trim(config, airspeed, step)):
-        return fdm
-    speeds = _speeds_that_trim(config.aircraft, config.altitude)
-    name, place = jsbsim_file(config.aircraft).stem, f"{config.altitude:g} m"
-    if not speeds:
-        raise InputError(
-            f"{name} will not trim for level flight at {place}, at any speed from "
-            f"{_SEARCHED_SPEEDS[0]:g} to {_SEARCHED_SPEEDS[-1]:.0f} m/s; "
-            "choose another altitude or aircraft"
-        )
-    if config.airspeed is None and (fdm := _try_trim(config, _comfortable(speeds), step)):
-        return fdm
-    raise InputError(
-        f"{name} will not trim for level flight at {airspeed or _comfortable(speeds):g} m/s and "
-        f"{place}; it does at speeds from {speeds[0]:g} to {speeds[-1]:g} m/s, so give an "
-        "`airspeed` there"
-    )
-
-
-@lru_cache(maxsize=64)
-def _speeds_that_trim(aircraft: str, altitude: float) -> tuple[float, ...]:
-    config = JsbsimPlant(type="jsbsim", aircraft=aircraft, altitude=altitude)
-    return tuple(speed for speed in _SEARCHED_SPEEDS if _try_trim(config, speed, _SEARCH_STEP))
-
-
-def _comfortable(speeds: tuple[float, ...]) -> float:
-    """Clear of both the stall and full throttle."""
-    wanted = min(math.sqrt(speeds[0] * speeds[-1]) * 1.1, 2.0 * speeds[0])
-    return min(speeds, key=lambda speed: abs(speed - wanted))
-
-
-def _try_trim(config: JsbsimPlant, airspeed: float, step: float) -> jsbsim.FGFDMExec | None:
-    """Loads the aircraft afresh, since a failed trim leaves its engines and filters upset."""
+    """The aircraft at the start of its flight: trimmed, then offset and carried by the wind."""
     file = jsbsim_file(config.aircraft)
-    fdm = load_aircraft(file, step, icing=any(isinstance(f, Icing) for f in config.faults))
-    if not fdm.get_propulsion().get_num_engines():
-        raise InputError(f"{file.stem} has no engine to hold level flight; choose another aircraft")
     with blaming(file):
-        fdm["ic/h-sl-ft"] = config.altitude / FOOT
-        fdm["ic/psi-true-deg"] = config.heading_deg
-        fdm["ic/vt-fps"] = airspeed / FOOT
-        fdm["gear/gear-cmd-norm"] = fdm["gear/gear-pos-norm"] = 0.0
-        fdm.run_ic()
-        fdm["propulsion/set-running"] = -1
-        try:
-            fdm.do_trim(_FULL_TRIM)
-        except jsbsim.TrimFailureError:
-            return None
-        fdm["fcs/elevator-cmd-norm"] = fdm["fcs/pitch-trim-cmd-norm"]
-        fdm["fcs/pitch-trim-cmd-norm"] = 0.0
-    return fdm
+        condition, trim = _find_trim(config, file, step)
+        rig = condition.rig(icing=any(isinstance(fault, Icing) for fault in config.faults))
+        rig.hold(trim, config.offset, config.wind.north_east)
+        return rig.release()
+
+
+def _find_trim(config: JsbsimPlant, file: Path, step: float) -> tuple[_Condition, Trim]:
+    # A user's files may change between two flights of one process.
+    solve = _solve if Path(config.aircraft).is_absolute() else _solve_once
+    airspeed = config.airspeed or cruise_speed(config.aircraft, config.altitude) or 0.0
+    asked = _Condition(file, config.altitude, airspeed, config.heading_deg, step)
+    if airspeed and (trim := solve(asked)):
+        return asked, trim
+
+    speeds = _likely_speeds(asked)
+    found = []
+    for condition in (replace(asked, airspeed=speed) for speed in speeds):
+        if trim := solve(condition):
+            found.append((condition, trim))
+            if trim.throttle <= 1.0 - _SPARE_THROTTLE:
+                break
+    refusal = f"{file.stem} will not trim for level flight at {config.altitude:g} m"
+    if config.airspeed:
+        refusal += f" and {config.airspeed:g} m/s"
+    if not found:
+        tried = f"{min(speeds):g} to {max(speeds):g} m/s"
+        raise InputError(f"{refusal}; speeds from {tried} failed; try another altitude or aircraft")
+    condition, trim = min(found, key=lambda pair: pair[1].throttle)
+    if config.airspeed:
+        raise InputError(f"{refusal}; give an `airspeed` nearer {condition.airspeed:g}, or none")
+    return condition, trim
+
+
+def _likely_speeds(condition: _Condition) -> list[float]:
+    """Cruise speeds to try, from the wing loading."""
+    fdm = load_aircraft(condition.file, condition.step)
+    fdm.run_ic()
+    weight = fdm["inertia/weight-lbs"] * _POUND * GRAVITY
+    lift_area = _CRUISE_LIFT * max(fdm["metrics/Sw-sqft"] * FOOT**2, 1e-3)
+    likeliest = min(math.sqrt(2 * weight / (air_density(condition.altitude) * lift_area)), 250.0)
+    return [float(f"{likeliest * factor:.2g}") for factor in _SPEED_FACTORS]
+
+
+def _solve(condition: _Condition) -> Trim | None:
+    """JSBSim's trim if the aircraft really is at rest in it; else least squares from there."""
+    trim = condition.rig().jsbsim_trim()
+    rig = condition.rig()
+    if trim and np.abs(rig.hold(trim)).max() <= 1.0:
+        return trim
+    trim = _refine(rig, trim or _FIRST_GUESS)
+    return trim if np.abs(condition.rig().hold(trim)).max() <= _TOLERATED else None
+
+
+_solve_once = lru_cache(maxsize=256)(_solve)
+
+
+def _refine(rig: Rig, start: Trim) -> Trim:
+    from scipy.optimize import least_squares  # slow to import, and seldom needed
+
+    def accelerations(unknowns: np.ndarray) -> np.ndarray:
+        return rig.hold(Trim(*unknowns))
+
+    def slopes(unknowns: np.ndarray) -> np.ndarray:
+        here = accelerations(unknowns)
+        nudges = -_NUDGE * np.eye(len(unknowns))
+        return np.array([(here - accelerations(unknowns + nudge)) / _NUDGE for nudge in nudges]).T
+
+    result = least_squares(
+        accelerations,
+        np.clip(start, *_BOUNDS),
+        slopes,
+        _BOUNDS,
+        method="dogbox",
+        ftol=0.05,
+        xtol=1e-4,
+        max_nfev=_MAX_ITERATIONS,
+    )
+    return Trim(*result.x.tolist())
