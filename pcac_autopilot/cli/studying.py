@@ -1,4 +1,4 @@
-"""`pcac report`, `pcac export` and `pcac replay`. Each imports only its own part of the analysis."""
+"""`pcac report`, `pcac export` and `pcac replay`."""
 
 from collections.abc import Iterable
 from pathlib import Path
