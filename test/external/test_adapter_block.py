@@ -256,6 +256,15 @@ def test_a_late_tick_skips_the_steps_it_missed():
     assert bench.adapter.missed_steps == 3
 
 
+def test_ticks_that_jitter_within_their_step_miss_none():
+    bench, luck = Bench(), random.Random(2)
+    for due in range(20, 200):
+        now = (due + luck.uniform(0, 0.95)) * STEP
+        bench.adapter.take_odometry(odometry(now), now, now)
+        bench.adapter.tick(now)
+    assert (bench.adapter.step, bench.adapter.missed_steps) == (177, 0)
+
+
 @pytest.mark.parametrize("clock", [0, 3_600_000])
 def test_steps_count_on_when_the_clock_jumps_and_a_stale_one_marks_the_break(clock):
     bench = flying()

@@ -41,7 +41,8 @@ class Adapter:
         self._starts_again = config.use_sim_time and config.start != Start()
         self._sample_time = sample_time
         self._now = math.nan
-        self._origin = math.nan  # when step 0 was, or would have been on this clock
+        self._ticked_at = -math.inf
+        self._origin = math.inf  # when step 0 was due, as the most punctual tick shows it
         self._heard = False
         self._broken = False
         self._ticks_ready = 0
@@ -62,11 +63,12 @@ class Adapter:
         self.sensors.take_airspeed(airspeed, now)
 
     def tick(self, now: float) -> Tick:
-        """Call once a sample time. A call that comes too soon does nothing."""
+        """Call once a sample time. A call on a clock that has not moved on does nothing."""
         self._watch_clock(now)
-        step = self._step_at(now)
-        if step <= self.step:
+        if now <= self._ticked_at:
             return Tick(None, None)
+        self._ticked_at = now
+        step = self._step_at(now)
         stale = AircraftState(step * self._sample_time)
         state = self.sensors.state(now, stale.time)
         self._heard |= state is not None
@@ -103,7 +105,7 @@ class Adapter:
         change, self._now = now - self._now, now
         if change < -self._sample_time or change > CLOCK_JUMP:
             self.sensors.forget()
-            self._origin = math.nan
+            self._ticked_at, self._origin = -math.inf, math.inf
             if self.step >= 0:
                 way = "back" if change < 0 else "forward"
                 self._say("clock_reset", f"the clock jumped {way} by {abs(change):.2f} s")
@@ -112,13 +114,11 @@ class Adapter:
                 self.flying, self._ticks_ready = False, 0
 
     def _step_at(self, now: float) -> int:
-        if math.isnan(self._origin):
-            return self.step + 1
-        return round((now - self._origin) / self._sample_time)
+        elapsed = max(now - self._origin, 0.0) / self._sample_time
+        return max(self.step + 1, math.floor(elapsed + 1e-3))
 
     def _count(self, step: int, now: float) -> None:
-        if math.isnan(self._origin):
-            self._origin = now - step * self._sample_time
+        self._origin = min(self._origin, now - step * self._sample_time)
         self.missed_steps += step - self.step - 1
         self.step = step
 

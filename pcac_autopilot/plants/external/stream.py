@@ -15,6 +15,7 @@ RESTART = 1.0  # s
 MAX_EXTRA_DELAY = 0.5  # s
 DELAY_GROWTH = 0.1  # s/s
 MAX_PERIOD = 1.5  # s
+NEVER_ARRIVED = "nothing has arrived"
 _ROUNDING = 1e-6  # s
 
 
@@ -76,7 +77,7 @@ class Stream(Generic[Sample]):
         if self.fresh(now) is not None:
             return None
         if not self.received:
-            return f"nothing has arrived on {self.topic}"
+            return f"{NEVER_ARRIVED} on {self.topic}"
         if self._objection:
             return f"{self.topic} is unusable: {self._objection}"
         if self._arrival - self.time > self.timeout:

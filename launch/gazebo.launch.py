@@ -1,0 +1,8 @@
+"""Starts Gazebo Harmonic, its bridge and the autopilot."""
+
+from launch import LaunchDescription
+from pcac_autopilot.nodes.adapter_launching import gazebo_description
+
+
+def generate_launch_description() -> LaunchDescription:
+    return gazebo_description()
