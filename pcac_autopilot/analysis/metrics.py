@@ -67,10 +67,14 @@ def measure(flight: Flight) -> Metrics:
     )
 
 
-def scored_from(flight: Flight) -> float:
-    """The scenario's settling time; a flight that ends before it is scored whole."""
+def settle_time(flight: Flight) -> float:
     stated = flight.scenario.get("settle_time")
-    settle = float(stated) if isinstance(stated, float | int) else DEFAULT_SETTLE_TIME
+    return float(stated) if isinstance(stated, float | int) else DEFAULT_SETTLE_TIME
+
+
+def scored_from(flight: Flight) -> float:
+    """The settling time; a flight that ends before it is scored whole."""
+    settle = settle_time(flight)
     first, last = flight.time[[0, -1]].tolist() if len(flight.time) else (0.0, 0.0)
     return max(first, settle) if settle < last else first
 

@@ -15,6 +15,7 @@ from .recorded import Recorded, read_one
 from .storage.table import Indices, Table
 
 _DEFAULT_SAMPLE_TIME = 0.05  # s
+_RAGGED_EDGE = 10  # steps
 _EXPECTED = {
     "state": "measured signals",
     "command": "commands or tracking errors",
@@ -32,8 +33,7 @@ def read_flight(bag: str | Path, namespace: str | None = None) -> Flight:
 
 def to_flight(recorded: Recorded) -> Flight:
     tables = {topic: table for topic, table in recorded.tables.items() if topic != "events"}
-    every_step = (table["step"] for table in tables.values())
-    steps = _Steps(np.unique(np.concatenate([np.empty(0, np.int64), *every_step])))
+    steps = _Steps(_recorded_steps(tables))
     scenario = _scenario(recorded.scenario_text)
     sample_time = _sample_time(scenario, tables)
     applied = tables.get("applied")
@@ -65,15 +65,29 @@ def to_flight(recorded: Recorded) -> Flight:
     )
 
 
+def _recorded_steps(tables: dict[str, Table]) -> Indices:
+    """Those of any topic, less the odd ones before the first state or after the last.
+
+    A recording seldom starts or stops on all topics at the same step.
+    """
+    every = (table["step"] for table in tables.values())
+    steps = np.unique(np.concatenate([np.empty(0, np.int64), *every]))
+    if "state" not in tables:
+        return steps
+    first, last = tables["state"]["step"][[0, -1]]
+    start = first if first - steps[0] <= _RAGGED_EDGE else steps[0]
+    end = last if steps[-1] - last <= _RAGGED_EDGE else steps[-1]
+    return steps[(steps >= start) & (steps <= end)]
+
+
 @dataclass
 class _Steps:
-    """Every step of which any topic has a message."""
-
     all: Indices
 
     def spread(self, table: Table, values: Any) -> Floats:
         column = np.full(len(self.all), np.nan)
-        column[np.searchsorted(self.all, table["step"])] = values
+        kept = (table["step"] >= self.all[0]) & (table["step"] <= self.all[-1])
+        column[np.searchsorted(self.all, table["step"][kept])] = values[kept]
         return column
 
     def column(self, table: Table | None, name: str) -> Floats:

@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -25,6 +26,20 @@ _TYPES = {
     "events": PACKAGE + "Event",
     "request": PACKAGE + "Request",
     "status": PACKAGE + "LoopStatus",
+}
+# The fields that no reading can do without. Later releases may add others.
+_NEEDED = {
+    STRING: {"data"},
+    _TYPES["state"]: {"step", "time"},
+    _TYPES["command"]: {"step", "names", "values"},
+    _TYPES["applied"]: {"step", "failsafe"},
+    _TYPES["reference"]: {"step"},
+    _TYPES["events"]: {"step", "kind", "source", "text"},
+    _TYPES["request"]: {"step", "controls", "values"},
+    _TYPES["status"]: {
+        *("step", "phase", "outputs", "inputs", "order", "sample_time", "theta"),
+        *("identification_error", "forgetting_factor", "solver_failures", "step_time"),
+    },
 }
 _TOPIC = re.compile(r"(.*?)/(loops/[^/]+/(?:request|status)|(?!request$|status$)[^/]+)")
 _MAX_STEP = 2**40  # no flight gets here, so a larger step is damage
@@ -105,13 +120,14 @@ def _decoded(recorded: Recorded, topics: dict[str, Topic]) -> Recorded:
 
 def _table(topic: Topic) -> Table:
     """By the bag's own definition; by this release's where the bag has none that can be used."""
-    try:
+    table = None
+    with suppress(TypesysError, KeyError, RecursionError):
         table = decode(topic, definitions.parse(topic.definition, topic.type))
-    except (TypesysError, KeyError, RecursionError):
+    if table is None or not _NEEDED[topic.type] <= table.columns.keys():
         table = decode(topic, definitions.installed())
     if topic.type == STRING:
         return table
-    steps = table.columns.get("step", np.full(len(table), _MAX_STEP))
+    steps = table["step"]
     table.columns["step"] = steps.astype(np.int64)
     return table.take(np.flatnonzero(steps < _MAX_STEP))
 

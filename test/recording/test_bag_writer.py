@@ -86,7 +86,7 @@ def test_checksums_statistics_and_indexes_agree_with_the_messages(bag, informati
         reader = make_reader(file, validate_crcs=True)
         summary = reader.get_summary()
         times = [message.log_time for _, _, message in reader.iter_messages()]
-        sought = list(reader.iter_messages("/one/state", 2 * 10**9, 2 * 10**9 + 1))
+        sought = list(reader.iter_messages("/one/events"))  # found through the chunk index
         (embedded,) = (item for item in reader.iter_metadata() if item.name == "rosbag2")
         file.seek(0)
         records = StreamReader(file, emit_chunks=True).records

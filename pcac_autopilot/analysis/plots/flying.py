@@ -46,7 +46,7 @@ def tracking(traces: Sequence[Trace]) -> Iterator[Plot]:
                 sheet.line(above, flight.time, command, "command", zorder=3, **DASHED)
                 sheet.line(below, flight.time, error, color=trace.color, linewidth=0.9)
                 late = np.abs(error[np.isfinite(error) & (flight.time >= scored_from(flight))])
-                usual = max(usual, np.percentile(late, 90) if len(late) else 0.0)
+                usual = max(usual, late.max(initial=0))
         below.set_ylabel(f"Error ({symbol})")
         caption = "Command against response, and the response less the command."
         if show_small_and_large(below, usual):
@@ -71,7 +71,7 @@ def other_signals(traces: Sequence[Trace]) -> Iterator[Plot]:
         if len(traces) == 1 and f"{signal}_ref" in flight:
             wanted = flight[f"{signal}_ref"] * signal_unit(signal).scale
             sheet.line(axes, flight.time, wanted, "guidance's reference", **DASHED)
-    yield sheet.finish("other_signals", "Other signals", "What no command was given for.")
+    yield sheet.finish("other_signals", "Other signals", "Signals that follow no command.")
 
 
 def controls(traces: Sequence[Trace]) -> Iterator[Plot]:
@@ -89,7 +89,7 @@ def controls(traces: Sequence[Trace]) -> Iterator[Plot]:
         axes.set_ylabel(f"{title(name)} ({symbol})")
         for trace in shown:
             _draw_control(sheet, axes, trace, name, alone=len(traces) == 1)
-    yield sheet.finish("controls", "Controls", "What reached the actuators, with its limits.")
+    yield sheet.finish("controls", "Controls and their limits", "What the actuators were given.")
 
 
 def ground_track(traces: Sequence[Trace]) -> Iterator[Plot]:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from itertools import cycle
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -33,6 +34,7 @@ from .thinning import thin
 _MAX_COEFFICIENTS = 100
 _RESPONSE_STEPS = 40
 _DASHES: tuple[Any, ...] = ("-", "--", ":", "-.")
+_MARKERS = "ox+s"
 _MOMENT_COLORS = ("#e69f00", "#009e73", "#cc79a7", "#0072b2")
 
 
@@ -135,7 +137,7 @@ def _model(having: Sequence[Trace], name: str, alone: bool) -> Iterator[Plot]:
     caption = (
         f"The learned model {'at a few moments' if alone else 'at the end of each flight'}. "
         "Left: its poles; those outside the unit circle are unstable. "
-        f"Right: {_draw_responses(sheet, right, moments, having[0].flight.stick)}."
+        f"Right: {_draw_responses(sheet, right, moments, having[0].flight)}."
     )
     yield sheet.finish(f"{name}_model", f"Loop {name}: poles and step response", caption)
 
@@ -171,9 +173,9 @@ def _draw_poles(sheet: Sheet, axes: Axes, moments: Sequence[_Moment]) -> None:
     circle = np.linspace(0, math.tau, 120)
     axes.plot(np.cos(circle), np.sin(circle), color=PALE, linewidth=0.9)
     reach = 1.0
-    for moment in moments:
+    for moment, marker in zip(moments, cycle(_MARKERS)):
         poles = moment.model.poles()
-        look: dict[str, Any] = {"color": moment.color, "marker": "x", "markersize": 5}
+        look: dict[str, Any] = {"color": moment.color, "marker": marker, "fillstyle": "none"}
         axes.plot(poles.real, poles.imag, linestyle="", **look)
         sheet.explain(moment.label, Line2D([], [], **look))
         reach = max(reach, float(np.abs(poles).max()))
@@ -182,19 +184,21 @@ def _draw_poles(sheet: Sheet, axes: Axes, moments: Sequence[_Moment]) -> None:
     axes.set_xticks([tick for tick in axes.get_yticks() if abs(tick) < limits[1]])
 
 
-def _draw_responses(sheet: Sheet, axes: Axes, moments: Sequence[_Moment], stick: bool) -> str:
+def _draw_responses(sheet: Sheet, axes: Axes, moments: Sequence[_Moment], flight: Flight) -> str:
     """Returns the part of the caption that describes them."""
-    output = moments[0].loop.outputs[0]
-    inputs = moments[0].loop.inputs
+    outputs, inputs = moments[0].loop.outputs, moments[0].loop.inputs
+    output = next((name for name in outputs if name in flight.commanded), outputs[0])
     controls = [name for name in inputs if name in CONTROLS] or list(inputs[:1])
     sizes = []
-    for _, color, loop, model in moments:
+    # Earlier curves are wider, so that they show under later ones that agree.
+    widths = np.linspace(1.1, 1.1 + 0.8 * min(len(moments) - 1, 3), len(moments))[::-1]
+    for (_, color, loop, model), width in zip(moments, widths, strict=True):
         time = np.arange(_RESPONSE_STEPS + 1) * loop.sample_time
         for control, dashes in zip(controls, _DASHES, strict=False):
             if control in loop.inputs and output in loop.outputs:
                 response = model.step_response(loop.inputs.index(control), _RESPONSE_STEPS)
                 curve = response[:, loop.outputs.index(output)].clip(-1e30, 1e30)
-                axes.plot(time, curve, color=color, linestyle=dashes)
+                axes.plot(time, curve, color=color, linestyle=dashes, linewidth=width)
                 sizes.append(np.nanmax(np.abs(curve)))
             if len(controls) > 1:
                 sheet.explain(control, Line2D([], [], color="gray", linestyle=dashes))
@@ -205,7 +209,7 @@ def _draw_responses(sheet: Sheet, axes: Axes, moments: Sequence[_Moment], stick:
     axes.set(
         xlabel="Time after the step (s)", ylabel=f"{title(output)} ({signal_unit(output).symbol})"
     )
-    steps = " or ".join(_unit_step(control, stick) for control in controls)
+    steps = " or ".join(_unit_step(control, flight.stick) for control in controls)
     return f"the change in {output} that it predicts after a step of {steps}"
 
 

@@ -3,6 +3,7 @@
 import re
 import shutil
 import tempfile
+from contextlib import suppress
 from pathlib import Path
 
 import zstandard
@@ -36,6 +37,15 @@ def read_bag(bag: Path) -> Contents:
             "upgrade the package"
         )
     return contents
+
+
+def refuse_to_replace_a_bag(output: Path) -> None:
+    """A slip on the command line must not cost a flight."""
+    if output.name.endswith(_ENDINGS) or output.name == _METADATA:
+        raise InputError(f"{output}: is named as a bag's files are; choose another name")
+    with suppress(OSError):  # writing to it will say what is wrong
+        if output.is_dir():
+            raise InputError(f"{output}: is a folder; give the name of a file")
 
 
 def _files(bag: Path, notes: list[str]) -> list[Path]:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -38,20 +39,22 @@ class Table:
         lengths = {name: column[rows] for name, column in self.lengths.items()}
         return Table(columns, lengths, self.order[rows])
 
-    def message(self, row: int) -> "Message":
-        message = Message()
+    def row_of(self, step: int) -> int | None:
+        """For a table whose steps rise."""
+        row = int(self["step"].searchsorted(step))
+        return row if row < len(self) and self["step"][row] == step else None
+
+    def message(self, row: int) -> SimpleNamespace:
+        """One row, with its fields as attributes."""
+        message = SimpleNamespace()
         for path, column in self.columns.items():
             *parents, name = path.split(".")
             owner = message
             for parent in parents:
-                owner = vars(owner).setdefault(parent, Message())
+                owner = vars(owner).setdefault(parent, SimpleNamespace())
             length = self.lengths.get(path)
-            vars(owner)[name] = column[row] if length is None else column[row, : length[row]]
+            setattr(owner, name, column[row] if length is None else column[row, : length[row]])
         return message
-
-
-class Message:
-    """One row, with its fields as attributes."""
 
 
 def decode(topic: Topic, definitions: Definitions) -> Table:

@@ -1,0 +1,164 @@
+"""Feeds a bag's inputs to fresh loops, and checks that they ask for what was asked in flight."""
+
+import math
+from dataclasses import dataclass
+from itertools import pairwise
+from pathlib import Path
+
+from ..errors import InputError
+from ..recording.convert import to_record
+from ..records import Request
+from ..scenario import blocks, wiring
+from ..scenario.config import Scenario
+from .identification import compare_identification
+from .reader import to_flight
+from .recorded import Recorded, read_all
+from .rerun import Inputs, flown_scenario, steps_taken
+
+__all__ = ["Replay", "compare_identification", "replay"]
+
+# On the machine that flew, requests match to the bit. This allows for another's rounding.
+TOLERANCE = 1e-9  # rad, or stick
+# A fresh loop holds the controls for a while, and could match that long by chance.
+_RESTART_PROOF = 20  # steps
+
+
+@dataclass(frozen=True)
+class Difference:
+    step: int
+    time: float
+    recorded: dict[str, float]  # by control; empty for a loop that had nothing to fly on
+    replayed: dict[str, float]
+    excuse: str  # what the bag lacks that may be the cause
+
+
+@dataclass(frozen=True)
+class LoopReplay:
+    name: str
+    matched: int  # requests, up to the first difference
+    largest_error: float
+    difference: Difference | None
+
+    def __str__(self) -> str:
+        if found := self.difference:
+            return (
+                f"Loop {self.name} first differs at step {found.step} ({found.time:g} s): recorded "
+                f"{_described(found.recorded)}, replayed {_described(found.replayed)}. "
+                f"{found.excuse}"
+            ).strip()
+        if not self.matched:
+            return f"Loop {self.name} cannot be checked: no request was recorded with its inputs."
+        closeness = f"within {self.largest_error:.1e}" if self.largest_error else "exactly"
+        return f"Loop {self.name}: {self.matched} requests match {closeness}."
+
+
+@dataclass(frozen=True)
+class Replay:
+    loops: list[LoopReplay]
+    notes: list[str]
+
+    @property
+    def matches(self) -> bool:
+        return all(loop.matched and not loop.difference for loop in self.loops)
+
+    @property
+    def lines(self) -> list[str]:
+        return [str(loop) for loop in self.loops]
+
+
+def replay(bag: str | Path, namespace: str | None = None) -> Replay:
+    """Replays every aircraft of the bag, or the one under `namespace`."""
+    aircraft = read_all(bag, namespace)
+    result = Replay([], [])
+    for recorded in aircraft:
+        scenario = flown_scenario(recorded)
+        names = wiring.loop_names(scenario)
+        if not any(wiring.request_topic(name) in recorded.tables for name in names):
+            raise InputError(f"{bag}: has no loop's `request` topic, so nothing can be compared")
+        result.notes.extend(note for note in to_flight(recorded).notes if note not in result.notes)
+        for name in names:
+            label = name if len(aircraft) == 1 else f"{recorded.namespace.rstrip('/')}/{name}"
+            result.loops.append(_Rerun(recorded, scenario, name).run(label, result.notes))
+    return result
+
+
+class _Rerun:
+    def __init__(self, recorded: Recorded, scenario: Scenario, name: str) -> None:
+        self._scenario, self._name = scenario, name
+        self._inputs = Inputs(recorded, scenario)
+        self._requests = recorded.tables.get(wiring.request_topic(name))
+        self._steps: list[int] = steps_taken(recorded, name).tolist()
+        self._after_silence = [b for a, b in pairwise(self._steps) if b > a + 1]
+        self._unrecorded: set[int] = set()  # steps that the loop took on inputs we do not have
+
+    def run(self, label: str, notes: list[str]) -> LoopReplay:
+        errors, difference = self._run_from(0)
+        while difference and (start := self._last_return(difference.step)):
+            # A loop that fell silent may have been killed. A fresh one then matches for longer.
+            later_errors, later = self._run_from(start)
+            if later and later.step <= difference.step + _RESTART_PROOF:
+                break
+            notes.append(
+                f"Loop {label} was started again at {self._time(start):g} s of the flight."
+            )
+            errors, difference = errors | later_errors, later
+        if self._unrecorded and not difference:
+            count = len(self._unrecorded)
+            notes.append(f"Loop {label}: {count} step(s) lack their inputs, and were not checked.")
+        return LoopReplay(label, len(errors), max(errors.values(), default=0.0), difference)
+
+    def _run_from(self, start: int) -> tuple[dict[int, float], Difference | None]:
+        """Gives the error of each matching request by step, and the first that does not match."""
+        loop = blocks.build_loop(self._scenario, self._name)
+        errors: dict[int, float] = {}
+        for step in (step for step in self._steps if step >= start):
+            inputs = self._inputs.at(step)
+            if inputs is None:
+                self._unrecorded.add(step)
+                continue
+            replayed, recorded = _by_control(loop.step(*inputs)), self._recorded(step)
+            if recorded is None:
+                continue
+            error = _error(recorded, replayed)
+            if not error <= TOLERANCE:
+                excuse = self._excuse(step)
+                return errors, Difference(step, self._time(step), recorded, replayed, excuse)
+            errors[step] = error
+        return errors, None
+
+    def _recorded(self, step: int) -> dict[str, float] | None:
+        if self._requests is None or (row := self._requests.row_of(step)) is None:
+            return None
+        return _by_control(to_record(Request, self._requests.message(row)))
+
+    def _time(self, step: int) -> float:
+        return step * self._scenario.sample_time
+
+    def _last_return(self, step: int) -> int | None:
+        return max((start for start in self._after_silence if start <= step), default=None)
+
+    def _excuse(self, step: int) -> str:
+        if lacking := [earlier for earlier in self._unrecorded if earlier < step]:
+            return f"That proves no fault: the bag lacks its inputs at step {max(lacking)}."
+        if self._steps[0] > 0:
+            return (
+                f"That may prove no fault: its recording begins at step {self._steps[0]}, "
+                "and what it had learned by then is not in the bag."
+            )
+        if start := self._last_return(step):
+            return f"That may prove no fault: the bag has a gap before step {start}."
+        return ""
+
+
+def _by_control(request: Request) -> dict[str, float]:
+    return dict(zip(request.controls, map(float, request.values), strict=False))
+
+
+def _error(recorded: dict[str, float], replayed: dict[str, float]) -> float:
+    if recorded.keys() != replayed.keys():
+        return math.inf
+    return sum(abs(value - replayed[control]) for control, value in recorded.items())
+
+
+def _described(values: dict[str, float]) -> str:
+    return " and ".join(f"{control} {value!r}" for control, value in values.items()) or "nothing"
