@@ -8,6 +8,7 @@ from typing import Any
 from ..errors import InputError, RunError
 from ..files.runs import RUN_FILES, claim_run_folder
 from ..nodes.availability import why_no_ros
+from ..nodes.node_list import clean_namespace
 from ..records import Event
 from ..scenario.config import Scenario
 from .browsing import check_trim
@@ -20,6 +21,7 @@ def fly_scenario(
 ) -> bool:
     """True if the flight was completed."""
     engine = _choose_engine(scenario, engine)
+    namespace = clean_namespace(namespace)
     check_trim(scenario)
     folder = claim_run_folder(out, scenario.name)
     fly = _fly_on_nodes if engine == "ros" else _fly_directly

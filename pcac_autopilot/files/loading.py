@@ -53,7 +53,7 @@ def load_text(
     document = parse(text, name)
     if not isinstance(document.data, dict):
         raise document.mistake((), "must hold `key: value` lines, and holds none")
-    _refuse_newer_version(document, schema)
+    _check_version(document, schema)
     if edit:
         edit(document.data)
     try:
@@ -65,7 +65,14 @@ def load_text(
 def dump_text(model: BaseModel) -> str:
     """YAML that loads back to an equal object."""
     data = model.model_dump(mode="json", by_alias=True, exclude_none=True)
-    return yaml.dump(data, Dumper=_Dumper, sort_keys=False, default_flow_style=None, width=100)
+    return yaml.dump(
+        data,
+        Dumper=_Dumper,
+        sort_keys=False,
+        allow_unicode=True,
+        default_flow_style=None,
+        width=100,
+    )
 
 
 class _Dumper(yaml.SafeDumper):
@@ -80,9 +87,11 @@ def _represent_text(dumper: yaml.SafeDumper, text: str) -> yaml.Node:
 _Dumper.add_representer(str, _represent_text)
 
 
-def _refuse_newer_version(document: Document, schema: type[BaseModel]) -> None:
+def _check_version(document: Document, schema: type[BaseModel]) -> None:
     field = schema.model_fields.get("version")
     version = document.data.get("version")
+    if isinstance(version, str) and re.fullmatch(r"[0-9]{1,9}", version):
+        version = document.data["version"] = int(version)
     known = field.default if field else None
     if isinstance(known, int) and isinstance(version, int) and version > known:
         text = f"format {version} is newer than this release reads ({known}); upgrade the package"

@@ -12,6 +12,7 @@ from pydantic import (
     ValidationInfo,
     model_validator,
 )
+from pydantic.fields import FieldInfo
 
 _NUMBERS = (int, float, int | None, float | None)
 
@@ -30,15 +31,34 @@ class Section(BaseModel):
 
     @model_validator(mode="before")
     @classmethod
-    def _refuse_what_pydantic_would_not_explain(cls, data: Any) -> Any:
-        if isinstance(data, dict):
-            known = {field.alias or name: field for name, field in cls.model_fields.items()}
-            for key, value in data.items():
-                if key not in known:
-                    raise KeyMistake(str(key), unknown("key", key, known))
-                if isinstance(value, bool) and known[key].annotation in _NUMBERS:
-                    raise KeyMistake(key, f"must be a number, not {str(value).lower()}")
+    def _check_keys(cls, data: Any) -> Any:
+        if not isinstance(data, dict):
+            return data
+        known = {field.alias or name: field for name, field in cls.model_fields.items()}
+        for key, value in data.items():
+            if key not in known:
+                raise KeyMistake(str(key), unknown("key", key, known))
+            if isinstance(value, bool) and known[key].annotation in _NUMBERS:
+                raise KeyMistake(key, f"must be a number, not {str(value).lower()}")
+        return {
+            key: value
+            for key, value in data.items()
+            if value is not None or not _may_be_left_empty(known[key])
+        }
+
+
+def _may_be_left_empty(field: FieldInfo) -> bool:
+    """Text, a list or a section may, as when its lines are commented out. A number may not."""
+    if field.default_factory or isinstance(field.default, Section):
+        return True
+    return field.default in ("", ())
+
+
+def bare_keys_ask_for_defaults(data: Any, *keys: str) -> Any:
+    """Reads `key:` and `key: true` as `key: {}`, for sections whose mere presence has an effect."""
+    if not isinstance(data, dict):
         return data
+    return data | {key: {} for key in keys if data.get(key, False) in (None, True)}
 
 
 class KeyMistake(ValueError):

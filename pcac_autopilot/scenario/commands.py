@@ -81,7 +81,7 @@ class Commands:
                     self._hold(signal, value)
 
     def _fill_table(self, step: int) -> None:
-        times = np.arange(step, step + _CHUNK + self._preview) * self._sample_time
+        times = np.arange(step, step + _CHUNK + self._preview, dtype=float) * self._sample_time
         columns: dict[str, Floats] = {}
         for signal, (key, segments) in self._profiles.items():
             first = self._first[signal]

@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 from ..autopilot.config import AutopilotConfig
 from ..autopilot.pid_config import PidConfig
 from ..autopilot.route_config import RouteConfig
-from ..files.schema import KeyMistake, Section, unknown
+from ..files.schema import KeyMistake, Section, bare_keys_ask_for_defaults, unknown
 from ..plants.config import PlantConfig
 from ..plants.external.config import ExternalPlant
 from ..signals import CONTROLS
@@ -94,10 +94,8 @@ class Scenario(Section):
 
     @model_validator(mode="before")
     @classmethod
-    def _bare_autopilot_key_asks_for_the_default(cls, data: object) -> object:
-        if isinstance(data, dict) and data.get("autopilot", False) in (None, True):
-            return {**data, "autopilot": {}}
-        return data
+    def _fill_bare_keys(cls, data: object) -> object:
+        return bare_keys_ask_for_defaults(data, "autopilot", "pid")
 
     @model_validator(mode="after")
     def _parts_fit(self) -> "Scenario":

@@ -1,6 +1,5 @@
 """The direct engine: every block of a scenario, called in order in this process."""
 
-import itertools
 import time
 from collections.abc import Callable
 from contextlib import closing
@@ -28,15 +27,14 @@ def fly(
     between two steps, once `stop_cause` gives a reason.
     """
     with closing(DirectFlight(scenario, sink)) as flight:
-        start = time.monotonic()
-        for step in itertools.count():
+        start, step = time.monotonic(), 0
+        while not (ending := flight.step(step)):
+            if cause := stop_cause():
+                ending = Event("interrupted", "engine", cause)
+                break
+            step += 1
             if realtime:
                 time.sleep(max(0.0, start + step * scenario.sample_time - time.monotonic()))
-            ending = flight.step(step)
-            if not ending and (cause := stop_cause()):
-                ending = Event("interrupted", "engine", cause)
-            if ending:
-                break
         sink("events", step, ending)
         return ending
 

@@ -49,6 +49,8 @@ SAVED_AS = {
     "a leading zero": edited(TWO_LOOPS, "horizon: 40", "horizon: 040"),
     "a float for a count": edited(TWO_LOOPS, "order: 6", "order: 6.0"),
     "one name for a list": edited(TWO_LOOPS, "[elevator]", "elevator"),
+    "a quoted version": edited(TWO_LOOPS, "version: 1", "version: '1'"),
+    "empty keys": edited(TWO_LOOPS, "plant:\n", "description:\nplant:\n  noise:\n  faults:\n"),
     "a merge key": edited(TWO_LOOPS, "    order: 4\n", "    <<: {order: 4, horizon: 99}\n"),
 }
 

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
 
-from ...files.schema import KeyMistake, Section, beside_file
+from ...files.schema import KeyMistake, Section, bare_keys_ask_for_defaults, beside_file
 from ...files.shipped import find_file
 from ...scenario.config import Scenario
 from ...scenario.loading import aircraft_path_or_name, load_scenario
@@ -100,11 +100,14 @@ class Controller(Section):
     tune: PidTuning | None = None
     """Needs `pid`."""
 
+    @model_validator(mode="before")
+    @classmethod
+    def _fill_bare_keys(cls, data: Any) -> Any:
+        return bare_keys_ask_for_defaults(data, "autopilot", "pid")
+
 
 def _empty_is_default(entries: Any) -> Any:
-    if isinstance(entries, dict):
-        return {name: {} if entry is None else entry for name, entry in entries.items()}
-    return entries
+    return bare_keys_ask_for_defaults(entries, *entries) if isinstance(entries, dict) else entries
 
 
 def _one_is_a_list(value: Any) -> Any:

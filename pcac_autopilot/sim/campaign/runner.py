@@ -80,7 +80,7 @@ def run_campaign(
 
 def _tuning_jobs(plan: Plan) -> dict[tuple[str, str], Job]:
     """The job that gives the gains, by controller and aircraft."""
-    jobs = {}
+    jobs: dict[tuple[str, str], Job] = {}
     labels = [aircraft.label for aircraft in plan.campaign.aircraft]
     for name, controller in plan.campaign.controllers.items():
         if not (tune := controller.tune):

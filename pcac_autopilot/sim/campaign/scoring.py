@@ -1,6 +1,5 @@
 """Flies one scenario without a bag, and scores it against the pass marks."""
 
-import itertools
 import math
 from contextlib import closing
 from dataclasses import dataclass
@@ -80,9 +79,9 @@ class _Tally:
 def fly_and_score(scenario: Scenario, marks: Marks) -> Score:
     tally = _Tally(scenario)
     with closing(DirectFlight(scenario, tally, internals=False)) as flight:
-        for step in itertools.count():
-            if ending := flight.step(step):
-                break
+        step = 0
+        while not (ending := flight.step(step)):
+            step += 1
     limits = _limits(marks, tally.first_airspeed)
     rms = tally.rms()
     over = [name for name, value in rms.items() if not value < limits[name]]
