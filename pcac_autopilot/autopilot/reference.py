@@ -5,6 +5,9 @@ from dataclasses import dataclass
 
 from ..signals import AircraftState
 
+# A few lost samples are bridged; after more, a history no longer joins up.
+LONGEST_BRIDGE = 0.275  # s
+
 
 @dataclass(frozen=True, slots=True)
 class Reference:
@@ -13,9 +16,18 @@ class Reference:
     state: AircraftState
     usable: bool = False
     fresh: bool = False
+    restarted: bool = False
     pitch: float = math.nan
     bank: float = math.nan
+    yaw_rate: float = math.nan
     airspeed: float = math.nan
+    airspeed_error: float = math.nan
+    forward_accel: float = math.nan
     climb_rate: float = math.nan
     turn_rate: float = math.nan
     underspeed: bool = False
+
+
+def is_gap(earlier: float, later: float) -> bool:
+    """Whether the clock has jumped, ahead or back, between two samples."""
+    return not 0.0 <= later - earlier < LONGEST_BRIDGE

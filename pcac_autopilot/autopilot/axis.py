@@ -1,0 +1,82 @@
+"""PCAC for one control: a learned model of a rate, MPC on it, and a probe."""
+
+import math
+from collections.abc import Sequence
+
+from ..control.rate_mpc import Goal, RateMpc
+from .learner import Learner
+from .probe import Probe
+from .tuning import AxisTuning
+
+# The first step of each block of moves, and then the horizon.
+BLOCKS = (0, 1, 3, 6, 11, 18, 30)
+# Samples of history that a prediction needs.
+RUN_IN = 3
+
+
+class Axis:
+    """Works in the units of its tuning, and knows nothing of which axis it is."""
+
+    def __init__(
+        self, tuning: AxisTuning, saved: Sequence[float] | None, move_limit: float, delayed: bool
+    ) -> None:
+        self._tuning = tuning
+        self._delayed = delayed
+        self.learner = Learner(tuning, saved)
+        self._model = self.learner.model
+        self._limits = (0.0 if tuning.control == "throttle" else -1.0, 1.0)
+        self._mpc = RateMpc(
+            self._model, BLOCKS, tuning.sample_time, self._limits, move_limit, delayed
+        )
+        self._probe = Probe(tuning, move_limit)
+        self._previous = self._centre = math.nan
+        self.solver_status = "idle"
+        self.solver_failures = 0
+
+    def forget_history(self) -> None:
+        self._model.forget_history()
+        self._probe.stop()
+
+    def step(self, rate: float, fresh: bool, control: float, goal: Goal | None) -> float:
+        """The control to ask for next. `goal.rate` is added to `rate` to give its error.
+
+        A rate that is not `fresh` gives way to the model's prediction. With no goal, the loop
+        only keeps its history, ready to take over.
+        """
+        model, learner = self._model, self.learner
+        if not model.samples:
+            self._previous = self._centre = control
+        past = self._previous if self._delayed else control
+        self._previous = control
+        error, share, rate = model.observe(rate if fresh or not model.samples else math.nan, past)
+        self.solver_status = "idle"
+        if goal is None or model.samples < RUN_IN:
+            self._probe.stop()
+            self._centre = control
+            return control
+        if fresh and model.samples > RUN_IN:
+            learner.learn(error, share)
+        request = control + self._probe.move(learner)
+        if not learner.usable:
+            return self._centre + self._probe.position
+        request += self._plan(Goal(goal.angle, goal.rate + rate, *goal[2:]), control, past)
+        self._centre = request - self._probe.position
+        return request
+
+    def _plan(self, goal: Goal, control: float, past: float) -> float:
+        tuning, learner = self._tuning, self.learner
+        effect = learner.gain**2
+        caution = 1.0 + (min(learner.uncertainty, 0.5) / 0.2) ** 2
+        scale = 1.0 / (caution * (tuning.move_weight * effect + tuning.least_move_weight))
+        weights = (
+            scale * tuning.angle_weight,
+            scale * tuning.rate_weight,
+            scale * tuning.offset_weight * effect,
+        )
+        move = self._mpc.plan(goal, control, control - past, weights)
+        if math.isfinite(move):
+            self.solver_status = "solved"
+            return move
+        self.solver_status = "failed"
+        self.solver_failures += 1
+        return 0.0

@@ -1,0 +1,82 @@
+"""Tests whether a control still has the effect that its model says.
+
+If the effect has become g times the model's, the identification error is (g - 1) times the
+control's share of the prediction, plus noise. That leaves one unknown where RLS has many, so a
+change shows within a few samples.
+"""
+
+import math
+
+import numpy as np
+
+from ..records import Floats
+from .jit import bind, kernel
+
+# The values of g that are tried: those that reverse the control come first.
+_GAINS = np.array([-1.0, -0.4, 0.0, 0.5, 2.0])
+_REVERSING = 2
+# Errors are taken for Student's t, so that no single gust can pass for damage.
+_DEGREES_OF_FREEDOM = 6.0
+# No model predicts a large move exactly.
+_MODEL_ERROR = 0.3
+# Evidence fades by this much a step, and stops growing, so that it can be overturned.
+_FADING = 0.01
+_MOST_EVIDENCE = 30.0
+
+
+class GainTest:
+    """A cumulative sum (CUSUM) of the log-likelihood ratio of each g against 1."""
+
+    def __init__(self) -> None:
+        self._sums = np.zeros(len(_GAINS))
+        self._weigh = bind(_weigh, self._sums, _GAINS, then=(0.0, 0.0, 0.0))
+
+    def weigh(self, error: float, share: float, variance: float) -> tuple[float, float]:
+        """Takes one sample. Returns the evidence for a reversal, and for any other change."""
+        return self._weigh(error, share, variance)
+
+    def clear(self) -> None:
+        self._sums.fill(0.0)
+
+
+class GainFit:
+    """The least-squares g over a stretch of samples."""
+
+    def __init__(self) -> None:
+        self.samples = 0
+        self._shares = self._products = self._errors = 0.0
+
+    def add(self, error: float, share: float) -> None:
+        self.samples += 1
+        self._shares += share * share
+        self._products += share * error
+        self._errors += error * error
+
+    def result(self) -> tuple[float, float]:
+        """g and its standard error."""
+        if self._shares == 0.0:
+            return 1.0, math.inf
+        change = self._products / self._shares
+        unexplained = max(self._errors - change * self._products, 0.0)
+        return 1.0 + change, math.sqrt(unexplained / self.samples / self._shares)
+
+
+@kernel
+def _weigh(
+    sums: Floats, gains: Floats, error: float, share: float, variance: float
+) -> tuple[float, float]:
+    scale = _DEGREES_OF_FREEDOM * (variance + (_MODEL_ERROR * share) ** 2)
+    reversal = other = 0.0
+    for i in range(len(gains)):
+        instead = error + (1.0 - gains[i]) * share
+        ratio = (scale + error * error) / (scale + instead * instead)
+        sums[i] = max(sums[i] + (_DEGREES_OF_FREEDOM + 1) / 2 * math.log(ratio) - _FADING, 0.0)
+        if i < _REVERSING:
+            reversal = max(reversal, sums[i])
+        else:
+            other = max(other, sums[i])
+    # All come down together, which keeps the lead of one over another.
+    surplus = max(reversal, other, _MOST_EVIDENCE) - _MOST_EVIDENCE
+    for i in range(len(gains)):
+        sums[i] = max(sums[i] - surplus, 0.0)
+    return reversal - surplus, other - surplus

@@ -1,0 +1,158 @@
+"""The paper's input-output model for one input and one output, learned on filtered increments.
+
+With D = 1 - 1/z and a fixed low-pass polynomial T, the model is F(z) D y = G(z) D u + T(z) e.
+Differencing removes the trim and any steady disturbance, which gives integral action. T keeps
+sensor noise out of both the estimate and the prediction.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..records import Floats
+from .jit import bind, kernel
+from .model import Model, realize
+from .rls import update
+
+
+class Memory(NamedTuple):
+    """All that the model keeps between steps."""
+
+    theta: Floats  # F then G, as the paper orders them
+    root: Floats  # of the covariance, per unit of error variance: psi = root' root
+    prefilter: Floats  # T, from its leading 1
+    outputs: Floats  # D y / T, from step k back
+    inputs: Floats  # D u / T, from step k - 1 back
+    latest: Floats  # y_k and u_{k-1}
+
+
+class IncrementalModel:
+    """Call `observe` at every step, and `learn` after it for a sample that is worth it."""
+
+    def __init__(self, theta: Floats, psi: Floats, poles: Sequence[float], point: complex) -> None:
+        """`point` is the complex frequency, per step, at which `response` is taken."""
+        self.theta = theta.copy()
+        self.order = len(theta) // 2
+        self.samples = 0
+        self._root = np.linalg.cholesky(psi).T.copy()
+        self._history = outputs, inputs = np.zeros((2, self.order + len(poles)))
+        prefilter = np.poly(np.array(poles))
+        self.memory = Memory(self.theta, self._root, prefilter, outputs, inputs, np.zeros(2))
+        self._observe = bind(_observe, self.memory, then=(0.0, 0.0))
+        self._learn = bind(_learn, self.memory, np.zeros((4, len(theta))), then=(0.0, 0.0))
+        delays = np.exp(-point * np.arange(1, self.order + 1))
+        self._response = bind(_response, self.theta, self._root, delays)
+
+    def forget_history(self) -> None:
+        self.samples = 0
+
+    def observe(self, output: float, control: float) -> tuple[float, float, float]:
+        """Takes y_k, or NaN to go by the prediction, and the u_{k-1} that led to it.
+
+        Returns the identification error, the control's share of the prediction, and y_k.
+        """
+        if not self.samples:
+            self._history.fill(0.0)
+            self.memory.latest[:] = output, control
+        self.samples += 1
+        return self._observe(output, control)
+
+    def learn(self, weight: float, beta: float) -> float:
+        """One weighted step of RLS, with beta = 1 / lambda. Returns the error that is left."""
+        return self._learn(weight, beta)
+
+    def response(self) -> tuple[float, float]:
+        """The gain from control to output, and its relative spread per unit of error."""
+        return self._response()
+
+    def scale_control(self, factor: float) -> None:
+        """Makes the control `factor` times as effective, and as well known as before."""
+        self.theta[self.order :] *= factor
+        self._root[:, self.order :] *= factor
+
+    def scale_spread(self, factor: float) -> None:
+        self._root *= factor
+
+
+@kernel
+def realize_increments(model: Model, memory: Memory, move: float, work: Floats) -> None:
+    """Fills the canonical form of D y, for a control that makes `move` at step k and then rests."""
+    theta, _, prefilter, outputs, inputs, _ = memory
+    order = len(theta) // 2
+    for lag in range(order):
+        work[lag] = work[order + lag] = 0.0
+        for i in range(len(prefilter)):
+            work[lag] -= prefilter[i] * outputs[lag + i]
+            if lag:
+                work[order + lag] += prefilter[i] * inputs[lag - 1 + i]
+    work[order] = move
+    realize(model, theta, work, work[order : order + 1])
+    for lag in range(order):
+        model.forcing[0, lag] = 0.0
+    # Past errors go on acting through T. They are worked out again, as theta may have jumped.
+    for age in range(len(prefilter) - 1):
+        error = outputs[age] - _predict(memory, age)[0]
+        for i in range(age + 1, len(prefilter)):
+            model.state[i - age - 1] += prefilter[i] * error
+
+
+@kernel
+def _predict(memory: Memory, age: int) -> tuple[float, float]:
+    """The filtered increment of `age` steps ago, and the control's share of it."""
+    theta, order = memory.theta, len(memory.theta) // 2
+    own = share = 0.0
+    for lag in range(order):
+        own -= theta[lag] * memory.outputs[age + 1 + lag]
+        share += theta[order + lag] * memory.inputs[age + lag]
+    return own + share, share
+
+
+@kernel
+def _observe(memory: Memory, output: float, control: float) -> tuple[float, float, float]:
+    _, _, prefilter, outputs, inputs, latest = memory
+    for lag in range(len(outputs) - 1, 0, -1):
+        outputs[lag], inputs[lag] = outputs[lag - 1], inputs[lag - 1]
+    inputs[0], carried = control - latest[1], 0.0
+    for lag in range(1, len(prefilter)):
+        inputs[0] -= prefilter[lag] * inputs[lag]
+        carried -= prefilter[lag] * outputs[lag]
+    predicted, share = _predict(memory, 0)
+    if math.isnan(output):
+        output = latest[0] + predicted - carried
+    outputs[0] = output - latest[0] + carried
+    latest[0], latest[1] = output, control
+    return outputs[0] - predicted, share, output
+
+
+@kernel
+def _learn(memory: Memory, work: Floats, weight: float, beta: float) -> float:
+    theta, order, scale = memory.theta, len(memory.theta) // 2, math.sqrt(weight)
+    regressor, error = work[2], work[3, :1]
+    for lag in range(order):
+        regressor[lag] = -scale * memory.outputs[1 + lag]
+        regressor[order + lag] = scale * memory.inputs[lag]
+    error[0] = scale * (memory.outputs[0] - _predict(memory, 0)[0])
+    update(theta.reshape(len(theta), 1), memory.root, regressor, error, beta, work)
+    return memory.outputs[0] - _predict(memory, 0)[0]
+
+
+@kernel
+def _response(theta: Floats, root: Floats, delays: np.ndarray) -> tuple[float, float]:
+    """G / F and, to first order, its spread: the errors of F and G largely cancel."""
+    order = len(delays)
+    numerator, denominator = 1e-12 + 0j, 1.0 + 0j
+    for lag in range(order):
+        denominator += theta[lag] * delays[lag]
+        numerator += theta[order + lag] * delays[lag]
+    gain = numerator / denominator
+    variance = 0.0
+    for row in range(len(root)):
+        by_f = by_g = 0j
+        for lag in range(order):
+            by_f += root[row, lag] * delays[lag]
+            by_g += root[row, order + lag] * delays[lag]
+        spread = by_g - gain * by_f
+        variance += spread.real**2 + spread.imag**2
+    return abs(gain), math.sqrt(variance) / abs(numerator)
