@@ -8,7 +8,7 @@ sample_time: 0.05
 plant:
   type: nonlinear_3dof
   aircraft: navion
-  offset: {pitch_deg: 0.1}  # at exact trim there would be nothing to learn from
+  offset: {pitch_deg: 1}  # at exact trim there would be nothing to learn from
 
 commands:
   altitude:

@@ -7,9 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from ..errors import RunError
 from .airframe import FOOT, GRAVITY, Positions
 from .config import JsbsimPlant
 from .disturbance_config import Turbulence
+from .jsbsim_loading import abandon
 from .jsbsim_rig import SURFACE_COMMANDS, throttle_commands
 from .jsbsim_trim import trimmed_aircraft
 
@@ -46,8 +48,8 @@ class JsbsimAirframe:
     ) -> None:
         self.substeps = substeps
         self._half_step = sample_time / 2
-        fdm = trimmed_aircraft(config, sample_time / substeps)
-        self._fdm: Any = fdm
+        self._fdm: Any = trimmed_aircraft(config, sample_time / substeps)
+        fdm = self._fdm
         # JSBSim's generator takes seeds 0 and 1 for the same, so it gets a hashed one.
         fdm["simulation/randomseed"] = int(seed.generate_state(1)[0]) >> 1
         if config.wind.turbulence:
@@ -63,18 +65,11 @@ class JsbsimAirframe:
         self._values = self._read(math.radians(config.heading_deg))
 
     def fly(self, path: Sequence[Positions]) -> None:
-        set_elevator, set_aileron, set_rudder = self._surfaces
-        run = self._fdm.run
-        held = None
-        for positions in path:
-            if positions is not held:
-                elevator, aileron, rudder, throttle = held = positions
-                set_elevator(elevator)
-                set_aileron(aileron)
-                set_rudder(rudder)
-                for set_throttle in self._throttles:
-                    set_throttle(throttle)
-            run()
+        try:
+            self._run(path)
+        except RuntimeError as error:
+            abandon(self._fdm)
+            raise RunError(f"JSBSim stopped in flight: {' '.join(str(error).split())}") from None
         before = self._values
         now = self._values = self._read(before[_HEADING])
         # A flat map of JSBSim's round Earth, on which position and ground speed agree.
@@ -96,6 +91,20 @@ class JsbsimAirframe:
     def close(self) -> None:
         self._surfaces = self._throttles = self._sensors = []
         self._fdm = None
+
+    def _run(self, path: Sequence[Positions]) -> None:
+        set_elevator, set_aileron, set_rudder = self._surfaces
+        run = self._fdm.run
+        held = None
+        for positions in path:
+            if positions is not held:
+                elevator, aileron, rudder, throttle = held = positions
+                set_elevator(elevator)
+                set_aileron(aileron)
+                set_rudder(rudder)
+                for set_throttle in self._throttles:
+                    set_throttle(throttle)
+            run()
 
     def _read(self, last_heading: float) -> list[float]:
         """The heading is kept on the same turn of the circle as the last one."""

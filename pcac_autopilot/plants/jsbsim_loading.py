@@ -1,9 +1,11 @@
 """Loads an aircraft into JSBSim so that it opens no port, writes no file and prints nothing."""
 
+import ctypes
 import os
+import re
 import tempfile
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from xml.etree import ElementTree
@@ -41,6 +43,9 @@ _HOST_PROPERTIES = {
     "Pterosaur": ("/controls/flight/wing-fold",),
 }
 
+#: JSBSim's pointer into the edited copy, whose name and line numbers are not the user's.
+_PLACE_IN_THE_COPY = re.compile(r"^.*/pcac-\w+/aircraft\.xml.*$", re.MULTILINE)
+
 
 class _Complaints(jsbsim.FGLogger):
     """Keeps JSBSim's latest errors for our own messages, and drops all else that it says."""
@@ -56,10 +61,15 @@ class _Complaints(jsbsim.FGLogger):
 _COMPLAINTS = _Complaints()
 
 
-def load_aircraft(file: Path, step: float, icing: bool = False) -> jsbsim.FGFDMExec:
-    """With `icing`, the properties ice/lift-loss and ice/drag-rise act on the aircraft."""
+def load_aircraft(
+    file: Path, step: float, start: Mapping[str, float], icing: bool = False
+) -> jsbsim.FGFDMExec:
+    """The aircraft, initialised with the properties of `start`.
+
+    With `icing`, the properties ice/lift-loss and ice/drag-rise act on it.
+    """
     aircraft = _read_aircraft(file)
-    # Ports and logs open as soon as the model starts, whatever disable_input() says.
+    # Taken out of the file, since then no version of JSBSim can open them while it loads.
     for element in (*aircraft.findall("input"), *aircraft.findall("output")):
         aircraft.remove(element)
     if icing:
@@ -68,18 +78,35 @@ def load_aircraft(file: Path, step: float, icing: bool = False) -> jsbsim.FGFDME
     jsbsim.FGJSBBase().debug_lvl = 0
     fdm = jsbsim.FGFDMExec(jsbsim.get_default_root_dir())
     fdm.set_dt(step)
+    try:
+        _load(fdm, aircraft, file)
+        for name, value in {
+            **dict.fromkeys(_HOST_PROPERTIES.get(file.stem, ()), 0.0),
+            **start,
+        }.items():
+            fdm[name] = value
+        fdm.run_ic()
+    except BaseException:
+        abandon(fdm)
+        raise
+    if not fdm.get_propulsion().get_num_engines():
+        raise InputError(f"{file.stem} has no engine to hold level flight; choose another aircraft")
+    return fdm
+
+
+def abandon(fdm: jsbsim.FGFDMExec) -> None:
+    """Never frees a model that has raised: its destructor would raise too, and abort Python."""
+    ctypes.pythonapi.Py_IncRef(ctypes.py_object(fdm))
+
+
+def _load(fdm: jsbsim.FGFDMExec, aircraft: ElementTree.Element, file: Path) -> None:
     fdm.set_aircraft_path(str(file.parent))
     _use_the_users_root(fdm, file)
-    with _edited_copy(aircraft) as copy, blaming(file):
+    with _edited_copy(aircraft) as copy:
         # Named from the aircraft's folder, so that the files it includes are still found.
         model = os.path.relpath(copy.with_suffix(""), file.parent.resolve())
         if not fdm.load_model(model, False):
             raise jsbsim.BaseError("")
-    if not fdm.get_propulsion().get_num_engines():
-        raise InputError(f"{file.stem} has no engine to hold level flight; choose another aircraft")
-    for name in _HOST_PROPERTIES.get(file.stem, ()):
-        fdm[name] = 0.0
-    return fdm
 
 
 @contextmanager
@@ -88,8 +115,11 @@ def blaming(file: Path) -> Iterator[None]:
     _COMPLAINTS.parts.clear()
     try:
         yield
+    except RunError:
+        raise
     except RuntimeError as error:
-        cause = " ".join((str(error).strip() or "".join(_COMPLAINTS.parts)).split())[:400]
+        said = str(error).strip() or "".join(_COMPLAINTS.parts)
+        cause = " ".join(_PLACE_IN_THE_COPY.sub("", said).split())[:400]
         raise InputError(f"JSBSim cannot fly {file}: {cause or 'it gives no reason'}") from None
 
 

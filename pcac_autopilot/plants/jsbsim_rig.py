@@ -1,6 +1,7 @@
 """Holds a JSBSim aircraft still in moving air, as a wind tunnel does, until it is let go."""
 
 import math
+from pathlib import Path
 from typing import NamedTuple
 
 import jsbsim
@@ -9,6 +10,7 @@ import numpy as np
 from ..records import Floats
 from .airframe import FOOT
 from .config import Offset
+from .jsbsim_loading import load_aircraft
 
 SURFACE_COMMANDS = ("fcs/elevator-cmd-norm", "fcs/aileron-cmd-norm", "fcs/rudder-cmd-norm")
 
@@ -28,6 +30,16 @@ _FULL_TRIM = 1  # JSBSim's number for a trim of all six axes
 _NO_OFFSET = Offset()
 
 
+class Condition(NamedTuple):
+    """An aircraft, and where and how fast it is to fly."""
+
+    file: Path
+    altitude: float  # m
+    airspeed: float  # m/s, true
+    heading_deg: float
+    step: float  # s, of JSBSim's integration
+
+
 class Trim(NamedTuple):
     """Level flight with no sideslip. Angles are radians; controls are JSBSim's commands."""
 
@@ -44,21 +56,24 @@ def throttle_commands(fdm: jsbsim.FGFDMExec) -> list[str]:
 
 
 class Rig:
-    """Starts the aircraft's engines and raises its gear."""
+    """Loads the aircraft afresh, so that no flight depends on an earlier trial.
 
-    def __init__(
-        self, fdm: jsbsim.FGFDMExec, altitude: float, airspeed: float, heading_deg: float
-    ) -> None:
-        self.fdm = fdm
-        self._airspeed = airspeed
-        self._heading = math.radians(heading_deg)
+    Its engines are started and its gear is raised.
+    """
+
+    def __init__(self, condition: Condition, icing: bool = False) -> None:
+        self._airspeed = condition.airspeed
+        self._heading = math.radians(condition.heading_deg)
+        start = {
+            "ic/h-sl-ft": condition.altitude / FOOT,
+            "ic/psi-true-rad": self._heading,
+            "ic/vt-fps": condition.airspeed / FOOT,
+            "gear/gear-cmd-norm": 0.0,
+            "gear/gear-pos-norm": 0.0,
+            "propulsion/fuel_freeze": 1.0,
+        }
+        self.fdm = fdm = load_aircraft(condition.file, condition.step, start, icing)
         self._integrators = {name: fdm[name] for name in _INTEGRATORS}
-        fdm["ic/h-sl-ft"] = altitude / FOOT
-        fdm["ic/psi-true-rad"] = self._heading
-        fdm["ic/vt-fps"] = airspeed / FOOT
-        fdm["gear/gear-cmd-norm"] = fdm["gear/gear-pos-norm"] = 0.0
-        fdm["propulsion/fuel_freeze"] = 1
-        fdm.run_ic()
         fdm["propulsion/set-running"] = -1
 
     def jsbsim_trim(self) -> Trim | None:

@@ -1,7 +1,6 @@
 """Puts a JSBSim aircraft in level flight, and finds a speed for it when none is given."""
 
 import math
-from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
 
@@ -14,8 +13,8 @@ from .atmosphere import air_density
 from .catalog import cruise_speed, jsbsim_file
 from .config import JsbsimPlant
 from .disturbance_config import Icing
-from .jsbsim_loading import blaming, load_aircraft
-from .jsbsim_rig import Rig, Trim
+from .jsbsim_loading import blaming
+from .jsbsim_rig import Condition, Rig, Trim
 
 _POUND = 0.45359237  # kg
 _CRUISE_LIFT = 0.35  # a lift coefficient that suits most aircraft
@@ -28,41 +27,27 @@ _MAX_ITERATIONS = 10
 _TOLERATED = 10.0  # times a negligible acceleration, since some propeller governors hunt
 
 
-@dataclass(frozen=True)
-class _Condition:
-    file: Path
-    altitude: float
-    airspeed: float
-    heading_deg: float
-    step: float
-
-    def rig(self, icing: bool = False) -> Rig:
-        """Loads the aircraft afresh, so that no flight depends on an earlier trial."""
-        fdm = load_aircraft(self.file, self.step, icing)
-        return Rig(fdm, self.altitude, self.airspeed, self.heading_deg)
-
-
 def trimmed_aircraft(config: JsbsimPlant, step: float) -> jsbsim.FGFDMExec:
     """The aircraft at the start of its flight: trimmed, then offset and carried by the wind."""
     file = jsbsim_file(config.aircraft)
     with blaming(file):
         condition, trim = _find_trim(config, file, step)
-        rig = condition.rig(icing=any(isinstance(fault, Icing) for fault in config.faults))
+        rig = Rig(condition, icing=any(isinstance(fault, Icing) for fault in config.faults))
         rig.hold(trim, config.offset, config.wind.north_east)
         return rig.release()
 
 
-def _find_trim(config: JsbsimPlant, file: Path, step: float) -> tuple[_Condition, Trim]:
+def _find_trim(config: JsbsimPlant, file: Path, step: float) -> tuple[Condition, Trim]:
     # A user's files may change between two flights of one process.
     solve = _solve if Path(config.aircraft).is_absolute() else _solve_once
     airspeed = config.airspeed or cruise_speed(config.aircraft, config.altitude) or 0.0
-    asked = _Condition(file, config.altitude, airspeed, config.heading_deg, step)
+    asked = Condition(file, config.altitude, airspeed, config.heading_deg, step)
     if airspeed and (trim := solve(asked)):
         return asked, trim
 
     speeds = _likely_speeds(asked)
     found = []
-    for condition in (replace(asked, airspeed=speed) for speed in speeds):
+    for condition in (asked._replace(airspeed=speed) for speed in speeds):
         if trim := solve(condition):
             found.append((condition, trim))
             if trim.throttle <= 1.0 - _SPARE_THROTTLE:
@@ -79,24 +64,23 @@ def _find_trim(config: JsbsimPlant, file: Path, step: float) -> tuple[_Condition
     return condition, trim
 
 
-def _likely_speeds(condition: _Condition) -> list[float]:
+def _likely_speeds(condition: Condition) -> list[float]:
     """Cruise speeds to try, from the wing loading."""
-    fdm = load_aircraft(condition.file, condition.step)
-    fdm.run_ic()
+    fdm = Rig(condition._replace(airspeed=50.0)).fdm  # any speed will do for weighing it
     weight = fdm["inertia/weight-lbs"] * _POUND * GRAVITY
     lift_area = _CRUISE_LIFT * max(fdm["metrics/Sw-sqft"] * FOOT**2, 1e-3)
     likeliest = min(math.sqrt(2 * weight / (air_density(condition.altitude) * lift_area)), 250.0)
     return [float(f"{likeliest * factor:.2g}") for factor in _SPEED_FACTORS]
 
 
-def _solve(condition: _Condition) -> Trim | None:
+def _solve(condition: Condition) -> Trim | None:
     """JSBSim's trim if the aircraft really is at rest in it; else least squares from there."""
-    trim = condition.rig().jsbsim_trim()
-    rig = condition.rig()
+    trim = Rig(condition).jsbsim_trim()
+    rig = Rig(condition)
     if trim and np.abs(rig.hold(trim)).max() <= 1.0:
         return trim
     trim = _refine(rig, trim or _FIRST_GUESS)
-    return trim if np.abs(condition.rig().hold(trim)).max() <= _TOLERATED else None
+    return trim if np.abs(Rig(condition).hold(trim)).max() <= _TOLERATED else None
 
 
 _solve_once = lru_cache(maxsize=256)(_solve)

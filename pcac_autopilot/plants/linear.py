@@ -123,8 +123,9 @@ class _Equations:
         rates["z"] = self._cos * _UNIT["w"] - self._sin * _UNIT["u"]
         rates["z"] -= aircraft.airspeed * _UNIT["theta"]
         rates["psi"] = _UNIT["r"] / self._cos
+        columns: tuple[str, ...] = aircraft.states + aircraft.inputs
         for state, a_row, b_row in zip(aircraft.states, aircraft.a, aircraft.b, strict=True):
-            weights = dict(zip(aircraft.states + aircraft.inputs, a_row + b_row, strict=True))
+            weights = dict(zip(columns, a_row + b_row, strict=True))
             rates[state] = np.array([weights.get(name, 0.0) for name in _VARIABLES])
         for state in ("u", "w", "q", "v", "p", "r"):
             of_the_air = rates[state] - self._motion.get(state, 0.0)

@@ -14,6 +14,7 @@ from .turbulence import gusts
 
 #: Speed ahead and up through the steady air (m/s), pitch, pitch rate, and altitude.
 State = tuple[float, float, float, float, float]
+_DIVERGED: State = (math.nan,) * 5  # which ends the flight as lost
 
 
 def solve_trim(
@@ -53,7 +54,7 @@ def solve_trim(
 
 
 class LongitudinalAirframe:
-    """Its elevator is in radians, trailing edge down."""
+    """Its elevator is in radians from trim, trailing edge down."""
 
     def __init__(
         self,
@@ -66,7 +67,8 @@ class LongitudinalAirframe:
         altitude = config.altitude or aircraft.altitude
         airspeed = config.airspeed or aircraft.airspeed
         alpha, self._elevator, self._throttle = solve_trim(aircraft, altitude, airspeed)
-        self.trim: Positions = (self._elevator, 0.0, 0.0, self._throttle)
+        self.trim: Positions = (0.0, 0.0, 0.0, self._throttle)
+        self._trim_elevator = self._elevator
         self.travel: Positions = aircraft.travel.positions
         self.substeps = substeps
         self._step = sample_time / substeps
@@ -89,6 +91,8 @@ class LongitudinalAirframe:
             aircraft.chord / 2,
         )
         speed = airspeed + offset.airspeed
+        if speed <= 0:
+            raise InputError(f"the offset's airspeed must be above -{airspeed:g} m/s, to leave any")
         path = math.radians(offset.pitch_deg - offset.alpha_deg)
         self._state: State = (
             speed * math.cos(path),
@@ -102,10 +106,13 @@ class LongitudinalAirframe:
         if self._gusts:
             self._gust_ahead, _, self._gust_down, _ = next(self._gusts)
         try:
-            for self._elevator, _, _, self._throttle in path:
+            for elevator, _, _, self._throttle in path:
+                self._elevator = self._trim_elevator + elevator
                 self._state = self._runge_kutta(self._state, self._step)
         except (ArithmeticError, ValueError):
-            self._state = (math.nan,) * 5  # diverged, which ends the flight as lost
+            self._state = _DIVERGED
+        if abs(sum(self._state)) > 1e9:
+            self._state = _DIVERGED
 
     def sample(self) -> list[float]:
         ahead, up, pitch, pitch_rate, altitude = self._state
