@@ -20,14 +20,17 @@ _Put = Callable[[bytearray, Any, int, int], None]  # appends; takes a record, it
 _STAMP = struct.Struct("<iI")
 _COUNT = struct.Struct("<I")
 _STEP = struct.Struct("<Q")
+# The zeros that align a value, by its size and by the length so far, modulo 8.
+_PADDING = {size: [bytes((4 - length) % size) for length in range(8)] for size in (1, 2, 4, 8)}
+_TO_4, _TO_8 = _PADDING[4], _PADDING[8]
 
 
 def encode(type_name: str, record: Any, step: int, time_ns: int) -> bytes:
     """`record` has an attribute for each field, except for `step` and the stamp."""
-    out = bytearray()
+    out = bytearray(LITTLE_ENDIAN)
     for put in _plan(type_name):
         put(out, record, step, time_ns)
-    return LITTLE_ENDIAN + out
+    return bytes(out)
 
 
 @cache
@@ -37,6 +40,8 @@ def _plan(type_name: str) -> tuple[_Put, ...]:
     for code, run in itertools.groupby(_leaves(type_name, ""), _number_code):
         leaves = list(run)
         plan += [_numbers(code, [leaf.name for leaf in leaves])] if code else map(_other, leaves)
+    if plan[:2] == [_put_header, _put_step]:
+        plan[:2] = [_put_opening]
     return tuple(plan)
 
 
@@ -56,14 +61,14 @@ def _number_code(leaf: Field) -> str:
 
 
 def _numbers(code: str, paths: list[str]) -> _Put:
-    get, size = attrgetter(*paths), struct.calcsize(f"<{code}")
+    get, padding = attrgetter(*paths), _PADDING[struct.calcsize(f"<{code}")]
     pack = struct.Struct(f"<{len(paths)}{code}").pack
 
     def put_one(out: bytearray, record: Any, step: int, time_ns: int) -> None:
-        out += bytes(-len(out) % size) + pack(get(record))
+        out += padding[len(out) & 7] + pack(get(record))
 
     def put_several(out: bytearray, record: Any, step: int, time_ns: int) -> None:
-        out += bytes(-len(out) % size) + pack(*get(record))
+        out += padding[len(out) & 7] + pack(*get(record))
 
     return put_one if len(paths) == 1 else put_several
 
@@ -76,16 +81,26 @@ def _other(leaf: Field) -> _Put:
     return _messages(leaf) if "/" in leaf.type else _array(leaf)
 
 
+def _put_opening(out: bytearray, record: Any, step: int, time_ns: int) -> None:
+    out += _opening(step, time_ns)
+
+
+@lru_cache(maxsize=2)
+def _opening(step: int, time_ns: int) -> bytes:
+    """The header and step with which our messages begin. All those of one step share them."""
+    return _header(time_ns, "") + bytes(3) + _STEP.pack(step)
+
+
 def _put_step(out: bytearray, record: Any, step: int, time_ns: int) -> None:
-    out += bytes(-len(out) % 8) + _STEP.pack(step)
+    out += _TO_8[len(out) & 7] + _STEP.pack(step)
 
 
 def _put_stamp(out: bytearray, record: Any, step: int, time_ns: int) -> None:
-    out += bytes(-len(out) % 4) + _STAMP.pack(*divmod(time_ns, 10**9))
+    out += _TO_4[len(out) & 7] + _STAMP.pack(*divmod(time_ns, 10**9))
 
 
 def _put_header(out: bytearray, record: Any, step: int, time_ns: int) -> None:
-    out += bytes(-len(out) % 4) + _header(time_ns, getattr(record, "frame_id", ""))
+    out += _TO_4[len(out) & 7] + _header(time_ns, getattr(record, "frame_id", ""))
 
 
 @lru_cache(maxsize=8)
@@ -97,7 +112,7 @@ def _text(leaf: Field) -> _Put:
     get = attrgetter(leaf.name)
 
     def put(out: bytearray, record: Any, step: int, time_ns: int) -> None:
-        out += bytes(-len(out) % 4) + _strings(get(record))
+        out += _TO_4[len(out) & 7] + _strings(get(record))
 
     return put
 
@@ -109,19 +124,20 @@ def _strings(value: str | tuple[str, ...]) -> bytes:
         return _COUNT.pack(len(data)) + data
     out = _COUNT.pack(len(value))
     for text in value:
-        out += bytes(-len(out) % 4) + _strings(text)
+        out += _TO_4[len(out) & 7] + _strings(text)
     return out
 
 
 def _array(leaf: Field) -> _Put:
     get, dtype = attrgetter(leaf.name), np.dtype(f"<{CODES[leaf.type]}")
+    padding, counted, count = _PADDING[dtype.itemsize], not leaf.length, _COUNT.pack
 
     def put(out: bytearray, record: Any, step: int, time_ns: int) -> None:
         values = np.asarray(get(record), dtype)
-        if not leaf.length:
-            out += bytes(-len(out) % 4) + _COUNT.pack(values.size)
+        if counted:
+            out += _TO_4[len(out) & 7] + count(values.size)
         if values.size:
-            out += bytes(-len(out) % dtype.itemsize) + values.tobytes()
+            out += padding[len(out) & 7] + values.tobytes()
 
     return put
 
@@ -130,7 +146,7 @@ def _messages(leaf: Field) -> _Put:
     get, plan = attrgetter(leaf.name), _plan(leaf.type)
 
     def put(out: bytearray, record: Any, step: int, time_ns: int) -> None:
-        out += bytes(-len(out) % 4) + _COUNT.pack(len(get(record)))
+        out += _TO_4[len(out) & 7] + _COUNT.pack(len(get(record)))
         for nested, put_part in itertools.product(get(record), plan):
             put_part(out, nested, step, time_ns)
 

@@ -55,11 +55,13 @@ def fields(type_name: str) -> tuple[Field, ...]:
     return _definitions({type_name: _store().fielddefs[type_name]})[type_name]
 
 
+@cache
 def installed() -> Definitions:
     """Every type that this release knows."""
     return _definitions(_store().fielddefs)
 
 
+@cache
 def type_hash(type_name: str) -> str:
     return _store().hash_rihs01(type_name)
 

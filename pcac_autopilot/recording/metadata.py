@@ -1,5 +1,6 @@
 """What `ros2 bag info` and `ros2 bag play` need to know about a bag."""
 
+from functools import cache
 from typing import Any
 
 import yaml
@@ -17,6 +18,7 @@ _KEEP_LAST = _RELIABLE = _TRANSIENT_LOCAL = _AUTOMATIC = 1
 _VOLATILE = 2
 
 
+@cache
 def qos_text(latched: bool) -> str:
     """The profile that `ros2 bag play` is to offer."""
     forever = {"sec": 9223372036, "nsec": 854775807}

@@ -1,5 +1,6 @@
 """Gives the records that travel as standard ROS messages the field names of those messages."""
 
+from functools import cache
 from types import SimpleNamespace as Fields
 from typing import Any
 
@@ -38,6 +39,7 @@ def _transforms(odometry: Odometry, namespace: str) -> Fields:
     return Fields(transforms=(body,))
 
 
+@cache
 def _body_frame(namespace: str) -> str:
     """Aircraft share /tf and one world frame, so each needs a body frame of its own."""
     return f"{namespace.strip('/')}/{BODY_FRAME}".lstrip("/")

@@ -1,5 +1,6 @@
 """Records a flight as a standard rosbag2 with MCAP storage."""
 
+import textwrap
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -44,7 +45,7 @@ class BagWriter:
             for topic, type_name in self._types.items()
         }
         self._states_in_chunk = max(1, int(FLUSH_INTERVAL / scenario.sample_time))
-        self._states = 0
+        self._states = self._step = self._time_ns = 0
         self._file = self._create()
         self._open = True
         with self._disk():
@@ -59,7 +60,9 @@ class BagWriter:
 
     def write(self, topic: str, step: int, record: Any) -> None:
         """Records a block's record, stamped with the simulated time of its step."""
-        type_name, time_ns = self._types[topic], stamp_ns(step, self._sample_time)
+        if step != self._step:
+            self._step, self._time_ns = step, stamp_ns(step, self._sample_time)
+        type_name, time_ns = self._types[topic], self._time_ns
         fields = as_fields(type_name, record, self._namespace)
         self.write_raw(topic, time_ns, cdr.encode(type_name, fields, step, time_ns))
 
@@ -87,13 +90,13 @@ class BagWriter:
         file = self._file
         topics = [(self._entries[name], file.counts[id_]) for name, id_ in self._channels.items()]
         information = metadata.bag_information(_FILE_NAME, file.start_ns, file.end_ns, topics)
+        text = yaml.safe_dump(information, sort_keys=False)
         with self._disk():
-            text = yaml.safe_dump(information, sort_keys=False)
             file.add_metadata("rosbag2", {"serialized_metadata": text})
             file.finish()
         self._open = False
         file.close()
-        text = yaml.safe_dump({"rosbag2_bagfile_information": information}, sort_keys=False)
+        text = f"rosbag2_bagfile_information:\n{textwrap.indent(text, '  ')}"
         write_whole(self._folder / "metadata.yaml", text)
 
     def _create(self) -> McapFile:

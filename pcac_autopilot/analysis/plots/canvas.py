@@ -16,7 +16,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
 from ...records import Floats
 from ..flight import Flags, Flight
 from ..metrics import runs
-from .thinning import thin
+from .thinning import BINS, thin
 
 STYLE: dict[Any, Any] = {
     "font.size": 9,
@@ -49,7 +49,6 @@ DASHED: dict[str, Any] = {"color": INK, "linestyle": (0, (4, 3)), "linewidth": 0
 WIDTH = 9.0  # in, as are the margins
 LEFT, RIGHT, BOTTOM, GAP, LEGEND_ROW = 0.85, 0.2, 0.45, 0.2, 0.2
 _LEGEND_LETTERS = 110  # in a row
-_BINS = 700
 
 _SPANS = {
     "learning": "#8ecae6",
@@ -141,7 +140,7 @@ class Timeline(Sheet):
         top = BOTTOM + sum(heights) + GAP * (len(heights) - 1)
         super().__init__(top)
         self._traces, self._loop = traces, loop
-        self.bins = max(60, _BINS // len(traces))  # keeps a comparison as small as one flight
+        self.bins = max(60, BINS // len(traces))  # keeps a comparison as small as one flight
         times = [trace.flight.time for trace in traces]
         self._start = min(time[0] for time in times)
         self._end = max(self._start + 0.1, *(time[-1] for time in times))
