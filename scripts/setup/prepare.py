@@ -97,7 +97,7 @@ def choose_python() -> tuple[Path, str]:
             found = shutil.which(f"python{version}")
             if found and ros.runs(found, "-c", "pass"):
                 return Path(found), version
-        if sys.version_info[:2] < (3, 10):
+        if sys.version_info[:2] < (3, 10):  # noqa: UP036 (any python3 may run this)
             raise SetupError(f"python3 is {own}; install Python 3.10 or later")
     return Path(sys.executable).resolve(), own
 

@@ -1,0 +1,35 @@
+"""The commands node: the scenario's profiles and route, and an operator's setpoints."""
+
+import math
+from typing import Any
+
+from ..scenario import blocks
+from ..scenario.loading import scenario_text
+from ..signals import AircraftState
+from .base import FlightNode
+from .topics import message_class
+
+
+class CommandsNode(FlightNode):
+    shows = ("sample_time", "route")
+
+    def start(self) -> None:
+        self._commands = blocks.build_commands(self.scenario)
+        self._send = self.sender("command")
+        self.sender("events")
+        self.sender("scenario")(0, scenario_text(self.scenario))
+        self.receive("state", AircraftState, self._on_state)
+        setpoint = message_class("pcac_autopilot/msg/Setpoint")
+        self.create_subscription(setpoint, "setpoint", self._on_setpoint, 10)
+
+    def _on_state(self, step: int, state: AircraftState, time_ns: int) -> None:
+        targets = self._commands.step(step, state)
+        self.announce(step, self._commands.take_events(), time_ns)
+        self._send(step, targets, time_ns)
+
+    def _on_setpoint(self, setpoint: Any) -> None:
+        airspeed = setpoint.airspeed
+        if airspeed <= 0:  # as a field that the sender left out is
+            self.get_logger().warning(f"a setpoint's airspeed of {airspeed:g} m/s is ignored")
+            airspeed = math.nan
+        self._commands.override(setpoint.altitude, setpoint.heading, airspeed)

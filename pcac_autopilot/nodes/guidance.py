@@ -1,0 +1,24 @@
+"""The guidance node of the autopilot."""
+
+from ..errors import InputError
+from ..records import Applied, Targets
+from ..scenario import blocks
+from ..signals import AircraftState
+from .base import FlightNode
+
+
+class GuidanceNode(FlightNode):
+    shows = ("autopilot",)
+
+    def start(self) -> None:
+        guidance = blocks.build_guidance(self.scenario)
+        if guidance is None:
+            raise InputError(f"{self.scenario.name} has no autopilot, so it needs no guidance node")
+        self._guidance = guidance
+        self._send = self.sender("reference")
+        self.gather(("state", "command", "applied"), self._step)
+
+    def _step(
+        self, step: int, time_ns: int, state: AircraftState, targets: Targets, applied: Applied
+    ) -> None:
+        self._send(step, self._guidance.step(state, targets, applied), time_ns)

@@ -1,0 +1,169 @@
+"""The recorder node: every message of the flight, as it was sent, into a rosbag2."""
+
+import struct
+import time
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from rclpy.serialization import deserialize_message
+from std_msgs.msg import UInt64
+
+from ..files.runs import claim_run_folder
+from ..frames import to_odometry
+from ..recording.convert import stamp_ns, to_record
+from ..recording.standard import as_fields
+from ..recording.writer import LATCHED, BagWriter
+from ..records import Event
+from ..signals import AircraftState
+from . import topics
+from .base import TICK, FlightNode
+
+_STAMP_OFFSETS = {"odom": 4, "/clock": 4, "/tf": 8}  # of the messages that carry no step
+_FLUSH_INTERVAL = 0.25  # s
+_MOST_AIRCRAFT = 16  # sharing /tf
+_LOCKSTEP_PATIENCE = 15.0  # s after the ending, for messages that are sure to come
+_LIVE_PATIENCE = 0.5  # s, for those of a loop that may be dead
+
+
+class RecorderNode(FlightNode):
+    shows = ("out", "report")
+    rest = 0.01
+
+    def start(self) -> None:
+        out = Path(self.settings.out) if self.settings.out else None
+        self._folder = claim_run_folder(out, self.scenario.name)
+        self._writer: BagWriter | None = None
+        self._early: list[tuple[str, int, bytes]] = []
+        self._last_step: int | None = None  # of the flight, once its ending has come
+        self._acknowledged = -topics.WINDOW
+        self._quiet_since: float | None = None
+        self._flushed_at = 0.0
+        self._recorded = self.create_publisher(
+            UInt64, topics.RECORDED, topics.kept(topics.RECORDED)
+        )
+        self._latest: dict[str, int] = {}
+        for topic, type_name in self.types.items():
+            if message_class := topics.message_class(type_name):
+                if topic != "events":
+                    self._latest[topic] = -1
+                name = topics.wire_name(topic, self.get_namespace())
+                qos = topics.kept(topic, _MOST_AIRCRAFT if topic == "/tf" else 1)
+                self.create_subscription(message_class, name, self._taker(topic), qos, raw=True)
+        if not self.board:
+            self.expect("state")
+
+    def listen(self) -> None:
+        """It has subscribed to everything already."""
+
+    def tick(self) -> None:
+        if self._writer and time.monotonic() > self._flushed_at + _FLUSH_INTERVAL:
+            self._flushed_at = time.monotonic()
+            self._writer.flush()
+        super().tick()
+
+    def may_leave(self) -> bool:
+        """A tick after the last step is whole, since events travel apart from their step."""
+        patience = _LIVE_PATIENCE if self.scenario.external else _LOCKSTEP_PATIENCE
+        if self.since_ending() > patience:
+            if not self.scenario.external:
+                self.get_logger().warning(f"the last steps of {self._laggard()} never came")
+            return True
+        if self._quiet_since is None and self._whole_step() >= (self._last_step or 0):
+            self._quiet_since = time.monotonic()
+        return self._quiet_since is not None and time.monotonic() > self._quiet_since + TICK / 2
+
+    def close(self) -> None:
+        if self._writer is None:
+            return
+        with self._writer as writer:
+            if self.ending is None:
+                self.ending = self._interruption()
+                writer.write("events", max(self._latest["state"], 0), self.ending)
+        if self.board:
+            self.board.post("recorded", self.ending)
+        else:
+            self.exit_status = int(self.ending.kind != "completed")
+
+    def after_shutdown(self, orphaned: bool) -> None:
+        if self._writer and (self.settings.report or orphaned):
+            from ..analysis.results import write_results
+
+            write_results(self._folder, "ros", self.ending)
+
+    def _interruption(self) -> Event:
+        own = Event("interrupted", "recorder", self.stop_cause or "the recorder failed")
+        if self.board is None:
+            return own
+        self.board.post("ending", own)
+        return self.board.read("ending") or own
+
+    def _taker(self, topic: str) -> Callable[[bytes], None]:
+        if topic == "/tf":
+            return partial(self._take_transform, self._body_frame())
+        return partial(self._take, topic)
+
+    def _body_frame(self) -> bytes:
+        anywhere = to_odometry(AircraftState(0.0))
+        name = as_fields(self.types["odom"], anywhere, self.get_namespace()).child_frame_id.encode()
+        return struct.pack("<I", len(name) + 1) + name + b"\0"
+
+    def _take_transform(self, body_frame: bytes, data: bytes) -> None:
+        if body_frame in data:  # and not another aircraft's
+            self._take("/tf", data)
+
+    def _take(self, topic: str, data: bytes) -> None:
+        step = self._step_of(topic, data)
+        self._write(topic, step, data)
+        if topic == "events":
+            self._on_raw_event(step, data)
+        elif topic in LATCHED:
+            self._latest.pop(topic, None)
+            if topic == "scenario" and not self.board:
+                self.compare_scenario(self._decode(topic, data).data)
+        else:
+            self._latest[topic] = step
+        if step >= self._acknowledged + topics.WINDOW // 2 and not self.scenario.external:
+            self._acknowledge()
+
+    def _acknowledge(self) -> None:
+        whole = self._whole_step()
+        if whole >= max(0, self._acknowledged + topics.WINDOW // 2):
+            self._acknowledged = whole
+            self._recorded.publish(UInt64(data=whole))
+
+    def _whole_step(self) -> int:
+        return min(self._latest.values())
+
+    def _laggard(self) -> str:
+        return min(self._latest, key=self._latest.__getitem__)
+
+    def _write(self, topic: str, step: int, data: bytes) -> None:
+        """The bag begins with the first state, so a run that never starts leaves none."""
+        self._early.append((topic, stamp_ns(step, self.scenario.sample_time), data))
+        if self._writer is None and topic == "state":
+            self.heard("state")
+            self._writer = BagWriter(self._folder / "bag", self.scenario, self.get_namespace())
+        if self._writer:
+            for message in self._early:
+                self._writer.write_raw(*message)
+            self._early.clear()
+
+    def _on_raw_event(self, step: int, data: bytes) -> None:
+        if self.ending is None:
+            self._last_step = step
+            self.on_event(to_record(Event, self._decode("events", data)))
+
+    def _decode(self, topic: str, data: bytes) -> Any:
+        return deserialize_message(data, topics.message_class(self.types[topic]))
+
+    def _step_of(self, topic: str, data: bytes) -> int:
+        """Reads no more of the CDR than it must: a header, then the step at a multiple of 8."""
+        if topic in LATCHED:
+            return 0
+        if topic in _STAMP_OFFSETS:
+            seconds, nanoseconds = struct.unpack_from("<iI", data, _STAMP_OFFSETS[topic])
+            return round((seconds + nanoseconds * 1e-9) / self.scenario.sample_time)
+        (frame_length,) = struct.unpack_from("<I", data, 12)
+        return int(struct.unpack_from("<Q", data, 4 + (12 + frame_length + 7) // 8 * 8)[0])

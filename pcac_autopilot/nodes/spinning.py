@@ -1,0 +1,77 @@
+"""Runs a node's callbacks.
+
+rclpy's executor builds a new wait set, a task and a coroutine for every message, which costs
+several times what a control step does. This loop keeps one wait set and calls back directly,
+through the same handles that `rclpy.wait_for_message` uses. Services are left to the executor.
+"""
+
+import time
+from collections.abc import Callable
+from typing import Any
+
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.impl.implementation_singleton import rclpy_implementation
+from rclpy.node import Node
+
+_FOREVER = -1
+_MOST_TAKES = 64  # from one topic in a row, so that a flood starves no other
+
+
+def spin(node: Node, done: Callable[[], bool], rest: float = 0.0) -> None:
+    """A node that nothing waits for may `rest` between looks, and so take messages in batches."""
+    executor = SingleThreadedExecutor()
+    executor.add_node(node)
+    entities = waiter = None
+    while not done():
+        current = (tuple(node.subscriptions), tuple(node.timers), tuple(node.services))
+        if waiter is None or current != entities:
+            entities, waiter = current, _Waiter(node, *current)
+        waiter.run_ready(executor)
+        if rest:
+            time.sleep(rest)
+
+
+class _Waiter:
+    def __init__(
+        self,
+        node: Node,
+        subscriptions: tuple[Any, ...],
+        timers: tuple[Any, ...],
+        services: tuple[Any, ...],
+    ) -> None:
+        self._subscriptions = {one.handle.pointer: one for one in subscriptions}
+        self._timers = {one.handle.pointer: one for one in timers}
+        self._wait_set = wait_set = rclpy_implementation.WaitSet(
+            len(subscriptions), 0, len(timers), 0, len(services), 0, node.context.handle
+        )
+        self._additions = [
+            *((wait_set.add_subscription, one.handle) for one in subscriptions),
+            *((wait_set.add_timer, one.handle) for one in timers),
+            *((wait_set.add_service, one.handle) for one in services),
+        ]
+
+    def run_ready(self, executor: SingleThreadedExecutor) -> None:
+        """Messages come before timers, so that a deadline sees all that met it."""
+        wait_set = self._wait_set
+        wait_set.clear_entities()
+        for add, handle in self._additions:
+            add(handle)
+        wait_set.wait(_FOREVER)
+        for pointer in wait_set.get_ready_entities("subscription"):
+            _drain(self._subscriptions[pointer])
+        for pointer in wait_set.get_ready_entities("timer"):
+            timer = self._timers[pointer]
+            if timer.is_ready():
+                timer.handle.call_timer()
+                timer.callback()
+        if wait_set.get_ready_entities("service"):
+            executor.spin_once(timeout_sec=0)
+
+
+def _drain(subscription: Any) -> None:
+    take = subscription.handle.take_message
+    for _ in range(_MOST_TAKES):
+        taken = take(subscription.msg_type, subscription.raw)
+        if taken is None:
+            return
+        subscription.callback(taken[0])

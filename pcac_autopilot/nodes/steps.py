@@ -1,0 +1,28 @@
+"""Gathers the records of one step from several topics."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+_MAX_PENDING = 256  # steps; a topic that has fallen silent must not cost memory
+
+
+class Gatherer:
+    """Calls `act(step, time_ns, *records)` once every topic has given its record of a step.
+
+    A step that stays incomplete is dropped when a later one is whole, so none is waited for.
+    The stamp is the first topic's.
+    """
+
+    def __init__(self, topics: Sequence[str], act: Callable[..., None]) -> None:
+        self._topics = tuple(topics)
+        self._act = act
+        self._pending: dict[int, dict[str, tuple[Any, int]]] = {}
+
+    def add(self, topic: str, step: int, record: Any, time_ns: int) -> None:
+        arrived = self._pending.setdefault(step, {})
+        arrived[topic] = (record, time_ns)
+        if len(arrived) == len(self._topics):
+            self._pending = {later: rest for later, rest in self._pending.items() if later > step}
+            self._act(step, arrived[self._topics[0]][1], *[arrived[t][0] for t in self._topics])
+        elif len(self._pending) > _MAX_PENDING:
+            del self._pending[next(iter(self._pending))]
