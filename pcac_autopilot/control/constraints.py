@@ -1,8 +1,4 @@
-"""Keeps a plan within the limits on its moves and controls.
-
-With the Hessian L' L, write the moves as their free minimum plus L^-1 w. The cost is then |w|^2,
-so the solver has no Hessian to factor, and none that is ill-conditioned.
-"""
+"""Keeps a plan within the limits on its moves and controls."""
 
 import math
 
@@ -10,16 +6,18 @@ import numpy as np
 
 from ..records import Floats
 from .jit import bind, kernel
-from .linalg import invert_lower
-from .solvers import Daqp
+from .solvers import SOLVERS
+
+# The solvers take 1e30 for infinity, and a limit is lost to rounding long before that.
+_LARGEST_EXCESS = 1e15
 
 
 class Constraints:
     """Works on arrays that its owner rewrites at every step.
 
-    `lower` is L, `moves` is the free minimum (by step, then input), and `u` is the control that
-    they start from. `u_limits` has a column per input and `du_limits` one per move; each has a
-    row of lower and a row of upper limits.
+    The cost's Hessian is `lower`' `lower`, and `moves` is its free minimum (by step, then input),
+    starting from the control `u`. `u_limits` has a column per input and `du_limits` one per move;
+    each has a row of lower and a row of upper limits.
     """
 
     def __init__(
@@ -31,26 +29,25 @@ class Constraints:
         du_limits: Floats,
         solver: str = "daqp",
     ) -> None:
-        size, inputs = len(moves), len(u)
-        # A row for each move, then for each planned control.
-        self._rows, self._bounds = np.zeros((2 * size, size)), np.zeros((2, 2 * size))
-        self._first_move, self._first_rows = moves[:inputs], self._rows[:inputs]
-        self._fill_bounds = bind(_fill_bounds, self._bounds, moves, u, u_limits, du_limits)
-        self._fill_rows = bind(_fill_rows, self._rows, lower, inputs)
-        self._solver = Daqp(*self._rows.shape, inputs)
+        bounds = np.zeros((2, 2 * len(moves)))
+        self._moves = moves
+        self._fill_bounds = bind(_fill_bounds, bounds, moves, u, u_limits, du_limits)
+        self._solver = SOLVERS[solver](lower, bounds, len(u))
+        self._warm = False
 
     def enforce(self) -> bool:
         """Changes the first move to that of the best plan within the limits. False on failure."""
+        warm, self._warm = self._warm, False
         excess = self._fill_bounds()
         if excess == 0.0:
             return True
-        if not math.isfinite(excess):
+        if not excess < _LARGEST_EXCESS:
             return False
-        self._fill_rows()
-        w = self._solver.solve(self._rows, self._bounds)
-        if w is None:
+        correction = self._solver.solve(self._moves, warm)
+        if correction is None:
             return False
-        self._first_move += self._first_rows @ w
+        self._moves[: len(correction)] += correction
+        self._warm = True
         return True
 
 
@@ -58,7 +55,7 @@ class Constraints:
 def _fill_bounds(
     bounds: Floats, moves: Floats, u: Floats, u_limits: Floats, du_limits: Floats
 ) -> float:
-    """Returns how far the moves break the limits, or NaN if they are not finite.
+    """Bounds the correction, and returns how far the moves break the limits. NaN if not finite.
 
     A control that is outside its range has to return as fast as it may move, and no faster.
     """
@@ -78,15 +75,3 @@ def _fill_bounds(
     for i in range(2 * size):
         excess = max(excess, bounds[0, i], -bounds[1, i])
     return excess
-
-
-@kernel
-def _fill_rows(rows: Floats, lower: Floats, inputs: int) -> None:
-    size = len(lower)
-    invert_lower(lower, rows)
-    for i in range(size):
-        for j in range(i + 1):
-            rows[size + i, j] = rows[i, j]
-        if i >= inputs:
-            for j in range(i + 1):
-                rows[size + i, j] += rows[size + i - inputs, j]

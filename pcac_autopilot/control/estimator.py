@@ -71,7 +71,7 @@ class Estimator:
 
     def covariance(self) -> Floats:
         shared_by = self._config.coefficients // len(self._root)
-        return np.kron(self._root.T @ self._root, np.eye(shared_by))
+        return np.kron(self._root.T @ self._root, np.eye(shared_by)).astype(float)
 
     def _bridge_gap(self) -> None:
         """Predictions may stand in for a few samples in the history, but are never learned from."""
@@ -89,7 +89,7 @@ def _initial_root(config: PcacConfig) -> Floats:
     psi = as_matrix("psi0", config.psi0, config.coefficients, "coefficient", definite=True)
     shared = psi[::outputs, ::outputs]
     alike = np.array_equal(psi, np.kron(shared, np.eye(outputs)))
-    return np.linalg.cholesky(shared if alike else psi).T.copy()
+    return np.linalg.cholesky(shared if alike else psi).T.astype(float, order="C")
 
 
 @kernel

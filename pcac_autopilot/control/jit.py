@@ -13,7 +13,7 @@ from numba.extending import is_jitted
 F = TypeVar("F", bound=Callable[..., Any])
 
 # No fastmath: it would hide NaN, and give each processor its own rounding and so its own flight.
-_compile = partial(numba.njit, error_model="numpy", no_cfunc_wrapper=True)
+_compile: Any = partial(numba.njit, error_model="numpy", no_cfunc_wrapper=True)
 
 
 def kernel(function: F) -> F:
@@ -25,7 +25,7 @@ def kernel(function: F) -> F:
     # numba notices edits to a kernel's own file only. Its name, and so its cache file, must also
     # change with the kernels that it imports.
     imported = {
-        f"{_checksum(other.py_func.__code__.co_filename)}{other.__qualname__}"
+        f"{_checksum(other.py_func.__code__.co_filename)}{other.py_func.__qualname__}"
         for other in function.__globals__.values()
         if is_jitted(other) and other.__module__ != function.__module__
     }

@@ -129,6 +129,7 @@ def _reference_shapes(horizon: int, tracked: int) -> dict[tuple[int, ...], tuple
     return {
         (): (1, 1),
         (horizon * tracked,): (horizon, tracked),  # stacked, as in the paper
+        (horizon * tracked, 1): (horizon, tracked),
         (horizon, tracked): (horizon, tracked),
         (tracked,): (1, tracked),
         (1, tracked): (1, tracked),

@@ -76,14 +76,14 @@ def as_matrix(key: str, value: Any, size: int, each: str, *, definite: bool) -> 
     if isinstance(value, tuple) and any(isinstance(row, tuple) for row in value):
         matrix = _symmetric(key, value, size, each)
         eigenvalues = np.linalg.eigvalsh(matrix)
-        rounding = 1e-12 * abs(eigenvalues[-1])
+        rounding = size * np.finfo(float).eps * abs(eigenvalues[-1])
         wanted = "positive definite" if definite else "positive semidefinite"
     else:
         eigenvalues = as_vector(key, value, size, each)
         matrix, rounding = np.diag(eigenvalues), 0.0
         wanted = "above zero" if definite else "zero or more, never negative"
     least = eigenvalues.min()
-    if least <= 0 if definite else least < -rounding:
+    if least <= rounding if definite else least < -rounding:
         raise KeyMistake(key, f"{key} must be {wanted}, but goes down to {least:g}")
     return matrix
 
