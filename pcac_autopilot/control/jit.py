@@ -8,12 +8,29 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
+from numba.core.caching import FunctionCache
 from numba.extending import is_jitted
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 # No fastmath: it would hide NaN, and give each processor its own rounding and so its own flight.
 _compile: Any = partial(numba.njit, error_model="numpy", no_cfunc_wrapper=True)
+
+
+class _OptionalCache(FunctionCache):
+    """A full disk, or a file left damaged by a power cut, only costs a compilation."""
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        try:
+            return super().load_overload(sig, target_context)
+        except Exception:  # unpickling can raise anything
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        with suppress(Exception):
+            super().save_overload(sig, data)
 
 
 def kernel(function: F) -> F:
@@ -30,10 +47,10 @@ def kernel(function: F) -> F:
         if is_jitted(other) and other.__module__ != function.__module__
     }
     function.__qualname__ += f"_{zlib.crc32(repr(sorted(imported)).encode()):x}"
-    try:
-        return _compile(function, cache=True)
-    except RuntimeError:
-        return _compile(function)
+    compiled = _compile(function)
+    with suppress(RuntimeError):  # no folder can be written
+        compiled._cache = _OptionalCache(function)
+    return compiled
 
 
 def bind(
@@ -46,11 +63,8 @@ def bind(
     """
     if not is_jitted(function):  # NUMBA_DISABLE_JIT, for debugging
         return partial(function, *arguments)
-    compile_for = function.compile  # type: ignore[attr-defined]
     types = tuple(numba.typeof(argument) for argument in (*arguments, *then))
-    with suppress(OSError):  # a full disk: the code is compiled before it fails to be saved
-        compile_for(types)
-    return partial(compile_for(types), *arguments)
+    return partial(function.compile(types), *arguments)  # type: ignore[attr-defined]
 
 
 @cache

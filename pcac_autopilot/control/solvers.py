@@ -39,17 +39,11 @@ class Daqp:
             self._multipliers = details["lam"]
             return self._rows[: self._inputs] @ w
         self._multipliers.fill(0.0)
-        return self.solve(moves, warm=False) if active.any() else self._solve_regularized(moves)
-
-    def _solve_regularized(self, moves: Floats) -> Floats | None:
-        """For a wildly unstable model, whose limits look dependent and so infeasible in w."""
-        hessian = _hessian(self._lower)
-        hessian /= np.trace(hessian)
-        gradient = -hessian @ moves
-        hessian += 1e-9 * max(1.0, np.abs(gradient).max()) * np.eye(len(moves))
+        if active.any():
+            return self.solve(moves, warm=False)
         sums = _running_sums(len(moves), self._inputs)
-        lowest, highest = self._bounds + np.concatenate([moves, sums @ moves])
-        plan, _, outcome, _ = daqp.solve(hessian, gradient, sums, highest, lowest)
+        hessian, gradient, bounds = _regularized(self._lower, self._bounds, moves, sums)
+        plan, _, outcome, _ = daqp.solve(hessian, gradient, sums, bounds[1], bounds[0])
         return (plan - moves)[: self._inputs] if outcome > 0 else None
 
 
@@ -63,12 +57,12 @@ class Osqp:
         size = len(lower)
         self._lower, self._bounds, self._inputs = lower, bounds, inputs
         self._triangle = np.tril_indices(size)  # of a symmetric matrix: the upper one, as CSC
-        self._solved = osqp.SolverStatus.OSQP_SOLVED
+        self._sums = _running_sums(size, inputs)
         self._problem = osqp.OSQP()
         self._problem.setup(
             sparse.csc_matrix(np.tri(size).T + np.eye(size)),  # an update keeps this pattern
             np.zeros(size),
-            sparse.csc_matrix(np.vstack([np.eye(size), _running_sums(size, inputs)])),
+            sparse.csc_matrix(np.vstack([np.eye(size), self._sums])),
             -np.ones(2 * size),
             np.ones(2 * size),
             eps_abs=1e-7,
@@ -80,18 +74,40 @@ class Osqp:
     def solve(self, moves: Floats, warm: bool) -> Floats | None:
         """The correction to the first move, or None. `warm` starts from the last solution."""
         size = len(moves)
-        if not warm:
-            self._problem.warm_start(np.zeros(size), np.zeros(2 * size))
         hessian = _hessian(self._lower)
         hessian += 1e-15 * np.trace(hessian) * np.eye(size)  # rounding may have made it indefinite
-        self._problem.update(Px=hessian[self._triangle], l=self._bounds[0], u=self._bounds[1])
+        correction = self._run(hessian, np.zeros(size), self._bounds, warm)
+        if correction is not None:
+            return correction[: self._inputs]
+        plan = self._run(*_regularized(self._lower, self._bounds, moves, self._sums), warm=False)
+        return None if plan is None else (plan - moves)[: self._inputs]
+
+    def _run(self, hessian: Floats, gradient: Floats, bounds: Floats, warm: bool) -> Floats | None:
+        if not warm:
+            self._problem.warm_start(np.zeros(len(gradient)), np.zeros(bounds.shape[1]))
+        self._problem.update(Px=hessian[self._triangle], q=gradient, l=bounds[0], u=bounds[1])
         result = self._problem.solve(raise_error=False)
-        # With many limits active it can run out of iterations while all but there.
-        usable = result.info.status_val == self._solved or result.info.prim_res < 1e-2
-        return result.x[: self._inputs] if usable and np.abs(result.x).max() < 1e9 else None
+        # Its status is no guide: it runs out of iterations while all but there, and its relative
+        # tolerance passes anything if the correction is huge. With no answer at all, x is 2e9.
+        usable = result.info.prim_res < 1e-2 and np.abs(result.x).max() < 1e9
+        return result.x if usable else None
 
 
 SOLVERS: dict[str, type[Daqp | Osqp]] = {"daqp": Daqp, "osqp": Osqp}
+
+
+def _regularized(
+    lower: Floats, bounds: Floats, moves: Floats, sums: Floats
+) -> tuple[Floats, Floats, Floats]:
+    """The Hessian, gradient and bounds of the plan itself, with a small extra weight on moves.
+
+    This is the second try. A wildly unstable model can make the limits look infeasible.
+    """
+    hessian = _hessian(lower)
+    hessian /= np.trace(hessian)
+    gradient = -hessian @ moves
+    hessian += 1e-9 * max(1.0, np.abs(gradient).max()) * np.eye(len(moves))
+    return hessian, gradient, bounds + np.concatenate([moves, sums @ moves])
 
 
 def _hessian(lower: Floats) -> Floats:
