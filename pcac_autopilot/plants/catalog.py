@@ -3,6 +3,7 @@
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
+from typing import Any
 
 from ..errors import InputError, RunError
 from ..files.document import parse
@@ -17,14 +18,17 @@ def aircraft_names() -> dict[str, list[str]]:
     names: dict[str, list[str]] = {"linear": [], "nonlinear_3dof": []}
     for name, path in shipped("aircraft").items():
         names[parse(read_text(path), name).data["type"]].append(name)
-    return {**names, "jsbsim": sorted(_jsbsim_aircraft(), key=str.lower)}
+    flyable = (name for name in _jsbsim_aircraft() if not is_known_not_to_trim(name))
+    return {**names, "jsbsim": sorted(flyable, key=str.lower)}
 
 
-@cache
+def is_known_not_to_trim(aircraft: str) -> bool:
+    return aircraft in _cruise_table()["untrimmed"]
+
+
 def cruise_speed(aircraft: str, altitude: float) -> float | None:
     """A JSBSim aircraft's default true airspeed: the same dynamic pressure at any altitude."""
-    path = _own_jsbsim_folder() / "cruise_speeds.yaml"
-    table = parse(read_text(path), path.name).data
+    table = _cruise_table()
     speed = table["airspeed"].get(aircraft)
     return speed and speed * (air_density(table["altitude"]) / air_density(altitude)) ** 0.5
 
@@ -68,6 +72,12 @@ def _main_file(folder: Path, files: list[Path]) -> Path:
             "give the path of the aircraft's .xml file"
         )
     return aircraft[0]
+
+
+@cache
+def _cruise_table() -> Any:
+    path = _own_jsbsim_folder() / "cruise_speeds.yaml"
+    return parse(read_text(path), path.name).data
 
 
 def _own_jsbsim_folder() -> Path:

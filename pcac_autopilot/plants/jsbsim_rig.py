@@ -26,6 +26,7 @@ _NEGLIGIBLE = {
 }
 _WATCH_TIME = 0.25  # s between looks at whether the accelerations still change
 _MAX_WATCHES = 120
+_DIVERGED = 1e9
 _FULL_TRIM = 1  # JSBSim's number for a trim of all six axes
 _NO_OFFSET = Offset()
 
@@ -121,8 +122,8 @@ class Rig:
             for _ in range(round(_WATCH_TIME / self.fdm.get_delta_t())):
                 self.fdm.run()
             now = np.array([self.fdm[name] / unit for name, unit in _NEGLIGIBLE.items()])
-            if not np.isfinite(now).all():
-                return np.full(len(now), 1e9)
+            if not np.abs(now).max() < _DIVERGED:
+                return np.full(len(now), _DIVERGED)
             calm = calm + 1 if np.abs(now - last).max() < 0.02 else 0
             if calm == 2:
                 break

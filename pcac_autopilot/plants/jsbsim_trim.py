@@ -1,6 +1,7 @@
 """Puts a JSBSim aircraft in level flight, and finds a speed for it when none is given."""
 
 import math
+from collections.abc import Callable
 from functools import lru_cache
 from pathlib import Path
 
@@ -10,7 +11,7 @@ import numpy as np
 from ..errors import InputError
 from .airframe import FOOT, GRAVITY
 from .atmosphere import air_density
-from .catalog import cruise_speed, jsbsim_file
+from .catalog import cruise_speed, is_known_not_to_trim, jsbsim_file
 from .config import JsbsimPlant
 from .disturbance_config import Icing
 from .jsbsim_loading import blaming
@@ -45,23 +46,32 @@ def _find_trim(config: JsbsimPlant, file: Path, step: float) -> tuple[Condition,
     if airspeed and (trim := solve(asked)):
         return asked, trim
 
+    refusal = f"{file.stem} will not trim for level flight at {config.altitude:g} m"
+    if config.airspeed:
+        refusal += f" and {config.airspeed:g} m/s"
     speeds = _likely_speeds(asked)
+    if is_known_not_to_trim(config.aircraft):
+        raise InputError(f"{refusal}; choose one of the aircraft that `pcac list` shows")
+    found = _search(solve, [asked._replace(airspeed=speed) for speed in speeds])
+    if not found:
+        tried = f"{min(speeds):g} to {max(speeds):g} m/s"
+        raise InputError(f"{refusal}; speeds from {tried} failed; try another altitude or aircraft")
+    if config.airspeed:
+        raise InputError(f"{refusal}; give an `airspeed` nearer {found[0].airspeed:g}, or none")
+    return found
+
+
+def _search(
+    solve: Callable[[Condition], Trim | None], conditions: list[Condition]
+) -> tuple[Condition, Trim] | None:
+    """The first that trims with throttle to spare, or else the one that needs least."""
     found = []
-    for condition in (asked._replace(airspeed=speed) for speed in speeds):
+    for condition in conditions:
         if trim := solve(condition):
             found.append((condition, trim))
             if trim.throttle <= 1.0 - _SPARE_THROTTLE:
                 break
-    refusal = f"{file.stem} will not trim for level flight at {config.altitude:g} m"
-    if config.airspeed:
-        refusal += f" and {config.airspeed:g} m/s"
-    if not found:
-        tried = f"{min(speeds):g} to {max(speeds):g} m/s"
-        raise InputError(f"{refusal}; speeds from {tried} failed; try another altitude or aircraft")
-    condition, trim = min(found, key=lambda pair: pair[1].throttle)
-    if config.airspeed:
-        raise InputError(f"{refusal}; give an `airspeed` nearer {condition.airspeed:g}, or none")
-    return condition, trim
+    return min(found, key=lambda pair: pair[1].throttle, default=None)
 
 
 def _likely_speeds(condition: Condition) -> list[float]:

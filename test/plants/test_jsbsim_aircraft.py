@@ -5,6 +5,7 @@ import subprocess
 import sys
 import tempfile
 
+import jsbsim
 import numpy as np
 import psutil
 import pytest
@@ -14,6 +15,7 @@ from pcac_autopilot.errors import InputError
 from pcac_autopilot.files.loading import load_text
 from pcac_autopilot.plants.catalog import aircraft_names, jsbsim_file
 from pcac_autopilot.plants.config import JsbsimPlant
+from pcac_autopilot.plants.jsbsim_trim import trimmed_aircraft
 from pcac_autopilot.plants.plant import build_plant
 
 FLEET = "c172p c182 J3Cub DHC6 t6texan2 T38 A4 f16 737 A320 B747 global5000 uav_small uav_large"
@@ -76,6 +78,8 @@ def test_a_speed_is_found_for_an_aircraft_that_has_no_default(own_file):
         ("aircraft: planes/absent", "check the path"),
         ("aircraft: navion", "not a JSBSim aircraft"),
         ("aircraft: sgs233", "no engine"),
+        ("aircraft: p51d", "will not trim .* `pcac list`"),
+        ("aircraft: uav_small\naltitude: 25000", "will not trim .* another altitude"),
         (
             "aircraft: uav_small\nairspeed: 6",
             "will not trim .* 6 m/s; give an `airspeed` nearer 17",
@@ -150,10 +154,6 @@ def test_a_users_aircraft_flies_the_same_however_it_was_saved(own_file, encoding
     ],
 )
 def test_a_uav_has_the_modes_that_avl_finds(name, avl_poles):
-    import jsbsim
-
-    from pcac_autopilot.plants.jsbsim_trim import trimmed_aircraft
-
     fdm = trimmed_aircraft(JsbsimPlant(type="jsbsim", aircraft=name), 1 / 120)
     poles = np.linalg.eigvals(jsbsim.FGLinearization(fdm).system_matrix)
     for pole in avl_poles:

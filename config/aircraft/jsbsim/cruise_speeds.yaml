@@ -17,3 +17,10 @@ airspeed:
   global5000: 140
   uav_small: 17
   uav_large: 25
+
+# JSBSim also ships these, and no level trim is found for them: they have no engine, are not
+# aeroplanes, or need cockpit procedures. They are neither listed nor searched.
+untrimmed:
+  [ah1s, B17, ball, ballx, blank, C130, f22, F450, fokker50, J246, L410, minisgs, mk82, p51d,
+   paraglider, Pterosaur, SGS, sgs126, sgs233, Shuttle, Submarine_Scout, weather-balloon,
+   wrightFlyer1903, X15, x24b, ZLT-NT]
