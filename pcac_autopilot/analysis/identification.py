@@ -36,11 +36,12 @@ class Comparison:
     scored_from: float  # s
     notes: list[str]
 
-    columns = ("Loop and output", "Flown order", "RMS error", "New order", "RMS error", "New/flown")
+    columns = ("Output", "Flown order", "RMS error", "New order", "RMS error", "Ratio")
 
     @property
     def rows(self) -> list[tuple[str, ...]]:
-        return [_row(*pair) for pair in self.fits]
+        outputs = [new.output for _, new in self.fits]
+        return [_row(flown, new, outputs.count(new.output) > 1) for flown, new in self.fits]
 
 
 def compare_identification(
@@ -130,10 +131,11 @@ def _counterpart(new: Fit, flown: list[Fit]) -> Fit | None:
     return min(same_output, key=lambda fit: fit.loop != new.loop, default=None)
 
 
-def _row(flown: Fit | None, new: Fit) -> tuple[str, ...]:
+def _row(flown: Fit | None, new: Fit, name_the_loop: bool) -> tuple[str, ...]:
+    output = f"{new.output} ({signal_unit(new.output).symbol})"
     ratio = new.rms / flown.rms if flown and flown.rms and new.rms is not None else None
     return (
-        f"{new.loop}: {new.output} ({signal_unit(new.output).symbol})",
+        f"{new.loop}: {output}" if name_the_loop else output,
         figures(flown.order if flown else None),
         figures(flown.rms if flown else None),
         figures(new.order),

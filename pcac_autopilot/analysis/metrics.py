@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from ..records import Floats
 from ..signals import CONTROLS
@@ -13,6 +14,7 @@ from .units import signal_unit
 
 DEFAULT_SETTLE_TIME = 20.0  # s
 _SHORTEST_HOLD = 1.0  # s; a command that rests for less is still moving
+_FIRST_PEAK = 5  # s, within which the identification error of a fresh loop peaks
 _REVERSAL = math.radians(150)
 
 
@@ -26,7 +28,7 @@ class Tracking:
 
 @dataclass(frozen=True)
 class LoopScore:
-    learned_at: float | None  # s
+    time_to_learn: float | None  # s
     relearning_time: float  # s
     last_phase: str
     solver_failures: int
@@ -51,12 +53,12 @@ class Metrics:
 def measure(flight: Flight) -> Metrics:
     start = scored_from(flight)
     scored = (flight.time >= start) & ~flight.flags["disengaged"]
-    stale = flight.flags["stale"]
+    stale = flight.flags["dropout"]
     return Metrics(
         duration=float(flight.time.max(initial=0)),
         scored_from=start,
         errors={name: _tracking(flight, name, scored) for name in flight.commanded},
-        loops={name: _score(loop, flight.sample_time) for name, loop in flight.loops.items()},
+        loops={name: _score(flight, loop) for name, loop in flight.loops.items()},
         saturation_time={
             name: _time(saturated(flight, name), flight.sample_time) for name in driven(flight)
         },
@@ -153,10 +155,36 @@ def _overshoot(command: Floats, error: Floats, circular: bool, sample_time: floa
     return max(found, default=None)
 
 
-def _score(loop: LoopLog, sample_time: float) -> LoopScore:
-    learned = np.flatnonzero((loop.phase == "tracking") | (loop.phase == "relearning"))
-    # A recording that begins after the learning does not say how long that took.
-    seen = len(learned) > 0 and (learned[0] > 0 or loop.time[0] == 0)
+def _time_to_learn(flight: Flight, loop: LoopLog) -> float | None:
+    """From the first motion, since a loop that waits at trim has nothing to learn from."""
+    errors = np.nan_to_num(np.abs(loop.identification_error)).max(axis=1, initial=0)
+    began = int(np.argmax(errors > 0))
+    if not errors.any() or (began == 0 and loop.time[0] > 0):
+        return None  # it never began, or did so before the recording
+    if "loops" in flight.scenario:
+        done = _error_has_settled(errors[began:], flight.sample_time)
+    else:
+        done = np.isin(loop.phase[began:], ("tracking", "relearning"))
+    time = loop.time[began:] - loop.time[began]
+    return round(float(time[done][0]), 9) if done.any() else None
+
+
+def _error_has_settled(errors: Floats, sample_time: float) -> Flags:
+    """The paper's loops do not say when they have learned, so their error has to.
+
+    It has settled when its worst of the next second is a twentieth of its first peak, or is near
+    the floor that noise sets.
+    """
+    second = max(2, round(1 / sample_time))
+    if len(errors) < _FIRST_PEAK * second:
+        return np.zeros(len(errors), bool)
+    ahead = sliding_window_view(np.r_[errors, np.full(second - 1, np.inf)], second).max(axis=1)
+    peak = np.argmax(errors[: _FIRST_PEAK * second])
+    settled = ahead <= max(errors[peak] / 20, 2 * np.median(ahead))
+    return settled & (np.arange(len(errors)) >= peak)
+
+
+def _score(flight: Flight, loop: LoopLog) -> LoopScore:
     # The count starts again when a loop does.
     rises = np.diff(loop.solver_failures, prepend=0)
     times = loop.step_time[np.isfinite(loop.step_time)]
@@ -164,8 +192,8 @@ def _score(loop: LoopLog, sample_time: float) -> LoopScore:
         np.percentile(times, (50, 99, 100)).tolist() if len(times) else [None] * 3
     )
     return LoopScore(
-        learned_at=float(loop.time[learned[0]]) if seen else None,
-        relearning_time=_time(loop.phase == "relearning", sample_time),
+        time_to_learn=_time_to_learn(flight, loop),
+        relearning_time=_time(loop.phase == "relearning", flight.sample_time),
         last_phase=loop.phase[-1],
         solver_failures=int(np.where(rises < 0, loop.solver_failures, rises).sum()),
         step_time_median=median,
@@ -179,4 +207,4 @@ def _missed_steps(flight: Flight) -> int:
     unasked = np.zeros(len(flight.step), bool)
     for name in driven(flight):
         unasked |= np.isnan(flight[f"{name}_req"]) & np.isfinite(flight[name])
-    return int(np.sum(unasked[1:] & ~flight.flags["stale"][:-1]))
+    return int(np.sum(unasked[1:] & ~flight.flags["dropout"][:-1]))

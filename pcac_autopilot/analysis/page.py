@@ -14,9 +14,11 @@ from .metrics import Metrics, measure
 from .units import figures, title
 
 _MAX_EVENTS = 200
+_CONTROLLERS = {"pid": "PID baseline", "autopilot": "the autopilot", "loops": "the paper's loops"}
 _DEFINITIONS = (
     "Errors are of the true state where the bag has it. Overshoot is the most by which the "
-    "response passed a command that had changed and come to rest. A control is saturated at a "
+    "response passed a command that had changed and come to rest. Learning is timed from the "
+    "first motion that a loop sees. A control is saturated at a "
     "magnitude limit, or when its request was cut. A step is missed when a loop's request came too "
     "late, and a dropout is a stretch with no state to fly on."
 )
@@ -67,14 +69,13 @@ def _introduction(flight: Flight) -> str:
     scenario = flight.scenario
     if not scenario:
         return ""
-    plant, autopilot = scenario["plant"], scenario.get("autopilot")
+    plant = scenario["plant"]
+    controllers = (text for key, text in _CONTROLLERS.items() if key in scenario)
     aircraft = plant.get("aircraft")
     facts = (
         f"{plant.get('type')} plant",
         aircraft.get("name") if isinstance(aircraft, dict) else aircraft,
-        f"autopilot ({autopilot.get('controller', 'pcac')})"
-        if isinstance(autopilot, dict)
-        else "the paper's loops",
+        next(controllers, ""),
         f"{1 / flight.sample_time:g} Hz",
         f"seed {scenario.get('seed', 0)}",
         flight.namespace.strip("/") and f"namespace {flight.namespace}",
@@ -87,7 +88,7 @@ def _verdict(label: str, flight: Flight, metrics: Metrics, several: bool) -> str
     headline = verdict.headline(flight, metrics)
     notes = "".join(_tag("li", note) for note in flight.notes)
     return (
-        f'<div class="verdict {verdict.outcome(flight)}">'
+        f'<div class="verdict {verdict.mood(flight)}">'
         + _tag("p", f"{label}: {headline}" if several else headline, "headline")
         + _tag("p", " ".join(verdict.findings(flight, metrics)))
         + (f'<ul class="notes">{notes}</ul>' if notes else "")

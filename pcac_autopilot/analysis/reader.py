@@ -161,7 +161,7 @@ def _flags(steps: _Steps, tables: dict[str, Table], columns: dict[str, Floats]) 
     blank = np.isnan([columns[name] for name in SIGNALS]).all(axis=0)
     failsafe = steps.spread(applied, applied["failsafe"].astype(bool)) == 1 if applied else False
     return {
-        "stale": blank & np.isfinite(steps.column(state, "step")),
+        "dropout": blank & np.isfinite(steps.column(state, "step")),
         "disengaged": steps.column(applied, "engaged") == 0,
         "failsafe": np.zeros_like(blank) | failsafe,
     }

@@ -1,14 +1,17 @@
-"""The two files that every run leaves beside its bag: summary.json and report.html."""
+"""The files that a run leaves beside its bag: summary.json, report.html and model.yaml."""
 
 import json
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from ..autopilot.saving import saved_model, write_model
 from ..errors import InputError
 from ..files.text import write_whole
-from ..records import Event
-from .flight import Flight, TimedEvent
+from ..records import Event, LoopStatus
+from .flight import Flight, LoopLog, TimedEvent
 from .metrics import measure
 from .reader import read_flight, to_flight
 from .recorded import Recorded
@@ -29,8 +32,35 @@ def write_results(run_folder: Path, engine: str, outcome: Event | None = None) -
         flight.events.append(TimedEvent(float(time), outcome.kind, outcome.source, outcome.text))
     summary = _summary(flight, engine)
     write_whole(run_folder / "summary.json", json.dumps(summary, indent=2, allow_nan=False) + "\n")
+    if summary["outcome"] != "lost":
+        _save_model(flight, run_folder / "model.yaml")
     write_page({flight.name: flight}, run_folder / "report.html")
     return summary
+
+
+def _save_model(flight: Flight, path: Path) -> None:
+    """What the autopilot has learned, with which the next flight can skip its learning."""
+    if "autopilot" not in flight.scenario or "pid" in flight.scenario:
+        return
+    statuses = {name: _last_status(loop) for name, loop in flight.loops.items()}
+    airspeeds = flight["airspeed"][np.isfinite(flight["airspeed"])]
+    if model := saved_model(statuses, float(airspeeds[-1]) if len(airspeeds) else None):
+        write_model(path, model)
+
+
+def _last_status(loop: LoopLog) -> LoopStatus:
+    return LoopStatus(
+        phase=loop.phase[-1],
+        outputs=loop.outputs,
+        inputs=loop.inputs,
+        order=loop.order,
+        sample_time=loop.sample_time,
+        theta=loop.theta[-1],
+        identification_error=loop.identification_error[-1],
+        forgetting_factor=loop.forgetting_factor[-1],
+        solver_status="idle",
+        solver_failures=loop.solver_failures[-1],
+    )
 
 
 def _summary(flight: Flight, engine: str) -> dict[str, Any]:

@@ -27,8 +27,12 @@ def control_unit(control: str, stick: bool) -> Unit:
     return Unit("stick", 1.0) if stick else Unit("deg", math.degrees(1))
 
 
+def words(name: str) -> str:
+    return name.replace("_", " ")
+
+
 def title(name: str) -> str:
-    return name.replace("_", " ").capitalize()
+    return words(name).capitalize()
 
 
 def figures(value: float | None) -> str:

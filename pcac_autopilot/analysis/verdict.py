@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from .flight import Flight
 from .metrics import LoopScore, Metrics
-from .units import figures, title
+from .units import figures, title, words
 
 _MAX_FAULTS = 3
 
@@ -13,13 +13,22 @@ def outcome(flight: Flight) -> str:
     return flight.ending.kind if flight.ending else "unfinished"
 
 
+def mood(flight: Flight) -> str:
+    """Sets the verdict's colour."""
+    if outcome(flight) == "lost":
+        return "bad"
+    return "good" if outcome(flight) == "completed" and not _failed_loops(flight) else "mixed"
+
+
 def headline(flight: Flight, metrics: Metrics) -> str:
     if flight.ending is None:
         return (
             f"The recording stops at {metrics.duration:g} s, with no word of how the flight ended."
         )
     if flight.ending.kind == "completed":
-        return f"The flight was completed, all {metrics.duration:g} s of it."
+        failed = _failed_loops(flight)
+        but = f", but {_listed(failed)} had failed by the end" if failed else ""
+        return f"The flight was completed, all {metrics.duration:g} s of it{but}."
     if flight.ending.kind == "lost":
         return f"The aircraft was lost: {flight.ending.text.rstrip('.')}."
     return (
@@ -65,13 +74,17 @@ def health(metrics: Metrics) -> dict[str, str]:
 
 
 def learning_time(loop: LoopScore) -> str:
-    if loop.learned_at is None and loop.last_phase == "learning":
+    if loop.time_to_learn is None and loop.last_phase == "learning":
         return "not done"
-    return figures(loop.learned_at)
+    return figures(loop.time_to_learn)
 
 
 def milliseconds(seconds: float | None) -> str:
     return figures(None if seconds is None else 1e3 * seconds)
+
+
+def _failed_loops(flight: Flight) -> list[str]:
+    return [f"loop {name}" for name, loop in flight.loops.items() if loop.phase[-1] == "failed"]
 
 
 def _listed(parts: list[str]) -> str:
@@ -84,7 +97,7 @@ def _count(number: int, noun: str) -> str:
 
 def _tracking(metrics: Metrics) -> Iterator[str]:
     parts = [
-        f"{figures(error.rms)} {error.unit} in {signal.replace('_', ' ')}"
+        f"{figures(error.rms)} {error.unit} in {words(signal)}"
         for signal, error in metrics.errors.items()
         if error.rms is not None
     ]
@@ -97,12 +110,12 @@ def _tracking(metrics: Metrics) -> Iterator[str]:
 
 def _learning(metrics: Metrics) -> Iterator[str]:
     loops = metrics.loops
-    times = [loop.learned_at or 0.0 for loop in loops.values() if loop.learned_at is not None]
+    times = [loop.time_to_learn or 0.0 for loop in loops.values() if loop.time_to_learn is not None]
     if loops and len(times) == len(loops) and max(times) > 0:
-        yield f"Learning was done by {figures(max(times))} s."
-    for phase, words in (("learning", "Still learning"), ("failed", "Failed")):
-        if names := [name for name, loop in loops.items() if loop.last_phase == phase]:
-            yield f"{words} at the end: {_listed([f'loop {name}' for name in names])}."
+        yield f"No loop took more than {figures(max(times))} s to learn."
+    for phase in ("learning", "relearning"):
+        if names := [f"loop {name}" for name, loop in loops.items() if loop.last_phase == phase]:
+            yield f"Still {phase} at the end: {_listed(names)}."
 
 
 def _faults(flight: Flight) -> Iterator[str]:
@@ -128,6 +141,9 @@ def _trouble(flight: Flight, metrics: Metrics) -> Iterator[str]:
     parts = [_count(number, noun) for noun, number in counts.items() if number]
     if metrics.failsafe_time:
         parts.append(f"{figures(metrics.failsafe_time)} s in failsafe")
+    for name, loop in flight.loops.items():
+        if (failed := loop.time[loop.phase == "failed"]).size:
+            parts.append(f"a failure of loop {name} at {failed[0]:g} s")
     parts += [
         f"{figures(time)} s with the {control} saturated"
         for control, time in metrics.saturation_time.items()

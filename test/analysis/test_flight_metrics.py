@@ -47,7 +47,7 @@ def test_summary_scores_the_true_state_and_wraps_heading(tmp_path):
         "altitude": {"unit": "m", "rms": two, "peak": two, "overshoot": None},
         "heading": {"unit": "deg", "rms": three, "peak": three, "overshoot": None},
     }
-    assert summary["loops"]["long"]["learned_at"] == 2.5
+    assert summary["loops"]["long"]["time_to_learn"] == 2.5
     assert summary["saturation_time"].keys() == {"elevator", "aileron"}
     assert (tmp_path / "report.html").exists()
 
@@ -88,6 +88,14 @@ def test_a_reversal_may_be_flown_either_way(measured, way):
 
     overshoot = measured(edit=following(heading=reversal)).errors["heading"].overshoot
     assert overshoot == pytest.approx(4)
+
+
+def test_learning_is_timed_from_the_first_motion_until_the_error_settles(measured):
+    def edit(step, found):
+        decay = 0.0 if step < 100 else math.exp(-(step - 100) / 10)
+        found["loops/lat/status"].identification_error[:] = decay
+
+    assert measured(edit=edit).loops["lat"].time_to_learn == pytest.approx(math.log(20), abs=0.1)
 
 
 def test_trouble_is_counted(measured):

@@ -194,7 +194,7 @@ def test_a_bag_begun_mid_flight_keeps_the_flights_own_time(messages, clean, tmp_
     assert_part_of(clean, flight)
     assert "scenario was not recorded" in flight.notes[0]
     assert "begins mid-flight, at 5 s" in flight.notes[1]
-    assert measure(flight).loops["long"].learned_at is None
+    assert measure(flight).loops["long"].time_to_learn is None
 
 
 def test_a_bag_of_the_state_alone_says_what_it_lacks(messages, tmp_path):

@@ -7,6 +7,7 @@ import pytest
 
 from pcac_autopilot import InputError, read_flight
 from pcac_autopilot.analysis.replay import compare_identification, replay
+from pcac_autopilot.analysis.results import write_results
 from pcac_autopilot.recording.writer import BagWriter
 from pcac_autopilot.scenario import blocks
 from pcac_autopilot.scenario.loading import load_scenario, scenario_from_text, scenario_text
@@ -16,8 +17,8 @@ STEPS = 161
 REQUEST, STATUS = "loops/longitudinal/request", "loops/longitudinal/status"
 
 
-def shortened(name):
-    return load_scenario(name).model_copy(update={"duration": 8.0, "settle_time": 4.0})
+def shortened(name, duration=8.0):
+    return load_scenario(name).model_copy(update={"duration": duration, "settle_time": 4.0})
 
 
 def published(scenario):
@@ -137,6 +138,32 @@ def test_the_aircrafts_own_files_are_not_needed(tmp_path):
     scenario = scenario_from_text(f"duration: 1\nplant: {{type: jsbsim, aircraft: c172p}}{loops}")
     elsewhere = {("scenario", 0): scenario_text(scenario).replace("c172p", "/elsewhere/mine")}
     assert replay(write(tmp_path / "bag", scenario, published(scenario) | elsewhere)).matches
+
+
+@pytest.fixture(scope="module")
+def cessna_run(tmp_path_factory):
+    scenario, run = shortened("cessna", 25.0), tmp_path_factory.mktemp("cessna")
+    write(run / "bag", scenario, published(scenario))
+    return run
+
+
+def test_the_autopilots_loops_match_to_the_bit(cessna_run):
+    loops = replay(cessna_run).loops
+    assert [(loop.matched, loop.largest_error) for loop in loops] == [(501, 0)] * 4
+
+
+def test_a_run_leaves_the_model_that_the_autopilot_ended_with(cessna_run):
+    write_results(cessna_run, "direct")
+    loaded = load_scenario("cessna", model=cessna_run / "model.yaml").autopilot.model
+    assert (
+        list(loaded.loops["roll"].theta) == read_flight(cessna_run).loops["roll"].theta[-1].tolist()
+    )
+
+
+def test_an_autopilots_flight_can_try_the_papers_loops(cessna_run, scenario):
+    result = compare_identification(cessna_run, scenario)
+    assert [(flown, new.output) for flown, new in result.fits][-1] == (None, "bank")
+    assert 0.05 < result.fits[-1][1].rms < 1  # no better than the sensor's 0.1 deg of noise allows
 
 
 def test_the_flown_settings_give_the_errors_that_were_seen_in_flight(scenario, flown, record):

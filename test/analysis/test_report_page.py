@@ -11,6 +11,9 @@ from scipy import signal
 from support import bag_forms as forms
 from support import made_up_flight as made_up
 
+from pcac_autopilot import read_flight
+from pcac_autopilot.analysis import verdict
+from pcac_autopilot.analysis.metrics import measure
 from pcac_autopilot.analysis.models import Model
 from pcac_autopilot.analysis.plots.thinning import thin
 from pcac_autopilot.analysis.report import write_report
@@ -66,11 +69,20 @@ def page(tmp_path_factory):
 
 
 def test_the_verdict_comes_first_and_in_words(page):
-    verdict = page.text[: page.text.index("Peak error")]
-    assert "The flight was completed" in verdict
-    assert "From 20 s on, the RMS error was 2 m in altitude and 3 deg in heading." in verdict
-    assert "the elevator is reversed. Relearning began in loop long 0.3 s later." in verdict
-    assert "1 dropout, 1 s in failsafe" in verdict
+    opening = page.text[: page.text.index("Peak error")]
+    assert "The flight was completed" in opening
+    assert "From 20 s on, the RMS error was 2 m in altitude and 3 deg in heading." in opening
+    assert "the elevator is reversed. Relearning began in loop long 0.3 s later." in opening
+    assert "1 dropout, 1 s in failsafe" in opening
+
+
+def test_a_failed_loop_is_in_the_headline_even_of_a_completed_flight(tmp_path):
+    def jam(step, found):
+        found["loops/lat/status"].phase = "failed" if step >= 12 else "tracking"
+
+    flight = read_flight(made_up.write_bag(tmp_path / "bag", 20, edit=jam))
+    assert verdict.headline(flight, measure(flight)).endswith("loop lat had failed by the end.")
+    assert "a failure of loop lat at 1.2 s" in verdict.findings(flight, measure(flight))[-1]
 
 
 def test_the_tables_give_each_command_and_loop(page):

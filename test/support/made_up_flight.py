@@ -61,7 +61,7 @@ def records(step):
             order=1,
             sample_time=DT,
             theta=np.array([-0.5, 2.0]),
-            identification_error=np.array([1 / (step + 1)]),
+            identification_error=np.array([1.0 if step < 25 else 0.001]),
             forgetting_factor=1.0,
             solver_status="solved",
             solver_failures=0,

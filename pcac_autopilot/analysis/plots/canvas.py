@@ -53,7 +53,7 @@ _LEGEND_LETTERS = 110  # in a row
 _SPANS = {
     "learning": "#8ecae6",
     "relearning": "#f4b942",
-    "loop failed": "#7b1fa2",
+    "failed": "#7b1fa2",
     "failsafe": RED,
     "dropout": "#59636e",
     "disengaged": "#8d6e63",
@@ -94,7 +94,7 @@ class Sheet:
     def __init__(self, height: float) -> None:
         self.figure = Figure(figsize=(WIDTH, height))
         self._places: list[tuple[Axes, tuple[float, float, float, float]]] = []
-        self._legend: dict[str, Any] = {}
+        self._legend: dict[tuple[str, str], Any] = {}
 
     def panel(self, left: float, bottom: float, width: float, height: float) -> Axes:
         axes = self.figure.add_axes((0, 0, 1, 1))
@@ -106,10 +106,14 @@ class Sheet:
         return axes
 
     def explain(self, label: str, handle: Any) -> None:
-        self._legend.setdefault(label if len(label) <= 60 else f"\u2026{label[-59:]}", handle)
+        """Adds to the legend. The colour keeps a flight apart from a mark of the same name."""
+        label = label if len(label) <= 60 else f"\u2026{label[-59:]}"
+        color = str(handle.get_color()) if isinstance(handle, Line2D) else ""
+        self._legend.setdefault((label, color), handle)
 
     def finish(self, name: str, title: str, caption: str) -> Plot:
-        labels = list(self._legend)
+        entries = sorted(self._legend, key=lambda entry: entry[1] not in COLORS)  # data first
+        labels = [label for label, _ in entries]
         fits = sum(len(label) + 7 for label in labels) <= _LEGEND_LETTERS + 15
         columns = len(labels) if fits else _LEGEND_LETTERS // (max(map(len, labels)) + 6)
         rows = math.ceil(len(labels) / max(1, columns))
@@ -119,7 +123,7 @@ class Sheet:
             axes.set_position((left / WIDTH, bottom / height, wide / WIDTH, high / height))
         if labels:
             legend = self.figure.legend(
-                list(self._legend.values()),
+                [self._legend[entry] for entry in entries],
                 ["-"] * len(labels),  # some Matplotlibs drop a label that begins with _
                 loc="upper left",
                 bbox_to_anchor=(LEFT / WIDTH, 1),
@@ -130,16 +134,19 @@ class Sheet:
             )
             for text, label in zip(legend.get_texts(), labels, strict=True):
                 text.set_text(label)
+            for line in legend.get_lines():
+                line.set(linewidth=1.3, alpha=1)
         return Plot(name, title, caption, self.figure)
 
 
 class Timeline(Sheet):
     """Panels, one above another, on the time axis that every figure of the report has."""
 
-    def __init__(self, traces: Sequence[Trace], heights: Sequence[float], loop: str = "") -> None:
+    def __init__(self, traces: Sequence[Trace], heights: Sequence[float], about: str = "") -> None:
+        """`about` names a loop or a signal, to mark the phases of its own loops only."""
         top = BOTTOM + sum(heights) + GAP * (len(heights) - 1)
         super().__init__(top)
-        self._traces, self._loop = traces, loop
+        self._traces, self._about = traces, about
         self.bins = max(60, BINS // len(traces))  # keeps a comparison as small as one flight
         times = [trace.flight.time for trace in traces]
         self._start = min(time[0] for time in times)
@@ -166,9 +173,9 @@ class Timeline(Sheet):
 
     def _mark_spans(self, flight: Flight) -> None:
         """Phases are a strip along the top; trouble shades every panel."""
-        for kind, time, flags in _conditions(flight, self._loop):
-            spans = self._visible_spans(time, flags, flight.sample_time)
-            if not spans:
+        for kind, flags in _conditions(flight, self._about):
+            spans = self._visible_spans(flight.time, flags, flight.sample_time)
+            if not spans or (kind == "learning" and len(self._traces) > 1):
                 continue
             strip = kind in ("learning", "relearning")
             low, high, alpha = (1.0, 1.04, 1.0) if strip else (0.0, 1.0, 0.16)
@@ -204,13 +211,13 @@ class Timeline(Sheet):
             self.explain(kind.replace("_", " "), mark)
 
 
-def _conditions(flight: Flight, only_loop: str) -> Iterator[tuple[str, Floats, Flags]]:
-    for phase, kind in (("learning",) * 2, ("relearning",) * 2, ("failed", "loop failed")):
-        loops = (loop for name, loop in flight.loops.items() if only_loop in ("", name))
-        times = np.concatenate([[], *(loop.time[loop.phase == phase] for loop in loops)])
-        yield kind, flight.time, np.isin(flight.time, times)
-    for flag, kind in (("failsafe",) * 2, ("stale", "dropout"), ("disengaged",) * 2):
-        yield kind, flight.time, flight.flags[flag]
+def _conditions(flight: Flight, about: str) -> Iterator[tuple[str, Flags]]:
+    own = [loop for name, loop in flight.loops.items() if about in (name, *loop.outputs)]
+    loops = own or flight.loops.values()
+    for kind in ("learning", "relearning", "failed"):
+        times = np.concatenate([[], *(loop.time[loop.phase == kind] for loop in loops)])
+        yield kind, np.isin(flight.time, times)
+    yield from flight.flags.items()
 
 
 def use_log_scale(axes: Axes) -> None:

@@ -34,7 +34,7 @@ _TRACK_BINS = 1000
 
 def tracking(traces: Sequence[Trace]) -> Iterator[Plot]:
     for signal in _commanded(traces):
-        sheet, (symbol, scale) = Timeline(traces, (1.9, 1.1)), signal_unit(signal)
+        sheet, (symbol, scale) = Timeline(traces, (1.9, 1.1), signal), signal_unit(signal)
         above, below = sheet.panels
         usual = 0.0
         for trace in traces:
@@ -137,7 +137,6 @@ def _draw_signal(sheet: Timeline, axes: Axes, trace: Trace, signal: str, alone: 
     if alone and f"{signal}_true" in flight:
         measured = _near(flight[signal], response, signal) * scale
         sheet.line(axes, flight.time, measured, "measured", color=PALE, linewidth=0.6)
-        label = "true response"
     sheet.line(axes, flight.time, response * scale, label, color=trace.color)
     axes.set_ylabel(f"{title(signal)} ({symbol})")
 

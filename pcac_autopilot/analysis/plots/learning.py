@@ -10,11 +10,13 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
+from numpy.lib.stride_tricks import sliding_window_view
 
+from ...records import Floats
 from ...signals import CONTROLS
 from ..flight import Flight, LoopLog
 from ..models import Model
-from ..units import control_unit, signal_unit, title
+from ..units import control_unit, signal_unit, title, words
 from .canvas import (
     BOTTOM,
     COLORS,
@@ -32,6 +34,7 @@ from .canvas import (
 from .thinning import thin
 
 _MAX_COEFFICIENTS = 100
+_ENVELOPE_STEPS = 10
 _RESPONSE_STEPS = 40
 _DASHES: tuple[Any, ...] = ("-", "--", ":", "-.")
 _MARKERS = "ox+s"
@@ -85,11 +88,10 @@ def _identification(traces: Sequence[Trace], having: Sequence[Trace], name: str)
         for index, (output, error) in enumerate(
             zip(loop.outputs, loop.identification_error.T, strict=False)
         ):
-            own = f"{output} ({signal_unit(output).symbol})", COLORS[index % len(COLORS)]
+            own = f"{words(output)} ({signal_unit(output).symbol})", COLORS[index % len(COLORS)]
             label, color = own if alone else (trace.label, trace.color)
             if alone or output == first.outputs[0]:
-                size = np.where(error == 0, np.nan, np.abs(error).clip(1e-12))
-                sheet.line(errors, loop.time, size, label, color=color, linewidth=0.5, alpha=0.8)
+                sheet.line(errors, loop.time, _envelope(error), label, color=color, linewidth=0.9)
         sheet.line(forgetting, loop.time, loop.forgetting_factor, color=trace.color, linewidth=0.9)
     use_log_scale(errors)
     shown = first.outputs if alone else first.outputs[:1]
@@ -99,12 +101,20 @@ def _identification(traces: Sequence[Trace], having: Sequence[Trace], name: str)
     least = min(0.99, float(forgetting.dataLim.ymin))
     forgetting.set_ylim(least - 0.1 * (1 - least), 1 + 0.1 * (1 - least))
     caption = (
-        f"The identification error is that of predicting {' and '.join(shown)} one step ahead. "
+        f"The error is that of predicting {' and '.join(map(words, shown))} one step ahead, at its "
+        f"worst over the last {_ENVELOPE_STEPS} steps. "
         "A forgetting factor below 1 discounts old data."
     )
     if alone:
         caption = f"{_draw_coefficients(sheet, sheet.panels[0], first)} {caption}"
     return sheet.finish(f"{name}_identification", f"Loop {name}: identification", caption)
+
+
+def _envelope(error: Floats) -> Floats:
+    """The recent worst. On a log axis, each crossing of zero would otherwise look like news."""
+    size = np.r_[np.zeros(_ENVELOPE_STEPS - 1), np.nan_to_num(np.abs(error))]
+    worst = sliding_window_view(size, _ENVELOPE_STEPS).max(axis=1)
+    return np.where(worst > 0, worst.clip(1e-12), np.nan)
 
 
 def _draw_coefficients(sheet: Timeline, axes: Axes, loop: LoopLog) -> str:
@@ -186,9 +196,10 @@ def _draw_poles(sheet: Sheet, axes: Axes, moments: Sequence[_Moment]) -> None:
 
 def _draw_responses(sheet: Sheet, axes: Axes, moments: Sequence[_Moment], flight: Flight) -> str:
     """Returns the part of the caption that describes them."""
-    outputs, inputs = moments[0].loop.outputs, moments[0].loop.inputs
+    outputs = moments[0].loop.outputs
+    inputs = list(dict.fromkeys(name for moment in moments for name in moment.loop.inputs))
     output = next((name for name in outputs if name in flight.commanded), outputs[0])
-    controls = [name for name in inputs if name in CONTROLS] or list(inputs[:1])
+    controls = [name for name in inputs if name in CONTROLS] or inputs[:1]
     sizes = []
     # Earlier curves are wider, so that they show under later ones that agree.
     widths = np.linspace(1.1, 1.1 + 0.8 * min(len(moments) - 1, 3), len(moments))[::-1]
@@ -210,7 +221,7 @@ def _draw_responses(sheet: Sheet, axes: Axes, moments: Sequence[_Moment], flight
         xlabel="Time after the step (s)", ylabel=f"{title(output)} ({signal_unit(output).symbol})"
     )
     steps = " or ".join(_unit_step(control, flight.stick) for control in controls)
-    return f"the change in {output} that it predicts after a step of {steps}"
+    return f"the change in {words(output)} that it predicts after a step of {steps}"
 
 
 def _unit_step(control: str, stick: bool) -> str:
