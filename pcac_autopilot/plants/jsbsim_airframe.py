@@ -48,8 +48,8 @@ class JsbsimAirframe:
     ) -> None:
         self.substeps = substeps
         self._half_step = sample_time / 2
-        self._fdm: Any = trimmed_aircraft(config, sample_time / substeps)
-        fdm = self._fdm
+        fdm: Any = trimmed_aircraft(config, sample_time / substeps)
+        self._fdm = fdm
         # JSBSim's generator takes seeds 0 and 1 for the same, so it gets a hashed one.
         fdm["simulation/randomseed"] = int(seed.generate_state(1)[0]) >> 1
         if config.wind.turbulence:
