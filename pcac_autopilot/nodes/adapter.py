@@ -108,10 +108,11 @@ class AdapterNode(FlightNode):
             return
         adapter, time_ns = self._adapter, self.get_clock().now().nanoseconds
         tick = adapter.tick(time_ns * 1e-9)
+        if tick.state:  # first, as every other node is waiting for it
+            self._send_state(adapter.step, tick.state, time_ns)
         if tick.controls:
             self._outlets.send(tick.controls)
         if tick.state:
-            self._send_state(adapter.step, tick.state, time_ns)
             self.announce(adapter.step, adapter.take_events(), time_ns)
             if ending := self._referee.ending(adapter.step, tick.state, self._targets):
                 self.end_flight(adapter.step, ending, time_ns)

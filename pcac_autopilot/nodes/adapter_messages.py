@@ -65,7 +65,7 @@ class Outlets:
         for publisher, output in self._single:
             publisher.publish(Float64(data=mix(output, controls)))
         for publisher, outputs in self._shared:
-            message = publisher.msg_type(**arrays(outputs, controls))
+            message = _actuators_class(outputs[0].topic)(**arrays(outputs, controls))
             message.header.stamp = self._clock.now().to_msg()
             publisher.publish(message)
 

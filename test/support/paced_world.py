@@ -13,6 +13,7 @@ import sys
 import time
 from contextlib import contextmanager
 from dataclasses import astuple, dataclass
+from itertools import pairwise
 
 import psutil
 import rclpy
@@ -195,6 +196,11 @@ class World:
         self._executor.add_node(self.flights[-1].node)
         return self.flights[-1]
 
+    def add_node(self, name):
+        node = rclpy.create_node(name, context=self.context)
+        self._executor.add_node(node)
+        return node
+
     def step(self):
         before, self.now = self.now, max(flight.advance() for flight in self.flights)
         self.flights[0].node.send_clock(stamp(self.now))
@@ -225,7 +231,8 @@ class World:
         for flight in self.flights:
             flight.process.wait(LIMIT)
             flight.aircraft.close()
-            flight.node.destroy_node()
+        for node in self._executor.get_nodes():
+            node.destroy_node()
         self._executor.shutdown()
         self.context.shutdown()
         self._claim.close()
@@ -248,7 +255,7 @@ def largest_move(samples):
     """Of any control, in one step."""
     return max(
         abs(new - old) / (after.step - before.step)
-        for before, after in zip(samples, samples[1:], strict=False)
+        for before, after in pairwise(samples)
         if after.step > before.step
         for old, new in zip(astuple(before.sticks), astuple(after.sticks), strict=True)
     )

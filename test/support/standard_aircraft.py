@@ -14,11 +14,13 @@ from builtin_interfaces.msg import Time
 from nav_msgs.msg import Odometry
 from rclpy.node import Node
 from rclpy.qos import qos_profile_sensor_data
+from rclpy.signals import SignalHandlerOptions
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import Imu
 from std_msgs.msg import Float64
 
 from pcac_autopilot import frames
+from pcac_autopilot.nodes.spinning import spin
 from pcac_autopilot.plants.external import sensors
 from pcac_autopilot.plants.plant import build_plant
 from pcac_autopilot.scenario.loading import load_scenario, scenario_from_text
@@ -136,7 +138,7 @@ def _fill(field, values):
 
 
 def fly_on_the_wall_clock():
-    rclpy.init()
+    rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     node, aircraft = AircraftNode(reliable=False), BuiltInAircraft()
 
     def sample():
@@ -147,7 +149,7 @@ def fly_on_the_wall_clock():
 
     node.create_timer(SENSOR_PERIOD, sample)
     with contextlib.suppress(KeyboardInterrupt):
-        rclpy.spin(node)
+        spin(node, done=lambda: False)
 
 
 if __name__ == "__main__":
