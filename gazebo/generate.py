@@ -107,7 +107,7 @@ def structure(airframe: Airframe) -> list[Element]:
         x, y, z = surface["at"]
         chord = surface["area"] / surface["span"]
         looks = visual("flap", [-chord / 8, 0, 0, 0, 0, 0], slab(surface, 0.25), "0.9 0.3 0.1 1")
-        axis = {"xyz": [0, -1, 0], "limit": {"lower": -stop, "upper": stop}}
+        axis = {"xyz": [0, -1, 0], "limit": {"lower": -stop, "upper": stop, "effort": 1}}
         parts += hinged(name, [x - 0.375 * chord, y, z, surface["roll"], 0, 0], looks, axis)
     propeller = airframe["propeller"]
     disc = {"cylinder": {"radius": propeller["diameter"] / 2, "length": 0.004}}
