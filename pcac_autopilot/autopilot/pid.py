@@ -10,10 +10,6 @@ from .config import SAMPLE_TIME
 from .pid_config import PidConfig
 from .reference import Reference
 
-GRAVITY = 9.80665  # m/s2
-# An airspeed sensor is too noisy, and gusts too quick, for a throttle to follow them raw.
-AIRSPEED_FILTER = 0.5  # s
-
 # The error to remove, and the rate to damp.
 Errors = Callable[[Reference], tuple[float, float]]
 
@@ -29,12 +25,11 @@ def _bank_errors(reference: Reference) -> tuple[float, float]:
 
 
 def _yaw_errors(reference: Reference) -> tuple[float, float]:
-    state = reference.state
-    return 0.0, state.yaw_rate - GRAVITY * math.sin(state.bank) / max(state.airspeed, 1.0)
+    return 0.0, reference.state.yaw_rate - reference.yaw_rate
 
 
 def _airspeed_errors(reference: Reference) -> tuple[float, float]:
-    return reference.airspeed - reference.state.airspeed, 0.0
+    return -reference.airspeed_error, reference.state.forward_accel - reference.forward_accel
 
 
 class PidLoop:
@@ -46,14 +41,12 @@ class PidLoop:
             "elevator": (_pitch_errors, gains.pitch_p, gains.pitch_i, gains.pitch_d),
             "aileron": (_bank_errors, gains.bank_p, gains.bank_i, gains.bank_d),
             "rudder": (_yaw_errors, 0.0, 0.0, gains.yaw_d),
-            "throttle": (_airspeed_errors, gains.speed_p, gains.speed_i, 0.0),
+            "throttle": (_airspeed_errors, gains.speed_p, gains.speed_i, gains.speed_d),
         }
         sign = getattr(config.signs, control, 1)
         self._errors, *own = laws[control]
         self._p, self._i, self._d = (sign * gain for gain in own)
         self._control = control
-        self._smoothing = SAMPLE_TIME / AIRSPEED_FILTER if control == "throttle" else 1.0
-        self._error = 0.0
         self._integral = math.nan
 
     def step(self, reference: Reference, applied: Applied) -> Request:
@@ -61,14 +54,13 @@ class PidLoop:
         error, rate = self._errors(reference)
         if not (reference.usable and math.isfinite(error + rate)):
             return Request((control,), ())
-        self._error += self._smoothing * (error - self._error)
-        action = self._p * self._error - self._d * rate
+        action = self._p * error - self._d * rate
         held = getattr(applied.controls, control)
         if math.isnan(self._integral):
             self._integral = held
         elif not applied.engaged or control in applied.failsafe:
             self._integral = held - action
-        change = self._i * self._error * SAMPLE_TIME
+        change = self._i * error * SAMPLE_TIME
         limit = getattr(applied.upper if change > 0 else applied.lower, control)
         if (limit - self._integral - action) * change > 0:
             self._integral += change

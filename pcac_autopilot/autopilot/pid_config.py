@@ -12,24 +12,26 @@ Gain = Annotated[float, Field(ge=0, le=1000)]
 class PidGains(Section):
     """Stick fractions per radian, or per m/s. The defaults were tuned for the whole fleet."""
 
-    pitch_p: Gain = 3.0
+    pitch_p: Gain = 1.5
     """On pitch error."""
-    pitch_i: Gain = 1.0
+    pitch_i: Gain = 0.6
     """On its integral."""
-    pitch_d: Gain = 0.8
+    pitch_d: Gain = 0.3
     """On pitch rate."""
-    bank_p: Gain = 1.5
+    bank_p: Gain = 0.8
     """On bank error."""
-    bank_i: Gain = 0.2
+    bank_i: Gain = 0.1
     """On its integral."""
-    bank_d: Gain = 0.25
+    bank_d: Gain = 0.1
     """On roll rate."""
-    yaw_d: Gain = 0.8
+    yaw_d: Gain = 0.4
     """On the yaw rate beyond that of a coordinated turn."""
     speed_p: Gain = 0.1
     """On airspeed error."""
     speed_i: Gain = 0.015
     """On its integral."""
+    speed_d: Gain = 0.05
+    """On the acceleration beyond what guidance asks for."""
 
 
 class PidSigns(Section):

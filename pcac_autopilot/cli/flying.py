@@ -101,6 +101,8 @@ def _write_results(folder: Path, engine: str, ending: Event) -> dict[str, Any]:
 
 
 def _save_what_was_flown(folder: Path, engine: str, error: RunError) -> None:
+    if not (folder / "bag").exists():
+        return  # nothing was, and the folder stays free for another try
     with suppress(RunError):  # a full disk has no room for these either, and is being reported
         _write_results(folder, engine, Event("interrupted", "engine", str(error)))
 

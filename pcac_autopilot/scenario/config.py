@@ -146,10 +146,10 @@ class Scenario(Section):
                 raise KeyMistake(
                     key, "needs the autopilot; put `autopilot: {}` in place of `loops`"
                 )
-        if self.autopilot is not None and "heading" not in self.plant.signals:
-            raise KeyMistake(
-                "autopilot", "this aircraft cannot turn; use `loops`, or another plant"
-            )
+        lacking = [name for name in CONTROLS if name not in (*self.plant.controls, "rudder")]
+        if self.autopilot is not None and lacking and not self.external:
+            text = f"this aircraft has no {' or '.join(lacking)}; use `loops`, or another aircraft"
+            raise KeyMistake("autopilot", text)
         if self.route and "heading_deg" in self.commands:
             raise KeyMistake(("commands", "heading_deg"), "the route sets the heading; remove one")
 
