@@ -36,15 +36,19 @@ class FTest:
 
 def critical_values(outputs: int, tau_n: int, tau_d: int, alpha: float) -> tuple[float, float]:
     """The scale and threshold of g = sqrt(scale * variance_ratio) - threshold."""
-    from scipy.special import fdtri  # slow to import, and most loops never forget
-
     p = outputs
     if p == 1:
-        return 1.0, math.sqrt(fdtri(tau_n, tau_d, 1 - alpha))
+        return 1.0, math.sqrt(_quantile(tau_n, tau_d, 1 - alpha))
     a = (tau_n + tau_d - p - 1) * (tau_d - 1) / ((tau_d - p - 3) * (tau_d - p))
     b = 4 + (p * tau_n + 2) / (a - 1)
     c = p * tau_n * (b - 2) / (b * (tau_d - p - 1))
-    return tau_n / (c * tau_d), math.sqrt(fdtri(p * tau_n, b, 1 - alpha))
+    return tau_n / (c * tau_d), math.sqrt(_quantile(p * tau_n, b, 1 - alpha))
+
+
+def _quantile(d1: float, d2: float, probability: float) -> float:
+    from scipy.special import fdtri  # slow to import, and most loops never forget
+
+    return fdtri(d1, d2, probability) if probability > 0 else 0.0  # older SciPy gives NaN
 
 
 @kernel

@@ -9,5 +9,13 @@ def saturate(
     """Limits one control in magnitude, then in move size. A NaN request holds the control."""
     if math.isnan(request):
         request = previous
-    within_range = min(max(request, u_min), u_max)
-    return min(max(within_range, previous + du_min), previous + du_max)
+    # Comparisons are several times quicker than min and max, and this runs for every control.
+    if request > u_max:
+        request = u_max
+    elif request < u_min:
+        request = u_min
+    if request > previous + du_max:
+        return previous + du_max
+    if request < previous + du_min:
+        return previous + du_min
+    return request
