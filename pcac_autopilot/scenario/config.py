@@ -146,8 +146,8 @@ class Scenario(Section):
                 raise KeyMistake(
                     key, "needs the autopilot; put `autopilot: {}` in place of `loops`"
                 )
-        lacking = [name for name in CONTROLS if name not in (*self.plant.controls, "rudder")]
-        if self.autopilot is not None and lacking and not self.external:
+        lacking = [name for name in ("elevator", "aileron") if name not in self.plant.controls]
+        if self.autopilot is not None and lacking:
             text = f"this aircraft has no {' or '.join(lacking)}; use `loops`, or another aircraft"
             raise KeyMistake("autopilot", text)
         if self.route and "heading_deg" in self.commands:

@@ -8,7 +8,8 @@ _OURS = "pcac_autopilot/msg/"
 def loop_controls(scenario: Scenario) -> dict[str, tuple[str, ...]]:
     """The controls that each loop drives, by loop name."""
     if scenario.autopilot is not None:
-        return dict(scenario.autopilot.loops)
+        fitted = set(scenario.plant.controls)  # a flying wing has no rudder, a glider no throttle
+        return {name: own for name, own in scenario.autopilot.loops.items() if fitted >= set(own)}
     return {name: loop.inputs for name, loop in (scenario.loops or {}).items()}
 
 
