@@ -37,7 +37,9 @@ def fly(name: str, minutes: int, run: Path) -> None:
     file = run.with_suffix(".yaml")
     file.write_text(yaml.safe_dump(scenario))
     command = [*PCAC, "fly", str(file), "--engine", "direct", "--out", str(run)]
-    subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
+    flown = subprocess.run(command, capture_output=True, text=True, check=False)
+    if flown.returncode:
+        raise SystemExit(f"{minutes} minutes were not flown:\n{flown.stdout}{flown.stderr}")
 
 
 def report(run: Path) -> Cost:

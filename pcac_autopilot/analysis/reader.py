@@ -197,7 +197,7 @@ def _what_is_missing(
     if not len(steps):
         return ["No step was recorded."]
     notes = [
-        f"There is no `{topic}` topic, so there are no {what}."
+        f"There is no '{topic}' topic, so there are no {what}."
         for topic, what in _EXPECTED.items()
         if topic not in tables
     ]
@@ -214,7 +214,7 @@ def _what_is_missing(
         own = tables[topic]["step"]
         if (gaps := np.flatnonzero(np.diff(own) > 1)).size:
             notes.append(
-                f"`{topic}` lacks {own[-1] - own[0] + 1 - len(own)} step(s) in {len(gaps)} "
+                f"Topic '{topic}' lacks {own[-1] - own[0] + 1 - len(own)} step(s) in {len(gaps)} "
                 f"gap(s), the first after {own[gaps[0]] * sample_time:g} s."
             )
     return notes

@@ -159,7 +159,7 @@ def test_a_damaged_chunk_costs_only_its_own_steps(bag, clean, tmp_path):
     assert np.isfinite(flight["altitude"]).sum() == STEPS - 5
     assert_part_of(clean, flight)
     assert "1 damaged part" in flight.notes[0]
-    assert "`state` lacks 5 step(s) in 1 gap(s)" in flight.notes[1]
+    assert "'state' lacks 5 step(s) in 1 gap(s)" in flight.notes[1]
 
 
 @pytest.mark.parametrize("form", ["jazzy mcap", "zstd chunks", "humble db3"])
@@ -202,7 +202,7 @@ def test_a_bag_of_the_state_alone_says_what_it_lacks(messages, tmp_path):
     flight = read_flight(forms.write_mcap(tmp_path / "x.mcap", only_state))
     assert (flight["altitude"] == 103).all()
     assert np.isnan(flight["elevator"]).all()
-    assert ["`command`" in flight.notes[0], "`applied`" in flight.notes[1]] == [True, True]
+    assert ["'command'" in flight.notes[0], "'applied'" in flight.notes[1]] == [True, True]
 
 
 def test_of_two_aircraft_one_must_be_chosen(tmp_path):

@@ -146,8 +146,8 @@ def test_two_aircraft_in_one_bag_are_compared_on_what_there_is(two_states, tmp_p
     page = Page(tmp_path / "report.html")
     assert page.rows[0] == ["x.db3 /one", "x.db3 /two"]
     assert list(page.figures) == ["Other signals", "Ground track"]
-    assert "x.db3 /two: There is no `applied` topic, so there are no controls." in notes
-    assert "There is no `applied` topic" in page.text
+    assert "x.db3 /two: There is no 'applied' topic, so there are no controls." in notes
+    assert "There is no 'applied' topic" in page.text
 
 
 def test_figures_are_written_for_a_paper(two_states, tmp_path):

@@ -1,7 +1,6 @@
 import dataclasses
 from types import SimpleNamespace
 
-import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -10,7 +9,7 @@ from support import made_up_flight as made_up
 
 from pcac_autopilot.autopilot.reference import Reference
 from pcac_autopilot.recording import cdr, definitions
-from pcac_autopilot.recording.convert import Converter, to_record
+from pcac_autopilot.recording.convert import to_record
 from pcac_autopilot.recording.standard import as_fields
 from pcac_autopilot.records import Applied, Event, LoopStatus, Request, Targets
 from pcac_autopilot.scenario import wiring
@@ -31,18 +30,6 @@ def store():
     return store
 
 
-def rosbags_classes(store):
-    """rosbags wants NumPy arrays where rclpy wants those of the array module."""
-
-    def lookup(name):
-        arrays = {f.name for f in definitions.fields(name) if f.many and f.type == "float64"}
-        return lambda **values: store.types[name](
-            **{key: np.array(value) if key in arrays else value for key, value in values.items()}
-        )
-
-    return lookup
-
-
 @pytest.mark.parametrize("record_class", RECORDS)
 def test_a_message_has_its_records_fields(record_class):
     in_message = {field.name for field in definitions.fields(type_name(record_class))}
@@ -50,12 +37,14 @@ def test_a_message_has_its_records_fields(record_class):
 
 
 @pytest.mark.parametrize("topic", made_up.records(0))
-def test_direct_bytes_equal_those_of_the_converted_message(topic, store):
+def test_bytes_are_those_that_rosbags_makes_of_the_same_message(topic, store):
     name, record = wiring.topics(made_up.scenario())[topic], made_up.records(7)[topic]
-    converter = Converter(rosbags_classes(store), "ns")
-    message = converter.to_message(name, record, 7, 1_700_000_001)
-    direct = cdr.encode(name, as_fields(name, record, "ns"), 7, 1_700_000_001)
-    assert direct == bytes(store.serialize_cdr(message, name))
+    data = cdr.encode(name, as_fields(name, record, "ns"), 7, 1_700_000_001)
+    message = store.deserialize_cdr(data, name)
+    assert bytes(store.serialize_cdr(message, name)) == data
+    if type(record) in RECORDS:
+        assert repr(to_record(type(record), message)) == repr(record)
+        assert (message.step, message.header.stamp.nanosec) == (7, 700_000_001)
 
 
 def test_a_nested_state_survives_the_round_trip(store):
@@ -74,14 +63,6 @@ def test_text_and_sequences_of_any_length_stay_aligned(store, controls, values):
     request = Request(tuple(controls), tuple(values))
     data = cdr.encode(type_name(Request), request, 1, 2)
     assert to_record(Request, store.deserialize_cdr(data, type_name(Request))) == request
-
-
-def test_numbers_take_the_exact_types_that_rclpy_insists_on():
-    whole = Controls(0, 0, 0, 1)
-    applied = Applied(whole, whole, whole, whole, engaged=np.True_, resets=np.int64(2))
-    message = Converter(lambda name: SimpleNamespace).to_message(type_name(Applied), applied)
-    found = (message.controls.throttle, message.engaged, message.resets)
-    assert tuple(map(type, found)) == (float, bool, int)
 
 
 def test_a_field_that_an_older_message_lacks_takes_its_default():

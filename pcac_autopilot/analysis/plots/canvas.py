@@ -56,7 +56,7 @@ _SPANS = {
     "failed": "#7b1fa2",
     "failsafe": RED,
     "dropout": "#59636e",
-    "disengaged": "#8d6e63",
+    "disengaged": "#009e73",
 }
 _INSTANTS: dict[str, tuple[str, Any]] = {
     "fault": (RED, "-."),
@@ -98,7 +98,7 @@ class Sheet:
 
     def panel(self, left: float, bottom: float, width: float, height: float) -> Axes:
         axes = self.figure.add_axes((0, 0, 1, 1))
-        axes.yaxis.set_major_locator(MaxNLocator(max(3, round(2.5 * height)), steps=[1, 2, 5, 10]))
+        axes.yaxis.set_major_locator(MaxNLocator(max(4, round(3 * height)), steps=[1, 2, 5, 10]))
         axes.yaxis.set_label_coords(-(LEFT - 0.25) / width, 0.5)
         axes.xaxis.set_label_coords(0.5, -0.25 / height)
         axes.set_title("", y=1.0)  # a given height spares the search for one
