@@ -30,6 +30,7 @@ class Commands:
         } | {COMMAND_KEYS[key]: (key, profile) for key, profile in scenario.commands.items()}
         self._first = dict.fromkeys(self._signals, math.nan)
         self._awaiting_first_sample = True
+        self._held: set[str] = set()  # by an operator or a waypoint
         self._route = Route(scenario.route, scenario.sample_time) if scenario.route else None
         self._waypoint: object = None
         self._steering = (math.nan, 0.0)
@@ -38,7 +39,7 @@ class Commands:
 
     def step(self, step: int, state: AircraftState) -> Targets:
         if self._awaiting_first_sample:
-            self._take_first_sample(state)
+            self._take_first_sample(step, state)
         if self._route:
             self._follow(self._route, state)
         if step not in self._table_steps:
@@ -57,20 +58,34 @@ class Commands:
         if math.isfinite(heading):
             self._route = None
 
+    def engage(self) -> None:
+        """The pilot may have flown far from the first sample, so commands start from the next."""
+        for signal in self._first.keys() - self._held:
+            self._first[signal] = math.nan
+        self._awaiting_first_sample = True
+
     def take_events(self) -> list[Event]:
         return self._route.take_events() if self._route else []
 
     def _hold(self, signal: str, value: float) -> None:
         self._profiles[signal] = (typed_key(signal), ())
         self._first[signal] = value
+        self._held.add(signal)
         self._table_steps = range(0)
 
-    def _take_first_sample(self, state: AircraftState) -> None:
+    def _take_first_sample(self, step: int, state: AircraftState) -> None:
         for signal, first in self._first.items():
             if math.isnan(first) and math.isfinite(value := getattr(state, signal)):
-                self._first[signal] = value
+                self._first[signal] = self._start_that_gives(value, signal, step)
                 self._table_steps = range(0)
         self._awaiting_first_sample = math.isnan(sum(self._first.values()))
+
+    def _start_that_gives(self, value: float, signal: str, step: int) -> float:
+        """Takes out the changes before `step`, which the aircraft was not there to follow."""
+        key, segments = self._profiles[signal]
+        before = np.array([(step - 1) * self._sample_time])
+        (so_far,), _ = evaluate(segments, before, 0.0, command_unit(key, value))
+        return value - float(so_far)
 
     def _follow(self, route: Route, state: AircraftState) -> None:
         self._steering = route.step(state) or (self._steering[0], 0.0)

@@ -70,3 +70,13 @@ def test_an_operator_replaces_only_what_they_give():
     commands.override(300.0, math.nan, math.inf)
     targets = commands.step(1, FIRST)
     assert targets.values.tolist() == [300.0, 1.0, 40.0, 0.0, 0.0]
+
+
+def test_engaging_holds_what_the_pilot_was_flying_unless_told_otherwise():
+    commands = Commands(autopilot("commands: {altitude: {ramp: 10, start: 1, end: 11}}"))
+    commands.step(0, FIRST)
+    commands.override(math.nan, math.nan, 55.0)
+    commands.engage()
+    aloft = AircraftState(6.0, altitude=400.0, heading=2.0, airspeed=50.0)
+    assert commands.step(120, aloft).values[:3] == pytest.approx([400, 2, 55], abs=0.06)
+    assert commands.step(300, aloft).now("altitude") == pytest.approx(405, abs=0.06)
