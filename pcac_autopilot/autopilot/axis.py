@@ -29,7 +29,7 @@ class Axis:
             self._model, BLOCKS, tuning.sample_time, self._limits, move_limit, delayed
         )
         self._probe = Probe(tuning, move_limit)
-        self._previous = self._centre = math.nan
+        self._previous = self._centre = self._added = math.nan
         self.solver_status = "idle"
         self.solver_failures = 0
 
@@ -45,35 +45,38 @@ class Axis:
         """
         model, learner = self._model, self.learner
         if not model.samples:
-            self._previous = self._centre = control
+            self._previous = control
         past = self._previous if self._delayed else control
         self._previous = control
         error, share, rate = model.observe(rate if fresh or not model.samples else math.nan, past)
         self.solver_status = "idle"
         if goal is None or model.samples < RUN_IN:
             self._probe.stop()
-            self._centre = control
+            self._centre, self._added = control, 0.0
             return control
         if fresh and model.samples > RUN_IN:
             learner.learn(error, share)
-        request = control + self._probe.move(learner)
-        if not learner.usable:
-            return self._centre + self._probe.position
-        request += self._plan(Goal(goal.angle, goal.rate + rate, *goal[2:]), control, past)
-        self._centre = request - self._probe.position
+        lowest, highest = self._limits
+        if learner.is_usable(goal.angle):
+            # The plan's limits leave the probe out, or it would be undone at an end stop.
+            centre = min(max(control - self._added, lowest), highest)
+            goal = Goal(goal.angle, goal.rate + rate, *goal[2:])
+            self._centre = centre + self._plan(goal, centre, control - past)
+        request = min(max(self._centre + self._probe.step(learner, rate), lowest), highest)
+        self._added = request - self._centre
         return request
 
-    def _plan(self, goal: Goal, control: float, past: float) -> float:
+    def _plan(self, goal: Goal, centre: float, pending: float) -> float:
         tuning, learner = self._tuning, self.learner
         effect = learner.gain**2
-        caution = 1.0 + (min(learner.uncertainty, 0.5) / 0.2) ** 2
+        caution = 1.0 + (min(learner.uncertainty, 1.0) / 0.2) ** 2
         scale = 1.0 / (caution * (tuning.move_weight * effect + tuning.least_move_weight))
         weights = (
             scale * tuning.angle_weight,
             scale * tuning.rate_weight,
             scale * tuning.offset_weight * effect,
         )
-        move = self._mpc.plan(goal, control, control - past, weights)
+        move = self._mpc.plan(goal, centre, pending, weights)
         if math.isfinite(move):
             self.solver_status = "solved"
             return move

@@ -6,11 +6,16 @@ from .config import AutopilotConfig
 from .estimates import DT, GRAVITY, LIFT_ANGLE, Speed, Vertical, clip
 
 # The airspeed may stray this far from the command before altitude gives way.
-MARGIN = 0.1
+MARGIN = 0.12
 APPROACH_RATE = 0.25  # 1/s, of the airspeed to the edge of its band
 LARGEST_ACCELERATION = 1.0  # m/s2
 # Most wings stall a few degrees above this. One that is handed over higher is allowed more.
 HIGHEST_ALPHA = math.radians(11.0)
+STALL_MARGIN = math.radians(2.5)
+# The climb rate is over the ground, so rising or sinking air passes for angle of attack.
+GUST = 2.5  # m/s
+# Only a stated maximum airspeed holds back a descent that is no steeper than a good glide.
+GLIDE = 0.05  # of the airspeed
 STEEPEST_DESCENT = 0.25  # of the airspeed
 
 
@@ -44,8 +49,16 @@ class SpeedEnvelope:
     def climb_limits(self, speed: Speed) -> tuple[float, float]:
         """The climb rates that would bring the airspeed to the edges of its band."""
         slowest = max((1 - MARGIN) * min(self._reached, self.airspeed), 1.03 * self._least)
-        fastest = min((1 + MARGIN) * max(self._reached, self.airspeed), self._most)
+        fastest = (1 + MARGIN) * max(self._reached, self.airspeed)
         gain = APPROACH_RATE * speed.mean / GRAVITY
-        lowest = self._energy_rate + gain * (speed.airspeed - fastest)
+        lowest = min(self._energy_rate + gain * (speed.airspeed - fastest), -GLIDE * speed.mean)
+        lowest = max(lowest, min(self._energy_rate + gain * (speed.airspeed - self._most), 0.0))
         highest = self._energy_rate + gain * (speed.airspeed - slowest)
-        return min(lowest, -0.01 * speed.mean), max(highest, -STEEPEST_DESCENT * speed.mean)
+        return lowest, max(highest, -STEEPEST_DESCENT * speed.mean)
+
+    def within_lift(self, pitch: float, vertical: Vertical, airspeed: float) -> float:
+        """The nearest pitch that neither stalls the wing nor loads it by much more than 1.5 g."""
+        path = vertical.climb_rate / airspeed
+        steady, room = vertical.alpha + vertical.turn_alpha, 1.5 * LIFT_ANGLE + GUST / airspeed
+        stall = self._highest_alpha + STALL_MARGIN + GUST / airspeed
+        return min(clip(pitch, path + steady - room, path + steady + room), path + stall)

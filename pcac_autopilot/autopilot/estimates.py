@@ -80,7 +80,11 @@ class Vertical:
         self.turn_alpha = _turn_alpha(attitude.bank)
         spare_alpha = attitude.pitch - self.climb_rate / airspeed - self.turn_alpha - self.alpha
         # What is left of the pitch after the flight path: guidance's integrator, with no windup.
-        self.alpha += DT / (ALPHA_MEMORY + ALPHA_MEMORY_PER_SPEED * airspeed) * spare_alpha
+        self.alpha += (
+            DT
+            / (ALPHA_MEMORY + ALPHA_MEMORY_PER_SPEED * airspeed)
+            * clip(spare_alpha, -LIFT_ANGLE, LIFT_ANGLE)
+        )
         if isnan(self.altitude):
             self.altitude = sample.altitude
         surprise = sample.altitude - self.altitude - DT * self.climb_rate

@@ -17,12 +17,14 @@ from .screening import NO_SAMPLE, STEPS_TO_MISSING, CommandScreen, Sample, State
 ALTITUDE_GAIN = 0.45  # 1/s
 PATH_GAIN = 0.3
 PATH_GAIN_PER_SPEED = 0.01  # s/m: a faster aircraft's path lags its pitch by more
+MOST_PATH_GAIN = 1.5
 STEEPEST_CLIMB = 0.12  # of the airspeed
 VERTICAL_ACCELERATION = 3.5  # m/s2
 LEVELLING_OFF = 1.2  # m/s2
-ENERGY_SHARE = 0.5  # of a missing climb rate that the throttle answers
+ENERGY_SHARE = 0.3  # of a missing climb rate that the throttle answers
+LOST_HEIGHT_MEMORY = 4.0  # s
 HEADING_GAIN = 0.25  # 1/s
-MOST_BANK_PER_HEADING = 1.5
+MOST_BANK_PER_HEADING = 2.2
 ROLL_RATE = 0.3  # rad/s
 SIDESLIP_GAIN = 1.0
 # Guidance stays this far inside the attitude limits, which the loops hold against gusts.
@@ -102,7 +104,7 @@ class _Flight:
         self._envelope = SpeedEnvelope(self._config, self._speed, self._vertical)
         self._climb_rate = self._vertical.climb_rate
         self._bank = self._attitude.bank
-        self._heading_error = 0.0
+        self._heading_error = self._lost_height = 0.0
         # What is held for want of a command.
         self._held = self._vertical.altitude, self._course.heading, self._speed.airspeed
 
@@ -139,7 +141,7 @@ class _Flight:
             self._bank_for(turn_rate, airspeed),
             self._coordinated_yaw_rate(airspeed),
             envelope.airspeed,
-            speed.airspeed - envelope.airspeed if self._has_airspeed else math.nan,
+            self._energy_error(airspeed) if self._has_airspeed else math.nan,
             forward_accel,
             self._climb_rate,
             turn_rate,
@@ -159,10 +161,18 @@ class _Flight:
     def _pitch_for(self, climb_rate: float, airspeed: float) -> float:
         vertical, change = self._vertical, VERTICAL_ACCELERATION * DT
         self._climb_rate += clip(climb_rate - self._climb_rate, -change, change)
-        gain = PATH_GAIN + PATH_GAIN_PER_SPEED * airspeed
+        gain = min(PATH_GAIN + PATH_GAIN_PER_SPEED * airspeed, MOST_PATH_GAIN)
         path = (self._climb_rate + gain * (self._climb_rate - vertical.climb_rate)) / airspeed
         limit = HEADROOM * math.radians(self._config.max_pitch_deg)
-        return clip(vertical.alpha + vertical.turn_alpha + path, -limit, limit)
+        pitch = clip(vertical.alpha + vertical.turn_alpha + path, -limit, limit)
+        return self._envelope.within_lift(pitch, vertical, airspeed)
+
+    def _energy_error(self, airspeed: float) -> float:
+        """Height that the elevator fails to find counts as airspeed, so the throttle finds it."""
+        missed = self._climb_rate - self._vertical.climb_rate
+        self._lost_height += DT * (missed - self._lost_height / LOST_HEIGHT_MEMORY)
+        worth = clip(GRAVITY * self._lost_height / airspeed, -0.05 * airspeed, 0.2 * airspeed)
+        return self._speed.airspeed - self._envelope.airspeed - worth
 
     def _wanted_turn_rate(self, target: Target, airspeed: float) -> float:
         heading = self._held[1] if isnan(target.value) else target.value

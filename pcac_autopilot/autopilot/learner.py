@@ -14,14 +14,18 @@ from .tuning import AxisTuning
 
 # Uncertainty is the spread of the control's effect, as a fraction of that effect.
 USABLE, UNUSABLE = 0.45, 0.8
+# An aircraft that is getting away is flown on a poorer guess: flying is the best probe there is.
+URGENT_ERROR = 15.0  # deg, for each 1 of uncertainty
 WELL_KNOWN = 0.08
 SHORTEST_LEARNING, LONGEST_LEARNING = 4.0, 20.0  # s
+FADE_IN = 1.0  # s
 FEWEST_SAMPLES = 6.0  # more than the coefficients have used up
 # Evidence is a log-likelihood ratio against the model.
 SUSPICIOUS, CONVINCING, CLEAR_LEAD = 8.0, 12.0, 3.0
 # A control with less than this of its effect left is jammed; within this of all of it, sound.
 JAMMED, SOUND = 0.15, 0.3
-REST = 10.0  # s between the probes of a loop that has failed
+TYPICAL_ERROR = 0.3  # of identification, in any loop's units
+REST = 15.0  # s between the probes of a loop that has failed
 FORGETTING = Forgetting(eta=0.1, tau_n=10, tau_d=200, alpha=0.001)
 MOST_FORGOTTEN = 0.2  # uncertainty
 
@@ -35,13 +39,13 @@ class Learner:
         point = (0.5 + 1j) * tuning.frequency * tuning.sample_time
         self.model = IncrementalModel(*_prior(tuning, saved), tuning.prefilter, point)
         self.phase: Phase = "learning"
-        self.usable = tuning.expected_coefficient != 0.0
+        self._usable = False
         self.probing = False
         self.gain, self.uncertainty = self.model.response()[0], 1.0
         self.error, self.beta, self.doubt = math.nan, 1.0, 0.0
-        self._variance = self._learned_variance = (3 * tuning.quietest) ** 2
+        self._variance = self._learned_variance = TYPICAL_ERROR**2
         self._has_learned = False
-        self._time = -tuning.wait
+        self.time = -tuning.wait
         self._squares = self._samples = self._excitation = self._next_check = 0.0
         self._tested_error = np.zeros(1)
         self._f_test = FTest(FORGETTING, self._tested_error)
@@ -52,7 +56,7 @@ class Learner:
             self._assess()
             self.model.scale_spread(WELL_KNOWN / self.uncertainty)
             self._assess()
-            self._has_learned = self.usable = True
+            self._has_learned = True
             self.phase = "tracking"
 
     @property
@@ -60,13 +64,21 @@ class Learner:
         """The size of recent identification errors."""
         return math.sqrt(self._variance)
 
+    def is_usable(self, error: float) -> bool:
+        """Whether to fly on the model, given the error in the angle."""
+        if self._has_learned or self._tuning.expected_coefficient:
+            return True
+        limit = max(USABLE + abs(error) / URGENT_ERROR, UNUSABLE if self._usable else 0.0)
+        self._usable = self.uncertainty < limit and self._samples > FEWEST_SAMPLES
+        return self._usable
+
     def learn(self, error: float, share: float) -> None:
         """Takes in the sample that the model has just observed."""
         self.error = error
-        self._time += self._tuning.sample_time
+        self.time += self._tuning.sample_time
         if self._has_learned:
             self._keep_up(error, share)
-        elif self._time > 0.0:
+        elif self.time > 0.0:
             self._learn_afresh(error)
 
     def rescale(self, factor: float) -> None:
@@ -74,32 +86,41 @@ class Learner:
         self.model.scale_control(factor)
         self._assess()
 
+    def _update(self, weight: float, beta: float) -> float:
+        left = self.model.learn(weight, beta)
+        if self._tuning.expected_coefficient:
+            self.model.keep_positive(self._tuning.expected_coefficient / 4)
+        return left
+
     def _assess(self) -> None:
         self.gain, spread = self.model.response()
         self.uncertainty = spread * math.sqrt(self._learned_variance)
 
     def _learn_afresh(self, error: float) -> None:
         """Plain least squares, whose residuals say how much the estimate is worth."""
-        left = self.model.learn(1.0, 1.0)
-        self._squares += error * left
-        self._samples += left / error if error else 1.0
-        variance = max(self._squares / max(self._samples - 2, 0.5), self._tuning.quietest**2)
+        # The first samples hold what the hand-over stirred up, and hardly any probe.
+        weight = min(self.time / FADE_IN, 1.0) ** 2
+        left = self._update(weight, 1.0)
+        self._squares += weight * error * left
+        self._samples += min(max(left / error, 0.0), 1.0) * math.sqrt(weight) if error else 1.0
+        # Few samples can fit well by luck, so they are topped up with typical ones.
+        doubted = max(FEWEST_SAMPLES - self._samples, 0.0) * TYPICAL_ERROR**2
+        variance = (self._squares + doubted) / max(self._samples - 2, 1.0)
+        variance = max(variance, self._tuning.quietest**2)
         self._variance = self._learned_variance = variance
         self._assess()
-        if self._samples < FEWEST_SAMPLES:
-            self.uncertainty = max(self.uncertainty, 1.0)
-        if not self._tuning.expected_coefficient:
-            self.usable = self.uncertainty < (UNUSABLE if self.usable else USABLE)
 
-        overdue = self._time / LONGEST_LEARNING
-        good_enough = WELL_KNOWN + 0.25 * min(overdue, 1.0) ** 2
-        if self._time > SHORTEST_LEARNING and self.uncertainty < good_enough:
+        overdue = self.time / LONGEST_LEARNING
+        good_enough = WELL_KNOWN + 0.25 * min(overdue, 1.2) ** 2
+        if self.time > SHORTEST_LEARNING and self.uncertainty < good_enough:
             self._has_learned, self.probing, self.phase = True, False, "tracking"
         elif overdue < 1.5:
             self.probing = True
         else:
-            self.probing = self._time % (REST + self._tuning.check_time) > REST
-            self.phase = "tracking" if self.usable else "failed"
+            self.probing = self.time % (REST + self._tuning.check_time) > REST
+            at_most = self.gain * (1 + 2 * self.uncertainty)
+            if self.uncertainty > UNUSABLE and at_most < self._tuning.useless_gain:
+                self.phase = "failed"
 
     def _keep_up(self, error: float, share: float) -> None:
         variance = self._variance
@@ -112,7 +133,7 @@ class Learner:
             return
         if self._check is not None:
             self._go_on_checking(self._check, error, share)
-        elif self._time > self._next_check and (self.doubt > SUSPICIOUS or self.phase == "failed"):
+        elif self.time > self._next_check and (self.doubt > SUSPICIOUS or self.phase == "failed"):
             self._check = GainFit()
         self.probing = self._check is not None
         if self.phase != "failed":
@@ -134,7 +155,7 @@ class Learner:
         self._tested_error[0] = error
         beta = self._f_test.beta()
         self.beta = beta if self.uncertainty < MOST_FORGOTTEN else 1.0
-        self.model.learn(weight, self.beta)
+        self._update(weight, self.beta)
         self._assess()
 
     def _go_on_checking(self, check: GainFit, error: float, share: float) -> None:
@@ -147,30 +168,37 @@ class Learner:
         if spread > 0.1 * max(abs(factor), 1.0) and duration < 3.0:
             return
         self._check = None
-        if abs(factor) + spread < JAMMED + 0.1 and abs(factor) < JAMMED:
+        if abs(factor) < JAMMED + spread and abs(factor) + 2 * spread < 0.5:
             self._jam()
             return
         self._seemed_jammed = False
         changed = abs(factor - 1.0) > SOUND + 2 * spread and abs(factor) > 3 * spread
         if changed and (factor > 0 or not self._tuning.expected_coefficient):
             self._relearn(math.copysign(min(max(abs(factor), 0.25), 8.0), factor))
-        elif self.phase != "failed" or factor > 3 * spread:
+        elif factor > 3 * spread:
             self.phase = "tracking"
             self._gain_test.clear()
+        else:
+            self._next_check = self.time + REST
+            self.phase = "failed" if self.phase == "failed" else "tracking"
 
     def _jam(self) -> None:
         """The model is kept, and flown: the surface may come free, or only be very weak."""
         if self._seemed_jammed:
             self.phase = "failed"
-            self._next_check = self._time + REST
+            self._next_check = self.time + REST
         else:
             self._seemed_jammed, self._check = True, GainFit()
 
     def _relearn(self, factor: float) -> None:
         self.rescale(factor)
         self._gain_test.clear()
-        self._check, self._seemed_jammed = GainFit(), False
-        self.phase, self.probing, self.doubt = "relearning", True, 0.0
+        self._seemed_jammed, self.doubt = False, 0.0
+        # An engine's effect changes along the throttle's travel, and that is no news.
+        if self._tuning.expected_coefficient:
+            self.phase = "tracking"
+        else:
+            self._check, self.phase, self.probing = GainFit(), "relearning", True
 
 
 def _prior(tuning: AxisTuning, saved: Sequence[float] | None) -> tuple[Floats, Floats]:
@@ -186,4 +214,4 @@ def _prior(tuning: AxisTuning, saved: Sequence[float] | None) -> tuple[Floats, F
     psi[:order, :order] = np.diag((0.5 * 0.7**lags) ** 2)
     spreads = size * 0.85**lags
     psi[order:, order:] = np.outer(spreads, spreads) * 0.8 ** np.abs(lags[:, None] - lags)
-    return theta, psi / (3 * tuning.quietest) ** 2
+    return theta, psi / TYPICAL_ERROR**2

@@ -1,50 +1,67 @@
 """The small moves by which a loop finds out what its control does."""
 
-from itertools import cycle
-
 from .learner import Learner
 from .tuning import AxisTuning
 
-LARGEST = 0.2  # of full stick
-GROWTH = 1.12  # a step
+USUAL, LARGEST = 0.2, 0.5  # of full stick
 # In rough air the response must stand out from the identification errors.
-SIGNAL_TO_NOISE = 5.0
+SIGNAL_TO_NOISE = 4.0
+# The probe passes its usual size only while the control's effect is more uncertain than this.
+STILL_UNSEEN = 0.35
+# Growth falls to this share of its pace as the rate swings by as much as the probe aims for.
+SLOWEST_GROWTH = 0.2
 
 
 class Probe:
     """Back-to-back doublets, which leave neither a rate nor an angle behind.
 
     They start too small to upset the quickest aircraft, and grow until the model explains a
-    response of the wanted size.
+    response of the wanted size. For a control that stays unseen they grow longer as well.
     """
 
     def __init__(self, tuning: AxisTuning, move_limit: float) -> None:
         self._tuning = tuning
         self._move_limit = move_limit
-        self._signs = cycle(
-            [sign for width in tuning.probe_widths for sign in (1, -1, -1, 1) for _ in range(width)]
-        )
-        self._size = 0.0
-        self.position = 0.0
+        self._signs = [
+            sign for width in tuning.probe_widths for sign in (1, -1, -1, 1) for _ in range(width)
+        ]
+        self._start = tuning.probe_start
+        self._place = self._size = self._position = self._mean_rate = self._swing = 0.0
 
     def stop(self) -> None:
-        self._size = self.position = 0.0
+        self._size = self._position = 0.0
 
-    def move(self, learner: Learner) -> float:
-        """Goes on by one step, and returns the change in `position`."""
-        if not learner.probing:
+    def step(self, learner: Learner, rate: float) -> float:
+        """What to add to the control next."""
+        if learner.probing:
+            self._watch(rate)
+            self._size = self._next_size(learner)
+            goal = self._size * self._signs[int(self._place) % len(self._signs)]
+            self._place += USUAL / max(self._size, USUAL)
+        elif self._position:
+            self._start = max(self._start, self._size / 2)
             self._size = goal = 0.0
         else:
-            self._size = self._next_size(learner)
-            goal = self._size * next(self._signs)
-        move = min(max(goal - self.position, -self._move_limit), self._move_limit)
-        self.position += move
-        return move
+            return 0.0
+        self._position += min(max(goal - self._position, -self._move_limit), self._move_limit)
+        return self._position
+
+    def _watch(self, rate: float) -> None:
+        if not self._size:
+            self._mean_rate, self._swing = rate, 0.0
+        self._mean_rate += 0.1 * (rate - self._mean_rate)
+        self._swing += 0.2 * (abs(rate - self._mean_rate) - self._swing)
 
     def _next_size(self, learner: Learner) -> float:
-        response = max(self._tuning.probe_rate, SIGNAL_TO_NOISE * learner.noise)
+        tuning = self._tuning
+        response = max(tuning.probe_rate, SIGNAL_TO_NOISE * learner.noise)
+        learning = learner.phase == "learning"
+        unseen = learning and learner.time > tuning.patience and learner.uncertainty > STILL_UNSEEN
         # A gain that noise could have made up is no reason to stay small.
         proven_gain = learner.gain * (1.0 - (learner.uncertainty / 0.6) ** 2)
-        wanted = response / max(proven_gain, response / LARGEST)
-        start = self._tuning.probe_start if learner.phase == "learning" else wanted / 4
-        return min(wanted, GROWTH * max(self._size, start))
+        wanted = response / max(proven_gain, response / (LARGEST if unseen else USUAL))
+        if not learning:
+            return min(wanted, (1 + tuning.probe_growth) * max(self._size, wanted / 4))
+        calm = 1.0 - self._swing / (1.2 * tuning.probe_rate) if self._size < USUAL else 0.0
+        growth = 1 + tuning.probe_growth * max(calm, SLOWEST_GROWTH)
+        return min(wanted, growth * max(self._size, self._start))

@@ -4,7 +4,8 @@ Nothing here describes an aircraft. Weights are relative to the learned effect o
 a loop has the same bandwidth whether a full stick gives 3 or 300 degrees a second.
 """
 
-from dataclasses import dataclass, replace
+import math
+from dataclasses import dataclass
 
 SAMPLE_TIME = 0.05  # s
 
@@ -22,14 +23,17 @@ class AxisTuning:
     largest_coefficient: float = 30.0  # the prior spread of G
     expected_coefficient: float = 0.0  # its prior mean; zero says nothing, not even the sign
     frequency: float = 3.0  # rad/s, at which the control's effect is judged
-    move_weight: float = 1.0  # times the effect squared
-    least_move_weight: float = 100.0  # keeps a weak control from working itself to its stops
+    move_weight: float = 0.5  # times the effect squared
+    least_move_weight: float = 60.0  # keeps a weak control from working itself to its stops
     angle_weight: float = 1.0
     rate_weight: float = 0.09
     offset_weight: float = 0.0  # times the effect squared
     probe_widths: tuple[int, ...]  # steps of the model; no two loops share a rhythm
     probe_rate: float  # the response that the probe aims for, in calm air
     probe_start: float = 0.005  # of full stick
+    probe_growth: float = 0.12  # a step
+    useless_gain: float = math.inf  # a control that stays unseen, and below this, has failed
+    patience: float = 4.0  # s of learning before the probe may pass its usual size
     wait: float = 0.0  # s before learning starts
     check_time: float = 3.0  # s of probing that settle a doubt
 
@@ -38,14 +42,17 @@ class AxisTuning:
         return self.stride * SAMPLE_TIME
 
 
-_PITCH = AxisTuning(
-    control="elevator", output="pitch_rate", probe_widths=(2, 3, 2, 4, 3, 6), probe_rate=3.0
-)
-
 TUNINGS = {
-    "pitch": _PITCH,
-    "roll": replace(
-        _PITCH, control="aileron", output="roll_rate", probe_widths=(3, 2, 4, 2, 5), probe_rate=8.0
+    "pitch": AxisTuning(
+        control="elevator", output="pitch_rate", probe_widths=(2, 3, 2, 4, 3, 6), probe_rate=3.0
+    ),
+    "roll": AxisTuning(
+        control="aileron",
+        output="roll_rate",
+        prefilter=(0.75, 0.65),
+        frequency=3.5,
+        probe_widths=(3, 2, 4, 2, 5),
+        probe_rate=5.0,
     ),
     # A damper: it has no angle, and its control goes back to trim. It waits for the roll loop,
     # because a rudder rolls the aircraft too.
@@ -53,13 +60,16 @@ TUNINGS = {
         control="rudder",
         output="yaw_rate",
         move_weight=5.0,
-        least_move_weight=300.0,
+        least_move_weight=400.0,
         angle_weight=0.0,
         rate_weight=1.0,
         offset_weight=0.5,
         probe_widths=(5, 3, 7, 4),
-        probe_rate=2.0,
-        wait=4.0,
+        probe_rate=1.5,
+        probe_growth=0.04,
+        useless_gain=0.7,
+        patience=10.0,
+        wait=6.0,
     ),
     # More throttle is more thrust on every aircraft, so this loop flies from the first step.
     "speed": AxisTuning(
@@ -73,11 +83,12 @@ TUNINGS = {
         expected_coefficient=0.3,
         frequency=0.6,
         move_weight=3.0,
-        least_move_weight=10.0,
+        least_move_weight=25.0,
         rate_weight=1.0,
         probe_widths=(3, 2, 5),
         probe_rate=0.3,
         probe_start=0.02,
+        patience=math.inf,
         check_time=10.0,
     ),
 }

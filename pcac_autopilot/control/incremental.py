@@ -72,6 +72,10 @@ class IncrementalModel:
         self.theta[self.order :] *= factor
         self._root[:, self.order :] *= factor
 
+    def keep_positive(self, least: float) -> None:
+        """Projects the estimate onto models in which more control always gives more output."""
+        _keep_positive(self.theta, least)
+
     def scale_spread(self, factor: float) -> None:
         self._root *= factor
 
@@ -136,6 +140,19 @@ def _learn(memory: Memory, work: Floats, weight: float, beta: float) -> float:
     error[0] = scale * (memory.outputs[0] - _predict(memory, 0)[0])
     update(theta.reshape(len(theta), 1), memory.root, regressor, error, beta, work)
     return memory.outputs[0] - _predict(memory, 0)[0]
+
+
+@kernel
+def _keep_positive(theta: Floats, least: float) -> None:
+    order = len(theta) // 2
+    settling, push = 1.0, 0.0  # F(1) and G(1)
+    for lag in range(order):
+        theta[order + lag] = max(theta[order + lag], 0.0)
+        settling += theta[lag]
+        push += theta[order + lag]
+    theta[0] += max(least / 4 - settling, 0.0)
+    for lag in range(order):
+        theta[order + lag] += max(least - push, 0.0) / order
 
 
 @kernel
