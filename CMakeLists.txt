@@ -43,9 +43,10 @@ function(install_python_program name module call destination)
   install(PROGRAMS "${program}" DESTINATION ${destination})
 endfunction()
 
-foreach(node adapter commands guidance loop plant recorder saturation)
+foreach(node adapter commands guidance loop plant saturation)
   install_python_program(${node} nodes.process "main(\"${node}\")" lib/${PROJECT_NAME})
 endforeach()
+install_python_program(recorder cli.recorder "main()" lib/${PROJECT_NAME})
 install_python_program(pcac cli "main()" bin)
 
 if(BUILD_TESTING)

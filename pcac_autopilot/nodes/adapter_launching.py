@@ -14,7 +14,7 @@ from launch import Action, LaunchContext, LaunchDescription
 from ..errors import InputError, RunError
 from ..files.shipped import share_folder
 from ..scenario.loading import load_scenario
-from .launching import _truth, flight_description
+from .launching import flight_description, truth
 from .run import clean_namespace
 
 _ARGUMENTS = {
@@ -46,7 +46,7 @@ def _simulator(given: dict[str, str]) -> list[Action]:
         raise InputError(f"{scenario.name} has a built-in plant; use fly.launch.py")
     world = _file("world", given["world"], f"worlds/{scenario.name}.sdf")
     bridge = _file("bridge", given["bridge"], f"bridges/{scenario.name}.yaml")
-    headless = [] if _truth("gui", given) else ["-s"]
+    headless = [] if truth("gui", given) else ["-s"]
     _require_harmonic()
     models = (str(share_folder() / "gazebo" / "models"), os.environ.get("GZ_SIM_RESOURCE_PATH"))
     return [

@@ -3,14 +3,16 @@
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
+from pathlib import Path
 from typing import Any, Protocol, get_args
 
 from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
+from rclpy.qos import QoSProfile
 
 from ..recording import cdr
-from ..recording.convert import stamp_ns, to_record
+from ..recording.convert import stamp_ns
 from ..recording.standard import as_fields
 from ..records import Event, Outcome
 from ..scenario import wiring
@@ -18,6 +20,7 @@ from ..scenario.loading import scenario_text
 from . import topics
 from .arguments import Given
 from .board import Board
+from .decoding import decode
 from .health import Health, HealthReporter
 from .parameters import described, read_parameters
 from .process import SIGNALLED
@@ -40,7 +43,7 @@ class FlightNode(Node):
 
     #: The settings and the parts of the scenario that the node shows as parameters.
     shows: tuple[str, ...] = ()
-    #: s between looks at the topics.
+    #: s that messages may wait, to be taken in a batch.
     rest = 0.0
 
     def __init__(self, name: str, board: Board | None) -> None:
@@ -49,6 +52,7 @@ class FlightNode(Node):
         self._note_name = self.get_name()  # which a destroyed node can no longer give
         self.ending: Event | None = None
         self.stop_cause: str | None = None
+        self.recorded: tuple[Path, Event] | None = None  # the run folder, once its bag is closed
         self.done = False
         self.exit_status = 0
         self._ended_at = 0.0
@@ -79,9 +83,9 @@ class FlightNode(Node):
 
     def listen(self) -> None:
         """Subscribes to what concerns the flight as a whole."""
-        self.subscribe("events", lambda message: self.on_event(to_record(Event, message)))
+        self.subscribe("events", lambda data: self.on_event(decode(Event, data)[1]))
         if not self.board:  # started by hand, so perhaps with other parameters than the rest
-            self.subscribe("scenario", lambda message: self.compare_scenario(message.data))
+            self.subscribe("scenario", self.compare_scenario)
 
     def health(self) -> Health:
         return Health()
@@ -89,25 +93,24 @@ class FlightNode(Node):
     def close(self) -> None:
         """Called once the node has stopped spinning, however that came about."""
 
-    def after_shutdown(self, orphaned: bool) -> None:
-        """For work that the other nodes should not wait for."""
-
     def sender(self, topic: str) -> Sender:
         if topic not in self._senders:
             self._senders[topic] = self._create_sender(topic)
         return self._senders[topic]
 
-    def subscribe(self, topic: str, callback: Callable[[Any], None]) -> None:
-        qos = topics.live(topic) if self.scenario.external else topics.kept(topic)
-        self.create_subscription(topics.message_class(self.types[topic]), topic, callback, qos)
+    def qos(self, topic: str) -> QoSProfile:
+        return topics.live(topic) if self.scenario.external else topics.kept(topic)
+
+    def subscribe(self, topic: str, callback: Callable[[bytes], None]) -> None:
+        message_class = topics.message_class(self.types[topic])
+        self.create_subscription(message_class, topic, callback, self.qos(topic), raw=True)
 
     def receive(self, topic: str, kind: type, callback: Callable[[int, Any, int], None]) -> None:
         """Calls `callback(step, record, time_ns)` for each message."""
 
-        def deliver(message: Any) -> None:
+        def deliver(data: bytes) -> None:
             self._health.heard(topic)
-            stamp = message.header.stamp
-            callback(message.step, to_record(kind, message), stamp.sec * 10**9 + stamp.nanosec)
+            callback(*decode(kind, data))
 
         self.subscribe(topic, deliver)
         if not self.board:  # else whatever started the nodes watches over the sender
@@ -142,8 +145,8 @@ class FlightNode(Node):
         if self.ending is None and event.kind in get_args(Outcome):
             self.ending, self._ended_at = event, time.monotonic()
 
-    def compare_scenario(self, text: str) -> None:
-        if text != scenario_text(self.scenario):
+    def compare_scenario(self, data: bytes) -> None:
+        if scenario_text(self.scenario).encode() not in data:
             self.get_logger().warning(
                 "this node's scenario differs from the commands node's, which the bag keeps; "
                 "give every node the same parameters"
@@ -208,7 +211,7 @@ class FlightNode(Node):
             self.get_logger().warning(f"{topic} is left out, as {type_name} is not installed")
             return lambda step, record, time_ns=None: None
         name, sample_time = topics.wire_name(topic, namespace), self.scenario.sample_time
-        publish = self.create_publisher(message_class, name, topics.kept(topic)).publish
+        publish = self.create_publisher(message_class, name, self.qos(topic)).publish
         board = self.board if topic == "state" else None
 
         def send(step: int, record: Any, time_ns: int | None = None) -> None:

@@ -58,7 +58,7 @@ class _Flight:
     def __init__(self, name_or_file: str, context: LaunchContext) -> None:
         given = context.launch_configurations
         scenario = load_scenario(name_or_file, seed=_seed(given["seed"]))
-        realtime, record = _truth("realtime", given), _truth("record", given)
+        realtime, record = truth("realtime", given), truth("record", given)
         own_namespace = clean_namespace(given["namespace"])
         # An including file may have pushed a namespace of its own.
         outer = "" if given["namespace"].startswith("/") else given.get("ros_namespace", "")
@@ -147,7 +147,7 @@ def _seed(text: str) -> int | None:
     raise InputError(f"seed:={text} is not a whole number; give one, as in seed:=7")
 
 
-def _truth(name: str, given: dict[str, str]) -> bool:
+def truth(name: str, given: dict[str, str]) -> bool:
     word = given[name].strip().lower()
     if word not in _WORDS:
         raise InputError(f"{name}:={given[name]} is neither true nor false; give one of them")

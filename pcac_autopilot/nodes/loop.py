@@ -2,6 +2,7 @@
 
 import os
 import time
+from functools import partial
 from importlib import import_module
 from typing import Any
 
@@ -13,6 +14,8 @@ from .base import FlightNode
 from .claims import in_turn
 from .health import ERROR, OK, WARN, Health
 from .node_list import LOOP_PREFIX
+from .steps import Gatherer
+from .topics import RECORDS
 
 _LEVELS = {"relearning": WARN, "failed": ERROR}
 _LONGEST_COMPILATION = 300.0  # s
@@ -28,9 +31,17 @@ class LoopNode(FlightNode):
         with in_turn(f"{__file__} {os.environ.get('NUMBA_CACHE_DIR')}", _LONGEST_COMPILATION):
             self._loop = blocks.build_loop(self.scenario, name)
         self._status: LoopStatus | None = None
+        self._unreported: tuple[int, int, float] | None = None  # a step, its stamp and its time
         self._send_request = self.sender(wiring.request_topic(name))
         self._send_status = self.sender(wiring.status_topic(name))
-        self.gather(wiring.loop_inputs(self.scenario), self._step)
+        inputs = wiring.loop_inputs(self.scenario)
+        self._gatherer = Gatherer(inputs, self._step)
+        for topic in inputs:
+            self.receive(topic, RECORDS[topic], partial(self._on_input, topic))
+
+    def tick(self) -> None:
+        self._report_status()
+        super().tick()
 
     def health(self) -> Health:
         if (status := self._status) is None:
@@ -47,16 +58,27 @@ class LoopNode(FlightNode):
             return name if name in names else names[0]
         raise InputError(f"the parameter `loop` is missing; give one of: {', '.join(names)}")
 
+    def _on_input(self, topic: str, step: int, record: Any, time_ns: int) -> None:
+        self._report_status()
+        self._gatherer.add(topic, step, record, time_ns)
+
     def _step(self, step: int, time_ns: int, *inputs: Any) -> None:
         start = time.perf_counter()
         request = self._loop.step(*inputs)
-        step_time = time.perf_counter() - start
+        self._unreported = (step, time_ns, time.perf_counter() - start)
         self._send_request(step, request, time_ns)
+        # With an aircraft waiting, the core goes to the other loops until the controls are out.
+        if not self.scenario.external:
+            self._report_status()
+
+    def _report_status(self) -> None:
+        if self._unreported is None:
+            return
         before, status = self._status, self._loop.status()
-        status.step_time = step_time
-        self._status = status
+        step, time_ns, status.step_time = self._unreported
+        self._status, self._unreported = status, None
         self._send_status(step, status, time_ns)
         if before and before.phase != status.phase:
             if status.phase == "failed":
-                self.get_logger().warning(f"{', '.join(request.controls)}: the loop has failed")
+                self.get_logger().warning("the loop has failed; a surface may be jammed")
             self.report_health()

@@ -5,15 +5,20 @@ import os
 import signal
 import sys
 import threading
+from collections.abc import Callable
 from importlib import import_module
+from pathlib import Path
 from types import FrameType
 from typing import TYPE_CHECKING
 
 from ..errors import InputError, RunError
 
 if TYPE_CHECKING:
+    from ..records import Event
     from .base import FlightNode
     from .board import Board
+
+WriteResults = Callable[[Path, "Event"], None]
 
 # The matrices are small and the nodes many: BLAS threads would only fight for the cores.
 ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL", "NUMBA")}
@@ -28,23 +33,23 @@ _CAUSES = {
 }
 
 
-def main(program: str) -> int:
-    """Runs the class <Program>Node of the module of that name."""
+def main(program: str, write_results: WriteResults | None = None) -> int:
+    """Runs the class <Program>Node of the module of that name.
+
+    `write_results` comes after the node has left the network, so that no other waits for it.
+    """
     os.environ.update(ONE_THREAD)  # NumPy reads these as it is imported
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # until there is something to close
     gc.disable()
-    try:
-        return _Process(program).run()
-    except InputError as error:
-        print(f"error: {error}", file=sys.stderr)
-        return 2
+    return _Process(program, write_results).run()
 
 
 class _Process:
-    def __init__(self, program: str) -> None:
+    def __init__(self, program: str, write_results: WriteResults | None) -> None:
         from .board import Board
 
         self._program = program
+        self._write_results = write_results
         self._node: FlightNode | None = None
         self._orphaned = False
         try:
@@ -92,7 +97,8 @@ class _Process:
             finally:
                 node.destroy_node()
                 rclpy.shutdown()
-        node.after_shutdown(self._orphaned)
+        if self._write_results and node.recorded and (node.settings.report or self._orphaned):
+            self._write_results(*node.recorded)
         return int(node.exit_status)
 
     def _on_signal(self, number: int, _frame: FrameType | None) -> None:

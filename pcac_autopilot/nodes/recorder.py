@@ -5,24 +5,23 @@ import time
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import Any
 
-from rclpy.serialization import deserialize_message
 from std_msgs.msg import UInt64
 
 from ..files.runs import claim_run_folder
 from ..frames import to_odometry
-from ..recording.convert import stamp_ns, to_record
+from ..recording.convert import stamp_ns
 from ..recording.standard import as_fields
 from ..recording.writer import LATCHED, BagWriter
 from ..records import Event
 from ..signals import AircraftState
 from . import topics
 from .base import TICK, FlightNode
+from .decoding import decode, step_of
 
 _STAMP_OFFSETS = {"odom": 4, "/clock": 4, "/tf": 8}  # of the messages that carry no step
 _FLUSH_INTERVAL = 0.25  # s
-_MOST_AIRCRAFT = 16  # sharing /tf
+_SPARE_DEPTH = 16  # for a slow disk, and for the other aircraft on /tf
 _LOCKSTEP_PATIENCE = 15.0  # s after the ending, for messages that are sure to come
 _LIVE_PATIENCE = 0.5  # s, for those of a loop that may be dead
 
@@ -49,7 +48,8 @@ class RecorderNode(FlightNode):
                 if topic != "events":
                     self._latest[topic] = -1
                 name = topics.wire_name(topic, self.get_namespace())
-                qos = topics.kept(topic, _MOST_AIRCRAFT if topic == "/tf" else 1)
+                qos = self.qos(topic)
+                qos.depth *= _SPARE_DEPTH
                 self.create_subscription(message_class, name, self._taker(topic), qos, raw=True)
         if not self.board:
             self.expect("state")
@@ -81,16 +81,11 @@ class RecorderNode(FlightNode):
             if self.ending is None:
                 self.ending = self._interruption()
                 writer.write("events", max(self._latest["state"], 0), self.ending)
+        self.recorded = (self._folder, self.ending)
         if self.board:
             self.board.post("recorded", self.ending)
         else:
             self.exit_status = int(self.ending.kind != "completed")
-
-    def after_shutdown(self, orphaned: bool) -> None:
-        if self._writer and (self.settings.report or orphaned):
-            from ..analysis.results import write_results
-
-            write_results(self._folder, "ros", self.ending)
 
     def _interruption(self) -> Event:
         own = Event("interrupted", "recorder", self.stop_cause or "the recorder failed")
@@ -121,7 +116,7 @@ class RecorderNode(FlightNode):
         elif topic in LATCHED:
             self._latest.pop(topic, None)
             if topic == "scenario" and not self.board:
-                self.compare_scenario(self._decode(topic, data).data)
+                self.compare_scenario(data)
         else:
             self._latest[topic] = step
         if step >= self._acknowledged + topics.WINDOW // 2 and not self.scenario.external:
@@ -153,17 +148,12 @@ class RecorderNode(FlightNode):
     def _on_raw_event(self, step: int, data: bytes) -> None:
         if self.ending is None:
             self._last_step = step
-            self.on_event(to_record(Event, self._decode("events", data)))
-
-    def _decode(self, topic: str, data: bytes) -> Any:
-        return deserialize_message(data, topics.message_class(self.types[topic]))
+            self.on_event(decode(Event, data)[1])
 
     def _step_of(self, topic: str, data: bytes) -> int:
-        """Reads no more of the CDR than it must: a header, then the step at a multiple of 8."""
         if topic in LATCHED:
             return 0
         if topic in _STAMP_OFFSETS:
             seconds, nanoseconds = struct.unpack_from("<iI", data, _STAMP_OFFSETS[topic])
             return round((seconds + nanoseconds * 1e-9) / self.scenario.sample_time)
-        (frame_length,) = struct.unpack_from("<I", data, 12)
-        return int(struct.unpack_from("<Q", data, 4 + (12 + frame_length + 7) // 8 * 8)[0])
+        return step_of(data)

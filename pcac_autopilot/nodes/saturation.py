@@ -14,6 +14,7 @@ from ..records import Request
 from ..scenario import blocks, wiring
 from ..signals import AircraftState, Controls
 from .base import FlightNode
+from .decoding import decode
 from .health import ERROR, OK, WARN, Health
 from .topics import message_class
 
@@ -74,9 +75,9 @@ class SaturationNode(FlightNode):
             self.get_logger().warning(message + hint)
         return message
 
-    def _on_handover(self, message: Any) -> None:
+    def _on_handover(self, data: bytes) -> None:
         if self._arbiter is None:
-            self._arbiter = blocks.build_saturation(self.scenario, to_record(Controls, message))
+            self._arbiter = blocks.build_saturation(self.scenario, decode(Controls, data)[1])
             self._decide()
 
     def _on_state(self, step: int, state: AircraftState, time_ns: int) -> None:

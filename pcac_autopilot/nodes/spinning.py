@@ -14,11 +14,12 @@ from rclpy.impl.implementation_singleton import rclpy_implementation
 from rclpy.node import Node
 
 _FOREVER = -1
+_GLANCE_INTERVAL = 0.09  # s
 _MOST_TAKES = 64  # from one topic in a row, so that a flood starves no other
 
 
 def spin(node: Node, done: Callable[[], bool], rest: float = 0.0) -> None:
-    """A node that nothing waits for may `rest` between looks, and so take messages in batches."""
+    """A node that nothing waits for may `rest` once woken, to keep out of the others' way."""
     executor = SingleThreadedExecutor()
     executor.add_node(node)
     entities = waiter = None
@@ -26,9 +27,7 @@ def spin(node: Node, done: Callable[[], bool], rest: float = 0.0) -> None:
         current = (tuple(node.subscriptions), tuple(node.timers), tuple(node.services))
         if waiter is None or current != entities:
             entities, waiter = current, _Waiter(node, *current)
-        waiter.run_ready(executor)
-        if rest:
-            time.sleep(rest)
+        waiter.run_ready(executor, rest)
 
 
 class _Waiter:
@@ -41,6 +40,13 @@ class _Waiter:
     ) -> None:
         self._subscriptions = {one.handle.pointer: one for one in subscriptions}
         self._timers = {one.handle.pointer: one for one in timers}
+        # Every entity slows every wait, so the many parameter services are only glanced at.
+        self._slow_services = [one.handle for one in services if _is_standard(one)]
+        self._slow_set = rclpy_implementation.WaitSet(
+            0, 0, 0, 0, len(self._slow_services), 0, node.context.handle
+        )
+        self._next_glance = 0.0
+        services = tuple(one for one in services if not _is_standard(one))
         self._wait_set = wait_set = rclpy_implementation.WaitSet(
             len(subscriptions), 0, len(timers), 0, len(services), 0, node.context.handle
         )
@@ -50,22 +56,44 @@ class _Waiter:
             *((wait_set.add_service, one.handle) for one in services),
         ]
 
-    def run_ready(self, executor: SingleThreadedExecutor) -> None:
+    def run_ready(self, executor: SingleThreadedExecutor, rest: float) -> None:
         """Messages come before timers, so that a deadline sees all that met it."""
         wait_set = self._wait_set
         wait_set.clear_entities()
         for add, handle in self._additions:
             add(handle)
         wait_set.wait(_FOREVER)
-        for pointer in wait_set.get_ready_entities("subscription"):
+        if rest:
+            time.sleep(rest)
+        for pointer in self._subscriptions if rest else wait_set.get_ready_entities("subscription"):
             _drain(self._subscriptions[pointer])
-        for pointer in wait_set.get_ready_entities("timer"):
+        timers = wait_set.get_ready_entities("timer")
+        for pointer in timers:
             timer = self._timers[pointer]
             if timer.is_ready():
                 timer.handle.call_timer()
                 timer.callback()
-        if wait_set.get_ready_entities("service"):
+        if wait_set.get_ready_entities("service") or (timers and self._slow_service_is_called()):
+            self._serve(executor)
+
+    def _serve(self, executor: SingleThreadedExecutor) -> None:
+        """The executor gives messages and timers their turn first, one to a call."""
+        for _ in range(len(self._additions) + 1):
             executor.spin_once(timeout_sec=0)
+
+    def _slow_service_is_called(self) -> bool:
+        if not self._slow_services or time.monotonic() < self._next_glance:
+            return False
+        self._next_glance = time.monotonic() + _GLANCE_INTERVAL
+        self._slow_set.clear_entities()
+        for handle in self._slow_services:
+            self._slow_set.add_service(handle)
+        self._slow_set.wait(0)
+        return bool(self._slow_set.get_ready_entities("service"))
+
+
+def _is_standard(service: Any) -> bool:
+    return bool(service.srv_type.__module__.startswith(("rcl_interfaces", "type_description")))
 
 
 def _drain(subscription: Any) -> None:

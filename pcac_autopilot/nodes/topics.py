@@ -18,21 +18,21 @@ RECORDED = "_recorded"
 WINDOW = 50
 
 _DEPTHS = {"scenario": 1, "handover": 1, RECORDED: 1, "events": 256}
-_LIVE_DEPTH = 10
+_DEPTH = WINDOW + 14
 
 
-def kept(topic: str, publishers: int = 1) -> QoSProfile:
+def kept(topic: str) -> QoSProfile:
     """Reliable, and kept for late joiners: so no node has to wait for discovery.
 
     A flight never gets further ahead of one of its nodes than this depth.
     """
-    depth = _DEPTHS.get(topic, WINDOW + 14) * publishers
+    depth = _DEPTHS.get(topic, _DEPTH)
     return QoSProfile(depth=depth, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
 
 def live(topic: str) -> QoSProfile:
-    """For joining an aircraft that does not wait: its past steps are of no use."""
-    return kept(topic) if topic in _DEPTHS else QoSProfile(depth=_LIVE_DEPTH)
+    """For an aircraft that does not wait: past steps are of no use, and keeping them costs time."""
+    return kept(topic) if topic in _DEPTHS else QoSProfile(depth=_DEPTH)
 
 
 def wire_name(topic: str, namespace: str) -> str:
