@@ -63,9 +63,12 @@ class Watcher:
 
 
 def usage(flight: "subprocess.Popen[bytes]") -> tuple[float, float, float]:
-    """The nodes' resident megabytes and processor seconds, and the time."""
+    """The nodes' own megabytes and processor seconds, and the time.
+
+    Shared pages are left out: the libraries and DDS's fixed buffers would count once a node.
+    """
     nodes = psutil.Process(flight.pid).children()
-    memory = sum(node.memory_info().rss for node in nodes) / 1e6
+    memory = sum(node.memory_info().rss - node.memory_info().shared for node in nodes) / 1e6
     return memory, sum(sum(node.cpu_times()[:2]) for node in nodes), time.monotonic()
 
 
@@ -103,7 +106,8 @@ def measure(steps: int) -> dict[str, str]:
         "Latency, median": f"{median:.2f} ms",
         "Latency, p99": f"{p99:.2f} ms",
         "Latency, longest": f"{longest:.2f} ms",
-        "Memory of the nodes, each quarter": ", ".join(f"{each:.1f}" for each in memory) + " MB",
+        "Private memory of the nodes, each quarter": ", ".join(f"{each:.1f}" for each in memory)
+        + " MB",
         "Processor use of the nodes": f"{np.ptp(processor) / np.ptp(wall):.0%} of a core",
     }
 
