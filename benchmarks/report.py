@@ -19,6 +19,7 @@ from pcac_autopilot.analysis.plots.thinning import BINS, thin
 from pcac_autopilot.files.shipped import find_file
 
 MINUTES = (15, 30, 60)
+RUNS = 3  # of each report; the quickest counts
 PCAC = (sys.executable, "-m", "pcac_autopilot")
 # Noise is the worst case: it neither compresses in the bag nor simplifies on the page.
 NOISE = {"altitude": 0.3, "airspeed": 0.3, "pitch_deg": 0.1, "bank_deg": 0.1, "heading_deg": 0.3}
@@ -77,7 +78,7 @@ def main(name: str = "cessna") -> None:
         for minutes in MINUTES:
             run = Path(folder, f"flight_{minutes}")
             fly(name, minutes, run)
-            cost = report(run)
+            cost = min(report(run) for _ in range(RUNS))
             seconds.append(cost.cpu)
             print(
                 f"| {minutes} | {megabytes(*(run / 'bag').iterdir()):.0f} | {cost.wall:.1f} "
