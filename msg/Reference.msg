@@ -9,7 +9,7 @@ float64 pitch           # rad, to fly
 float64 bank            # rad, to fly
 float64 yaw_rate        # rad/s, that keeps the turn coordinated
 float64 airspeed        # m/s, to fly
-float64 airspeed_error  # m/s, smoothed, positive when too fast; NaN if airspeed is not measured
+float64 airspeed_error  # m/s too fast, smoothed, less the worth of lost height; NaN with no airspeed
 float64 forward_accel   # m/s2, the accelerometer reading that holds the airspeed and the climb
 float64 climb_rate      # m/s, that the pitch is meant to give
 float64 turn_rate       # rad/s, that the bank is meant to give

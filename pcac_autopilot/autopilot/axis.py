@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 from ..control.rate_mpc import Goal, RateMpc
+from .estimates import clip
 from .learner import Learner
 from .probe import Probe
 from .tuning import AxisTuning
@@ -38,7 +39,7 @@ class Axis:
         self._probe.stop()
 
     def step(self, rate: float, fresh: bool, control: float, goal: Goal | None) -> float:
-        """The control to ask for next. `goal.rate` is added to `rate` to give its error.
+        """The control to ask for next.
 
         A rate that is not `fresh` gives way to the model's prediction. With no goal, the loop
         only keeps its history, ready to take over.
@@ -59,24 +60,23 @@ class Axis:
         lowest, highest = self._limits
         if learner.is_usable(goal.angle):
             # The plan's limits leave the probe out, or it would be undone at an end stop.
-            centre = min(max(control - self._added, lowest), highest)
-            goal = Goal(goal.angle, goal.rate + rate, *goal[2:])
-            self._centre = centre + self._plan(goal, centre, control - past)
-        request = min(max(self._centre + self._probe.step(learner, rate), lowest), highest)
+            centre = clip(control - self._added, lowest, highest)
+            self._centre = centre + self._plan(goal, rate, centre, control - past)
+        request = clip(self._centre + self._probe.step(learner, rate), lowest, highest)
         self._added = request - self._centre
         return request
 
-    def _plan(self, goal: Goal, centre: float, pending: float) -> float:
+    def _plan(self, goal: Goal, rate: float, centre: float, pending: float) -> float:
         tuning, learner = self._tuning, self.learner
         effect = learner.gain**2
-        caution = 1.0 + (min(learner.uncertainty, 1.0) / 0.2) ** 2
+        caution = 1.0 + (clip(learner.uncertainty, 0.0, 1.0) / 0.2) ** 2
         scale = 1.0 / (caution * (tuning.move_weight * effect + tuning.least_move_weight))
         weights = (
             scale * tuning.angle_weight,
             scale * tuning.rate_weight,
             scale * tuning.offset_weight * effect,
         )
-        move = self._mpc.plan(goal, centre, pending, weights)
+        move = self._mpc.plan(goal, rate, centre, pending, weights)
         if math.isfinite(move):
             self.solver_status = "solved"
             return move

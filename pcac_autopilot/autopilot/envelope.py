@@ -8,6 +8,7 @@ from .estimates import DT, GRAVITY, LIFT_ANGLE, Speed, Vertical, clip
 # The airspeed may stray this far from the command before altitude gives way.
 MARGIN = 0.12
 APPROACH_RATE = 0.25  # 1/s, of the airspeed to the edge of its band
+ENERGY_MEMORY = 2.0  # s
 LARGEST_ACCELERATION = 1.0  # m/s2
 # Most wings stall a few degrees above this. One that is handed over higher is allowed more.
 HIGHEST_ALPHA = math.radians(11.0)
@@ -26,39 +27,50 @@ class SpeedEnvelope:
         self._least = config.min_airspeed or 0.0
         self._most = config.max_airspeed or math.inf
         self.airspeed = self._reached = speed.airspeed
+        self._band = speed.airspeed, speed.airspeed
+        # Commands stay a little inside the stated limits, which leaves room for gusts.
+        self._commands_allowed = 1.06 * self._least, max(0.97 * self._most, 1.06 * self._least)
         self.acceleration = 0.0
         self._energy_rate = vertical.climb_rate
         self._highest_alpha = max(HIGHEST_ALPHA, vertical.alpha + math.radians(2.0))
 
     def follow(self, command: float, speed: Speed, vertical: Vertical) -> None:
         alpha = vertical.alpha + vertical.turn_alpha
-        loading = max(alpha + LIFT_ANGLE, 0.0) / (self._highest_alpha + LIFT_ANGLE)
-        wanted = max(command, speed.mean * math.sqrt(loading))
-        wanted = max(min(wanted, 0.97 * self._most), 1.06 * self._least)
-        self.acceleration = clip(
-            wanted - self.airspeed, -LARGEST_ACCELERATION, LARGEST_ACCELERATION
-        )
+        loading = (alpha + LIFT_ANGLE) / (self._highest_alpha + LIFT_ANGLE)
+        if loading * speed.mean**2 > command**2:
+            command = speed.mean * math.sqrt(loading)
+        change = clip(command, *self._commands_allowed) - self.airspeed
+        self.acceleration = clip(change, -LARGEST_ACCELERATION, LARGEST_ACCELERATION)
         self.airspeed += DT * self.acceleration
         # The band follows the command only as far as the aircraft does: it must not dive for a
         # speed that its engine cannot give.
-        if (self.airspeed - self._reached) * (speed.mean - self._reached) > 0:
-            self._reached = sorted((self._reached, speed.mean, self.airspeed))[1]
+        if self.airspeed > self._reached:
+            self._reached = clip(speed.mean, self._reached, self.airspeed)
+            self._band = self._reached, self.airspeed
+        else:
+            self._reached = clip(speed.mean, self.airspeed, self._reached)
+            self._band = self.airspeed, self._reached
         energy_rate = vertical.climb_rate + speed.mean * speed.acceleration / GRAVITY
-        self._energy_rate += DT * (energy_rate - self._energy_rate)
+        self._energy_rate += DT / ENERGY_MEMORY * (energy_rate - self._energy_rate)
 
-    def climb_limits(self, speed: Speed) -> tuple[float, float]:
-        """The climb rates that would bring the airspeed to the edges of its band."""
-        slowest = max((1 - MARGIN) * min(self._reached, self.airspeed), 1.03 * self._least)
-        fastest = (1 + MARGIN) * max(self._reached, self.airspeed)
-        gain = APPROACH_RATE * speed.mean / GRAVITY
-        lowest = min(self._energy_rate + gain * (speed.airspeed - fastest), -GLIDE * speed.mean)
-        lowest = max(lowest, min(self._energy_rate + gain * (speed.airspeed - self._most), 0.0))
-        highest = self._energy_rate + gain * (speed.airspeed - slowest)
-        return lowest, max(highest, -STEEPEST_DESCENT * speed.mean)
+    def allowed_climb_rate(self, wanted: float, speed: Speed) -> float:
+        """The nearest that takes the airspeed no farther than the edges of its band."""
+        slowest, fastest = self._band
+        if wanted < 0.0:
+            steepest = min(self._climb_rate_for((1 + MARGIN) * fastest, speed), -GLIDE * speed.mean)
+            wanted = max(wanted, steepest, min(self._climb_rate_for(self._most, speed), 0.0))
+        highest = self._climb_rate_for(max((1 - MARGIN) * slowest, 1.03 * self._least), speed)
+        return wanted if wanted < highest else max(highest, -STEEPEST_DESCENT * speed.mean)
 
     def within_lift(self, pitch: float, vertical: Vertical, airspeed: float) -> float:
         """The nearest pitch that neither stalls the wing nor loads it by much more than 1.5 g."""
         path = vertical.climb_rate / airspeed
         steady, room = vertical.alpha + vertical.turn_alpha, 1.5 * LIFT_ANGLE + GUST / airspeed
         stall = self._highest_alpha + STALL_MARGIN + GUST / airspeed
-        return min(clip(pitch, path + steady - room, path + steady + room), path + stall)
+        alpha = clip(pitch - path, steady - room, steady + room)
+        return path + (alpha if alpha < stall else stall)
+
+    def _climb_rate_for(self, airspeed: float, speed: Speed) -> float:
+        """The one at which, on the present power, the aircraft would ease to this airspeed."""
+        trade = APPROACH_RATE * (speed.airspeed - airspeed) * speed.mean / GRAVITY
+        return self._energy_rate + trade

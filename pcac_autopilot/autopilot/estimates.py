@@ -21,7 +21,10 @@ DT = SAMPLE_TIME
 
 def first(*values: float) -> float:
     """The first that is not NaN."""
-    return next(value for value in values if not isnan(value))
+    for value in values:
+        if not isnan(value):
+            break
+    return value
 
 
 def clip(value: float, lowest: float, highest: float) -> float:
@@ -145,4 +148,4 @@ class Course:
 
 
 def _turn_alpha(bank: float) -> float:
-    return LIFT_ANGLE * (1.0 / max(math.cos(bank), 0.5) - 1.0)
+    return LIFT_ANGLE * (1.0 / clip(math.cos(bank), 0.5, 1.0) - 1.0)

@@ -19,6 +19,7 @@ PATH_GAIN = 0.3
 PATH_GAIN_PER_SPEED = 0.01  # s/m: a faster aircraft's path lags its pitch by more
 MOST_PATH_GAIN = 1.5
 STEEPEST_CLIMB = 0.12  # of the airspeed
+BLIND_SLOPE = 0.03  # likewise, with no airspeed to watch
 VERTICAL_ACCELERATION = 3.5  # m/s2
 LEVELLING_OFF = 1.2  # m/s2
 ENERGY_SHARE = 0.3  # of a missing climb rate that the throttle answers
@@ -26,7 +27,6 @@ LOST_HEIGHT_MEMORY = 4.0  # s
 HEADING_GAIN = 0.25  # 1/s
 MOST_BANK_PER_HEADING = 2.2
 ROLL_RATE = 0.3  # rad/s
-SIDESLIP_GAIN = 1.0
 # Guidance stays this far inside the attitude limits, which the loops hold against gusts.
 HEADROOM = 0.88
 # A turn already begun goes on, unless the other way round is shorter by twice this.
@@ -61,7 +61,7 @@ class Guidance:
         self._time, self._resets = time, applied.resets
 
         screen = self._screen
-        sample = NO_SAMPLE if repeated else screen(state)
+        sample = NO_SAMPLE if repeated else screen.screen(state)
         restarted = self._flight is None or (not repeated and screen.jumped)
         if restarted or self._flight is None:
             self._flight = _Flight(self._config, sample, self._commands)
@@ -80,9 +80,8 @@ class Guidance:
 
 
 def _is_blank(state: AircraftState) -> bool:
-    return not (
-        abs(state.pitch) < 4 or abs(state.bank) < 7 or abs(state.pitch_rate) < 15
-    )  # fmt: skip
+    """With neither an attitude nor a gyro, there is nothing to fly on."""
+    return not (abs(state.pitch) < 4 or abs(state.bank) < 7 or abs(state.pitch_rate) < 15)
 
 
 class _Flight:
@@ -125,10 +124,11 @@ class _Flight:
         command = self._held[2] if isnan(commands.airspeed) else commands.airspeed
         envelope.follow(command, speed, vertical)
         wanted = self._wanted_climb_rate(commands.altitude, airspeed)
-        lowest, highest = envelope.climb_limits(speed)
-        if not self._has_airspeed:
-            lowest, highest = -0.05 * airspeed, 0.03 * airspeed
-        pitch = self._pitch_for(min(max(wanted, lowest), highest), airspeed)
+        if self._has_airspeed:
+            allowed = envelope.allowed_climb_rate(wanted, speed)
+        else:
+            allowed = clip(wanted, -BLIND_SLOPE * airspeed, BLIND_SLOPE * airspeed)
+        pitch = self._pitch_for(allowed, airspeed)
         turn_rate = self._wanted_turn_rate(commands.heading, airspeed)
         forward_accel = GRAVITY * math.sin(attitude.pitch) + speed.bias + envelope.acceleration
         forward_accel += ENERGY_SHARE * GRAVITY * (wanted - vertical.climb_rate) / airspeed
@@ -145,7 +145,7 @@ class _Flight:
             forward_accel,
             self._climb_rate,
             turn_rate,
-            self._has_airspeed and highest < wanted,
+            self._has_airspeed and allowed < wanted,
         )
 
     def _wanted_climb_rate(self, target: Target, airspeed: float) -> float:
@@ -161,7 +161,7 @@ class _Flight:
     def _pitch_for(self, climb_rate: float, airspeed: float) -> float:
         vertical, change = self._vertical, VERTICAL_ACCELERATION * DT
         self._climb_rate += clip(climb_rate - self._climb_rate, -change, change)
-        gain = min(PATH_GAIN + PATH_GAIN_PER_SPEED * airspeed, MOST_PATH_GAIN)
+        gain = clip(PATH_GAIN + PATH_GAIN_PER_SPEED * airspeed, 0.0, MOST_PATH_GAIN)
         path = (self._climb_rate + gain * (self._climb_rate - vertical.climb_rate)) / airspeed
         limit = HEADROOM * math.radians(self._config.max_pitch_deg)
         pitch = clip(vertical.alpha + vertical.turn_alpha + path, -limit, limit)
@@ -179,13 +179,13 @@ class _Flight:
         error = wrap_angle(heading - self._course.heading)
         if isnan(error):
             return target.rate
-        if (
-            abs(error) > math.pi - REVERSAL_BAND
-            and abs(error - self._heading_error) > 1.75 * math.pi
-        ):
+        if abs(error - self._heading_error) > math.pi and abs(error) > math.pi - REVERSAL_BAND:
             error -= math.copysign(math.tau, error)
         self._heading_error = error
-        return target.rate + min(HEADING_GAIN, MOST_BANK_PER_HEADING * GRAVITY / airspeed) * error
+        return (
+            target.rate
+            + clip(MOST_BANK_PER_HEADING * GRAVITY / airspeed, 0.0, HEADING_GAIN) * error
+        )
 
     def _bank_for(self, turn_rate: float, airspeed: float) -> float:
         limit = HEADROOM * math.radians(self._config.max_bank_deg)
@@ -197,7 +197,7 @@ class _Flight:
         """The yaw rate at which the sideslip stays put, and a little more to take it away."""
         attitude = self._attitude
         sideways = GRAVITY * math.sin(attitude.bank) * math.cos(attitude.pitch)
-        sideways -= SIDESLIP_GAIN * self._lateral_accel
+        sideways -= self._lateral_accel
         alpha = clip(attitude.pitch - self._vertical.climb_rate / airspeed, -0.3, 0.3)
         return sideways / airspeed + attitude.roll_rate * alpha
 

@@ -8,6 +8,7 @@ from ..control.rate_mpc import Goal
 from ..records import Applied, LoopStatus, Phase, Request
 from .axis import Axis
 from .config import MOVE_LIMITS, AutopilotConfig
+from .estimates import clip
 from .reference import Reference, is_gap
 from .tuning import SAMPLE_TIME, TUNINGS
 
@@ -113,27 +114,28 @@ class SurfaceLoop(AxisLoop):
         raise NotImplementedError
 
 
+def _attitude_goal(angle: float, wanted: float, drift: float, limit: float) -> Goal:
+    """An angle that is past its limit, in degrees, is only kept from going farther."""
+    angle, wanted = angle * DEGREES, wanted * DEGREES
+    lowest, highest = angle if angle < -limit else -limit, angle if angle > limit else limit
+    return Goal(angle - wanted, drift * DEGREES, 0.0, lowest - wanted, highest - wanted)
+
+
 class PitchLoop(SurfaceLoop):
     def _aim(self, reference: Reference, control: float) -> tuple[float, Goal]:
         state, limit = reference.state, self._config.max_pitch_deg
-        wanted = reference.pitch * DEGREES
         # In a turn, part of the body's pitch rate goes into heading.
         turning = state.pitch_rate * (math.cos(state.bank) - 1.0)
         turning -= state.yaw_rate * math.sin(state.bank)
-        error = state.pitch * DEGREES - wanted
-        lowest, highest = min(-limit - wanted, error), max(limit - wanted, error)
-        return state.pitch_rate, Goal(error, turning * DEGREES, 0.0, lowest, highest)
+        return state.pitch_rate, _attitude_goal(state.pitch, reference.pitch, turning, limit)
 
 
 class RollLoop(SurfaceLoop):
     def _aim(self, reference: Reference, control: float) -> tuple[float, Goal]:
         state, limit = reference.state, self._config.max_bank_deg
-        wanted = reference.bank * DEGREES
         turning = state.pitch_rate * math.sin(state.bank) + state.yaw_rate * math.cos(state.bank)
-        turning *= math.tan(min(max(state.pitch, -1.0), 1.0))
-        error = state.bank * DEGREES - wanted
-        lowest, highest = min(-limit - wanted, error), max(limit - wanted, error)
-        return state.roll_rate, Goal(error, turning * DEGREES, 0.0, lowest, highest)
+        turning *= math.tan(clip(state.pitch, -1.0, 1.0))
+        return state.roll_rate, _attitude_goal(state.bank, reference.bank, turning, limit)
 
 
 class YawLoop(SurfaceLoop):

@@ -1,6 +1,7 @@
 """Keeps NaN, infinity and wild spikes out of the measurements and the commands."""
 
 import math
+from operator import attrgetter
 from typing import NamedTuple
 
 from ..signals import AircraftState, Command, wrap_angle
@@ -10,15 +11,11 @@ from .tuning import SAMPLE_TIME
 WIDENING = 3.0
 # A signal that has been bad for this many steps is missing, and is derived from the others.
 STEPS_TO_MISSING = 10
+_JUMPED = attrgetter("jumped")
 
 
 class Gate:
     """Passes one signal's plausible samples, and gives NaN for the rest."""
-
-    __slots__ = (
-        "_angle", "_highest", "_jump", "_last", "_lowest", "_refusals", "_trusted", "_usual",
-        "bad_steps", "jumped",
-    )  # fmt: skip
 
     def __init__(self, lowest: float, highest: float, jump: float, angle: bool = False) -> None:
         """`jump` is the change in one step that passes at once, on top of the usual ones."""
@@ -33,13 +30,15 @@ class Gate:
         self._last = math.nan
         self._trusted = False
 
-    def __call__(self, value: float) -> float:
+    def screen(self, value: float) -> float:
         if not self._lowest <= value <= self._highest:
             self.bad_steps += 1
             self.jumped = False
             return math.nan
-        change = abs(wrap_angle(value - self._last) if self._angle else value - self._last)
+        change = abs(value - self._last)
         allowed = self._jump + 6 * self._usual
+        if change > allowed and self._angle:
+            change = abs(wrap_angle(change))
         if change <= allowed:
             self._usual += 0.05 * (change - self._usual)
             self.jumped, self._trusted = False, True
@@ -103,28 +102,28 @@ class StateScreen:
         self.rates = [Gate(-15.0, 15.0, 0.35) for _ in range(3)]
         self.forward_accel, self.lateral_accel = (Gate(-50.0, 50.0, 5.0) for _ in range(2))
         slow = (self.altitude, self.climb_rate, self.airspeed, self.pitch, self.bank, self.heading)
-        self._gates = (*slow, *self.rates, self.forward_accel, self.lateral_accel)
+        self._continuous = (*slow, *self.rates)
 
-    def __call__(self, state: AircraftState) -> Sample:
+    def screen(self, state: AircraftState) -> Sample:
         roll, pitch, yaw = self.rates
         return Sample(
-            self.altitude(state.altitude),
-            self.climb_rate(state.climb_rate),
-            self.airspeed(state.airspeed),
-            self.pitch(state.pitch),
-            wrap_angle(self.bank(state.bank)),
-            self.heading(state.heading),
-            roll(state.roll_rate),
-            pitch(state.pitch_rate),
-            yaw(state.yaw_rate),
-            self.forward_accel(state.forward_accel),
-            self.lateral_accel(state.lateral_accel),
+            self.altitude.screen(state.altitude),
+            self.climb_rate.screen(state.climb_rate),
+            self.airspeed.screen(state.airspeed),
+            self.pitch.screen(state.pitch),
+            wrap_angle(self.bank.screen(state.bank)),
+            self.heading.screen(state.heading),
+            roll.screen(state.roll_rate),
+            pitch.screen(state.pitch_rate),
+            yaw.screen(state.yaw_rate),
+            self.forward_accel.screen(state.forward_accel),
+            self.lateral_accel.screen(state.lateral_accel),
         )
 
     @property
     def jumped(self) -> bool:
         """Whether a signal has just taken up a value that does not join up with its past."""
-        return True in [gate.jumped for gate in self._gates]
+        return True in map(_JUMPED, self._continuous)
 
     @property
     def rates_are_fresh(self) -> bool:
@@ -137,7 +136,7 @@ class StateScreen:
         )
 
     def forget(self) -> None:
-        for gate in self._gates:
+        for gate in (*self._continuous, self.forward_accel, self.lateral_accel):
             gate.forget()
 
 
@@ -150,7 +149,7 @@ class Target:
         self.rate = self._given_rate = self._slope = 0.0
 
     def take(self, value: float, rate: float) -> None:
-        value, rate = self._gate(value), self._rate_gate(rate)
+        value, rate = self._gate.screen(value), self._rate_gate.screen(rate)
         if not math.isnan(rate):
             self._given_rate = rate
         elif self._rate_gate.bad_steps >= STEPS_TO_MISSING:
@@ -176,6 +175,6 @@ class CommandScreen:
     def take(self, command: Command) -> None:
         self.altitude.take(command.altitude, command.climb_rate)
         self.heading.take(command.heading, command.turn_rate)
-        airspeed = self._airspeed_gate(command.airspeed)
+        airspeed = self._airspeed_gate.screen(command.airspeed)
         if not math.isnan(airspeed):
             self.airspeed = airspeed

@@ -6,6 +6,7 @@ a loop has the same bandwidth whether a full stick gives 3 or 300 degrees a seco
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 SAMPLE_TIME = 0.05  # s
 
@@ -37,9 +38,13 @@ class AxisTuning:
     wait: float = 0.0  # s before learning starts
     check_time: float = 3.0  # s of probing that settle a doubt
 
-    @property
+    @cached_property
     def sample_time(self) -> float:
         return self.stride * SAMPLE_TIME
+
+    @cached_property
+    def sign_known(self) -> bool:
+        return self.expected_coefficient > 0.0
 
 
 TUNINGS = {
@@ -77,14 +82,14 @@ TUNINGS = {
         output="forward_accel",
         stride=4,
         order=4,
-        prefilter=(0.8, 0.5),
+        prefilter=(0.9, 0.7),
         quietest=0.03,
         largest_coefficient=0.6,
         expected_coefficient=0.3,
         frequency=0.6,
-        move_weight=3.0,
+        move_weight=8.0,
         least_move_weight=25.0,
-        rate_weight=1.0,
+        rate_weight=4.0,
         probe_widths=(3, 2, 5),
         probe_rate=0.3,
         probe_start=0.02,

@@ -16,6 +16,9 @@ from .jit import bind, kernel
 from .model import Model, realize
 from .rls import update
 
+# No plan is made on a pole farther out than this, which doubles an error in 14 steps.
+LARGEST_POLE = 1.05
+
 
 class Memory(NamedTuple):
     """All that the model keeps between steps."""
@@ -82,9 +85,14 @@ class IncrementalModel:
 
 @kernel
 def realize_increments(model: Model, memory: Memory, move: float, work: Floats) -> None:
-    """Fills the canonical form of D y, for a control that makes `move` at step k and then rests."""
-    theta, _, prefilter, outputs, inputs, _ = memory
-    order = len(theta) // 2
+    """Fills the canonical form of D y, for a control that makes `move` at step k and then rests.
+
+    `work` is twice as long as theta.
+    """
+    _, _, prefilter, outputs, inputs, _ = memory
+    order = len(memory.theta) // 2
+    theta = work[2 * order : 4 * order]
+    _tame(memory.theta, theta, work)
     for lag in range(order):
         work[lag] = work[order + lag] = 0.0
         for i in range(len(prefilter)):
@@ -92,20 +100,56 @@ def realize_increments(model: Model, memory: Memory, move: float, work: Floats) 
             if lag:
                 work[order + lag] += prefilter[i] * inputs[lag - 1 + i]
     work[order] = move
-    realize(model, theta, work, work[order : order + 1])
+    realize(model, theta, work[: 2 * order], work[order : order + 1])
     for lag in range(order):
         model.forcing[0, lag] = 0.0
     # Past errors go on acting through T. They are worked out again, as theta may have jumped.
     for age in range(len(prefilter) - 1):
-        error = outputs[age] - _predict(memory, age)[0]
+        error = outputs[age] - _predict(theta, memory, age)[0]
         for i in range(age + 1, len(prefilter)):
             model.state[i - age - 1] += prefilter[i] * error
 
 
 @kernel
-def _predict(memory: Memory, age: int) -> tuple[float, float]:
+def _tame(theta: Floats, tamed: Floats, work: Floats) -> None:
+    """Draws all poles and zeros in, until no pole is beyond LARGEST_POLE.
+
+    A few odd samples can leave a wild pole that a zero all but cancels. It predicts one step
+    well, and the horizon not at all.
+    """
+    order, shrink = len(theta) // 2, 1.0
+    while shrink > 0.01 and not _has_poles_within(theta, LARGEST_POLE / shrink, work):
+        shrink *= 0.98
+    power = 1.0
+    for lag in range(order):
+        tamed[order + lag] = power * theta[order + lag]
+        power *= shrink
+        tamed[lag] = power * theta[lag]
+
+
+@kernel
+def _has_poles_within(theta: Floats, radius: float, work: Floats) -> bool:
+    """The Schur-Cohn test of F."""
+    order, power = len(theta) // 2, 1.0
+    for lag in range(order):
+        power /= radius
+        work[lag] = power * theta[lag]
+    for last in range(order - 1, -1, -1):
+        reflection = work[last]
+        if not abs(reflection) < 1.0:
+            return False
+        scale = 1.0 / (1.0 - reflection * reflection)
+        for near in range((last + 1) // 2):
+            far = last - 1 - near
+            a, b = work[near], work[far]
+            work[near], work[far] = scale * (a - reflection * b), scale * (b - reflection * a)
+    return True
+
+
+@kernel
+def _predict(theta: Floats, memory: Memory, age: int) -> tuple[float, float]:
     """The filtered increment of `age` steps ago, and the control's share of it."""
-    theta, order = memory.theta, len(memory.theta) // 2
+    order = len(theta) // 2
     own = share = 0.0
     for lag in range(order):
         own -= theta[lag] * memory.outputs[age + 1 + lag]
@@ -122,7 +166,7 @@ def _observe(memory: Memory, output: float, control: float) -> tuple[float, floa
     for lag in range(1, len(prefilter)):
         inputs[0] -= prefilter[lag] * inputs[lag]
         carried -= prefilter[lag] * outputs[lag]
-    predicted, share = _predict(memory, 0)
+    predicted, share = _predict(memory.theta, memory, 0)
     if math.isnan(output):
         output = latest[0] + predicted - carried
     outputs[0] = output - latest[0] + carried
@@ -137,9 +181,9 @@ def _learn(memory: Memory, work: Floats, weight: float, beta: float) -> float:
     for lag in range(order):
         regressor[lag] = -scale * memory.outputs[1 + lag]
         regressor[order + lag] = scale * memory.inputs[lag]
-    error[0] = scale * (memory.outputs[0] - _predict(memory, 0)[0])
+    error[0] = scale * (memory.outputs[0] - _predict(memory.theta, memory, 0)[0])
     update(theta.reshape(len(theta), 1), memory.root, regressor, error, beta, work)
-    return memory.outputs[0] - _predict(memory, 0)[0]
+    return memory.outputs[0] - _predict(memory.theta, memory, 0)[0]
 
 
 @kernel

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -19,13 +20,14 @@ _EXCESS_WEIGHT = 30.0
 _EXCESS_PASSES = 3
 
 
-class Goal(NamedTuple):
-    """Where a plan starts. The angle and the rate are errors, which it takes to zero."""
+@dataclass(slots=True)
+class Goal:
+    """What a plan is to take to zero."""
 
-    angle: float
-    rate: float
+    angle: float  # less the wanted one
+    drift: float  # the angle changes at the rate plus this
     offset: float = 0.0  # of the control from its trim
-    lowest: float = -math.inf  # soft limits on the angle
+    lowest: float = -math.inf  # soft limits on `angle`
     highest: float = math.inf
 
 
@@ -41,7 +43,7 @@ class _Plan(NamedTuple):
 
 
 class RateMpc:
-    """Minimises angle^2 + (lead rate)^2 + offset^2 + move^2, each with its weight.
+    """Minimises the weighted squares of the angle, its rate, the control's offset and its moves.
 
     Moves are planned in blocks, each spread evenly over its steps, so that six unknowns cover a
     long horizon.
@@ -70,7 +72,7 @@ class RateMpc:
         responses = np.zeros((2, horizon + 1, 1))
         self._moves, self._control = plan.moves, np.zeros(1)
         self._realize = bind(
-            _respond, form, model.memory, responses, np.zeros(3 * order + 1), then=(0.0,)
+            _respond, form, model.memory, responses, np.zeros(4 * order), then=(0.0,)
         )
         self._predict = bind(_predict, plan, responses, sample_time, delayed, then=(0.0,) * 3)
         self._minimize = bind(_minimize, plan, then=(0.0,) * 5)
@@ -80,7 +82,12 @@ class RateMpc:
         )
 
     def plan(
-        self, goal: Goal, control: float, pending: float, weights: tuple[float, float, float]
+        self,
+        goal: Goal,
+        rate: float,
+        control: float,
+        pending: float,
+        weights: tuple[float, float, float],
     ) -> float:
         """The next move, or NaN if no plan was found.
 
@@ -88,7 +95,7 @@ class RateMpc:
         the angle, the rate and the offset, against 1 on a move.
         """
         self._realize(pending)
-        self._predict(goal.angle, goal.rate, goal.offset)
+        self._predict(goal.angle, rate + goal.drift, goal.offset)
         self._control[0] = control
         if self._minimize(*weights, goal.lowest, goal.highest) and self._constraints.enforce():
             return float(self._moves[0])
@@ -97,9 +104,8 @@ class RateMpc:
 
 @kernel
 def _respond(form: Model, memory: Memory, responses: Floats, work: Floats, move: float) -> None:
-    order = len(form.state)
-    realize_increments(form, memory, move, work[: 2 * order])
-    respond(form, responses, work[2 * order :])
+    realize_increments(form, memory, move, work)
+    respond(form, responses, work)
 
 
 @kernel
