@@ -12,7 +12,9 @@ SUSPICIOUS, CONVINCING, CLEAR_LEAD = 8.0, 12.0, 3.0
 JAMMED, SOUND = 0.15, 0.3
 # One check changes the model's gain by no more than these factors.
 LEAST_FACTOR, MOST_FACTOR = 0.25, 8.0
-REST = 15.0  # s between probes that settle nothing, or find the control still jammed
+SHORTEST_JAM, LONGEST_CHECK = 1.5, 4.0  # times a check's usual length
+ROUTINE = 20.0  # s
+REST = 15.0  # s between the probes of a control that has failed
 
 
 class DamageWatch:
@@ -22,10 +24,10 @@ class DamageWatch:
         self._tuning = tuning
         self._test = GainTest()
         self._check: GainFit | None = None
+        self._routine = GainFit()
         self._rest = 0.0
-        self._seemed_jammed = False
         self.phase: Phase = "tracking"
-        self.doubt = 0.0
+        self.doubt = self.progress = 0.0
         self.probing = False
 
     def step(self, error: float, share: float, variance: float) -> float:
@@ -42,44 +44,53 @@ class DamageWatch:
             self._rest -= self._tuning.sample_time
         elif self.doubt > SUSPICIOUS or self.phase == "failed":
             self._check = GainFit()
+        elif not self._tuning.sign_known:
+            self._look_for_signs_of_life(error, share)
         self.probing = self._check is not None
         return factor
 
+    def _look_for_signs_of_life(self, error: float, share: float) -> None:
+        """A surface that flight hardly uses could jam unseen, so it is checked now and then."""
+        self._routine.add(error, share)
+        if self._routine.samples * self._tuning.sample_time >= ROUTINE:
+            factor, spread = self._routine.result()
+            self._routine = GainFit()
+            # A damper only answers the rate, so its moves fit the model even if they do nothing.
+            if factor - 2 * spread < SOUND or not self._tuning.angle_weight:
+                self._check = GainFit()
+
     def _judge(self, check: GainFit) -> float:
-        """Ends the check once it has an answer, or has had three times its time."""
-        progress = check.samples * self._tuning.sample_time / self._tuning.check_time
+        """Ends the check once it has an answer, or has had its longest time."""
+        self.progress = check.samples * self._tuning.sample_time / self._tuning.check_time
+        if self.progress < 1.0:
+            return 1.0
         factor, spread = check.result()
-        size = abs(factor)
-        if progress < (1.0 if spread < 0.1 * max(size, 1.0) else 3.0):
-            return 1.0
-        self._check = None
-        if size < JAMMED + spread and size + 2 * spread < 0.5:
-            self._jam()
-            return 1.0
-        self._seemed_jammed = False
-        if size < 3 * spread or (factor < 0 and self._tuning.sign_known):
-            self._rest = REST
-            self.phase = "failed" if self.phase == "failed" else "tracking"
-        elif abs(factor - 1.0) > SOUND + 2 * spread:
+        size, overdue = abs(factor), self.progress >= LONGEST_CHECK
+        seen = size > JAMMED + 3 * spread and (factor > 0 or not self._tuning.sign_known)
+        changed = abs(factor - 1.0) > SOUND + 2 * spread
+        if seen and changed and (spread < 0.15 * size or overdue):
             return self._relearn(math.copysign(min(max(size, LEAST_FACTOR), MOST_FACTOR), factor))
-        else:
-            self.phase = "tracking"
+        if seen and not changed and (abs(factor - 1.0) < SOUND or overdue):
+            self._test.clear()
+            self._end_check("tracking", 0.0)
+        elif size < JAMMED + spread and size + 3 * spread < 0.5 and self.progress >= SHORTEST_JAM:
+            # The model is kept, and flown: the surface may come free.
+            self._end_check("failed", REST)
+        elif overdue:
+            gone = self.phase == "failed" or size + 2 * spread < 0.5
+            self._end_check("failed" if gone else "tracking", REST if gone else 0.0)
             self._test.clear()
         return 1.0
 
-    def _jam(self) -> None:
-        """Takes two checks in a row. The model is still flown: the surface may come free."""
-        if self._seemed_jammed:
-            self.phase, self._rest = "failed", REST
-        else:
-            self._seemed_jammed, self._check = True, GainFit()
+    def _end_check(self, phase: Phase, rest: float) -> None:
+        self.phase, self._rest, self.progress = phase, rest, 0.0
+        self._check, self._routine = None, GainFit()
 
     def _relearn(self, factor: float) -> float:
         self._test.clear()
-        self._seemed_jammed, self.doubt = False, 0.0
+        self.doubt = 0.0
         # An engine's effect changes along the throttle's travel, and that is no news.
-        if self._tuning.sign_known:
-            self.phase = "tracking"
-        else:
-            self.phase, self._check = "relearning", GainFit()
+        self._end_check("tracking" if self._tuning.sign_known else "relearning", 0.0)
+        if self.phase == "relearning":
+            self._check = GainFit()
         return factor

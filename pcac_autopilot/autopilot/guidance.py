@@ -27,6 +27,10 @@ LOST_HEIGHT_MEMORY = 4.0  # s
 HEADING_GAIN = 0.25  # 1/s
 MOST_BANK_PER_HEADING = 2.2
 ROLL_RATE = 0.3  # rad/s
+USUAL_BANK_ERROR = math.radians(6.0)
+SKID_GAIN = 0.12  # 1/s
+SKID_LEAD, SKID_MEMORY = 1.0, 0.5  # s
+MOST_SKID = 0.05  # rad/s
 # Guidance stays this far inside the attitude limits, which the loops hold against gusts.
 HEADROOM = 0.88
 # A turn already begun goes on, unless the other way round is shorter by twice this.
@@ -103,7 +107,7 @@ class _Flight:
         self._envelope = SpeedEnvelope(self._config, self._speed, self._vertical)
         self._climb_rate = self._vertical.climb_rate
         self._bank = self._attitude.bank
-        self._heading_error = self._lost_height = 0.0
+        self._heading_error = self._lost_height = self._missed_bank = 0.0
         # What is held for want of a command.
         self._held = self._vertical.altitude, self._course.heading, self._speed.airspeed
 
@@ -199,7 +203,15 @@ class _Flight:
         sideways = GRAVITY * math.sin(attitude.bank) * math.cos(attitude.pitch)
         sideways -= self._lateral_accel
         alpha = clip(attitude.pitch - self._vertical.climb_rate / airspeed, -0.3, 0.3)
-        return sideways / airspeed + attitude.roll_rate * alpha
+        # Bank that the ailerons fail to give is asked of the rudder: a skid rolls any wing.
+        coming = attitude.bank + SKID_LEAD * attitude.roll_rate
+        self._missed_bank += DT / SKID_MEMORY * (self._bank - coming - self._missed_bank)
+        missed = self._missed_bank - clip(self._missed_bank, -USUAL_BANK_ERROR, USUAL_BANK_ERROR)
+        return (
+            sideways / airspeed
+            + attitude.roll_rate * alpha
+            + clip(SKID_GAIN * missed, -MOST_SKID, MOST_SKID)
+        )
 
     def _state(self, time: float) -> AircraftState:
         attitude, vertical = self._attitude, self._vertical

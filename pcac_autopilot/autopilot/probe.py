@@ -1,5 +1,6 @@
 """The small moves by which a loop finds out what its control does."""
 
+from .damage import SUSPICIOUS
 from .learner import Learner
 from .tuning import AxisTuning
 
@@ -54,9 +55,14 @@ class Probe:
 
     def _next_size(self, learner: Learner) -> float:
         tuning = self._tuning
-        response = max(tuning.probe_rate, SIGNAL_TO_NOISE * learner.noise)
+        # A check that drags on, or that strong evidence set off, is made harder.
+        urgency = max(learner.watch.progress, learner.watch.doubt / SUSPICIOUS, 1.0)
+        response = SIGNAL_TO_NOISE * learner.noise * min(urgency, 2.5)
+        if learner.phase in ("learning", "relearning"):
+            response = max(response, tuning.probe_rate)
         learning = learner.phase == "learning"
         unseen = learning and learner.time > tuning.patience and learner.uncertainty > STILL_UNSEEN
+        unseen = unseen or (learner.watch.progress > 1.0 and not tuning.sign_known)
         # A gain that noise could have made up is no reason to stay small.
         proven_gain = learner.gain * (1.0 - (learner.uncertainty / 0.6) ** 2)
         wanted = response / max(proven_gain, response / (LARGEST if unseen else USUAL))
