@@ -12,25 +12,25 @@ Gain = Annotated[float, Field(ge=0, le=1000)]
 class PidGains(Section):
     """Stick fractions per radian, or per m/s. The defaults were tuned for the whole fleet."""
 
-    pitch_p: Gain = 1.5
+    pitch_p: Gain = 1.99
     """On pitch error."""
-    pitch_i: Gain = 0.6
+    pitch_i: Gain = 0.147
     """On its integral."""
-    pitch_d: Gain = 0.3
+    pitch_d: Gain = 0.248
     """On pitch rate."""
-    bank_p: Gain = 0.8
+    bank_p: Gain = 0.85
     """On bank error."""
-    bank_i: Gain = 0.1
+    bank_i: Gain = 0.14
     """On its integral."""
-    bank_d: Gain = 0.1
+    bank_d: Gain = 0.296
     """On roll rate."""
-    yaw_d: Gain = 0.4
+    yaw_d: Gain = 0.253
     """On the yaw rate beyond that of a coordinated turn."""
-    speed_p: Gain = 0.1
+    speed_p: Gain = 0.291
     """On airspeed error."""
-    speed_i: Gain = 0.015
+    speed_i: Gain = 0.00148
     """On its integral."""
-    speed_d: Gain = 0.05
+    speed_d: Gain = 0.464
     """On the acceleration beyond what guidance asks for."""
 
 
