@@ -13,6 +13,8 @@ from .tuning import AxisTuning
 BLOCKS = (0, 1, 3, 6, 11, 18, 30)
 # Samples of history that a prediction needs.
 RUN_IN = 3
+# A step, of the way back to trim, for a damper that stands aside.
+EASING = 0.05
 
 
 class Axis:
@@ -62,6 +64,8 @@ class Axis:
             # The plan's limits leave the probe out, or it would be undone at an end stop.
             centre = clip(control - self._added, lowest, highest)
             self._centre = centre + self._plan(goal, rate, centre, control - past)
+        else:
+            self._centre -= EASING * goal.offset
         request = clip(self._centre + self._probe.step(learner, rate), lowest, highest)
         self._added = request - self._centre
         return request

@@ -9,7 +9,7 @@ from .tuning import AxisTuning
 # Evidence is a log-likelihood ratio against the model.
 SUSPICIOUS, CONVINCING, CLEAR_LEAD = 8.0, 12.0, 3.0
 # A control with less than this of its effect left is jammed; within this of all of it, sound.
-JAMMED, SOUND = 0.15, 0.3
+JAMMED, SOUND = 0.12, 0.3
 # One check changes the model's gain by no more than these factors.
 LEAST_FACTOR, MOST_FACTOR = 0.25, 8.0
 SHORTEST_JAM, LONGEST_CHECK = 1.5, 4.0  # times a check's usual length
@@ -28,14 +28,18 @@ class DamageWatch:
         self._rest = 0.0
         self.phase: Phase = "tracking"
         self.doubt = self.progress = 0.0
-        self.probing = False
+        self.probing = self.hands_off = False
 
     def step(self, error: float, share: float, variance: float) -> float:
         """Returns the factor by which the control's effect has changed: nearly always 1."""
         reversal, other = self._test.weigh(error, share, variance)
         self.doubt = reversal if reversal > other else other
         factor = 1.0
-        if reversal > CONVINCING and reversal > other + CLEAR_LEAD and not self._tuning.sign_known:
+        backwards = reversal > CONVINCING and reversal > other + CLEAR_LEAD
+        # A damper can stand aside while a check decides, and a turn's adverse yaw can fool it.
+        doubted = self.doubt > CONVINCING or self.phase == "failed" or self.progress > SHORTEST_JAM
+        self.hands_off = doubted and self._tuning.is_damper
+        if backwards and not (self._tuning.sign_known or self._tuning.is_damper):
             factor = self._relearn(-1.0)
         elif self._check:
             self._check.add(error, share)
@@ -56,24 +60,30 @@ class DamageWatch:
             factor, spread = self._routine.result()
             self._routine = GainFit()
             # A damper only answers the rate, so its moves fit the model even if they do nothing.
-            if factor - 2 * spread < SOUND or not self._tuning.angle_weight:
+            if factor - 2 * spread < SOUND or self._tuning.is_damper:
                 self._check = GainFit()
 
     def _judge(self, check: GainFit) -> float:
         """Ends the check once it has an answer, or has had its longest time."""
         self.progress = check.samples * self._tuning.sample_time / self._tuning.check_time
-        if self.progress < 1.0:
+        if self.progress < 1.0 or check.samples % 5:
             return 1.0
         factor, spread = check.result()
         size, overdue = abs(factor), self.progress >= LONGEST_CHECK
-        seen = size > JAMMED + 3 * spread and (factor > 0 or not self._tuning.sign_known)
+        seen = size > max(JAMMED, 3 * spread) + spread and (
+            factor > 0 or not self._tuning.sign_known
+        )
         changed = abs(factor - 1.0) > SOUND + 2 * spread
         if seen and changed and (spread < 0.15 * size or overdue):
             return self._relearn(math.copysign(min(max(size, LEAST_FACTOR), MOST_FACTOR), factor))
         if seen and not changed and (abs(factor - 1.0) < SOUND or overdue):
             self._test.clear()
             self._end_check("tracking", 0.0)
-        elif size < JAMMED + spread and size + 3 * spread < 0.5 and self.progress >= SHORTEST_JAM:
+        elif (
+            size < max(JAMMED, 1.5 * spread)
+            and size + 3 * spread < 0.5
+            and self.progress >= SHORTEST_JAM
+        ):
             # The model is kept, and flown: the surface may come free.
             self._end_check("failed", REST)
         elif overdue:

@@ -12,6 +12,8 @@ ENERGY_MEMORY = 2.0  # s
 LARGEST_ACCELERATION = 1.0  # m/s2
 # Most wings stall a few degrees above this. One that is handed over higher is allowed more.
 HIGHEST_ALPHA = math.radians(11.0)
+# A wing that cruises at a low angle is cambered, and stalls at a low one too.
+ALPHA_IN_HAND = math.radians(7.0)
 STALL_MARGIN = math.radians(2.5)
 # The climb rate is over the ground, so rising or sinking air passes for angle of attack.
 GUST = 2.5  # m/s
@@ -33,10 +35,11 @@ class SpeedEnvelope:
         self.acceleration = 0.0
         self._energy_rate = vertical.climb_rate
         self._highest_alpha = max(HIGHEST_ALPHA, vertical.alpha + math.radians(2.0))
+        self._slowest_alpha = min(self._highest_alpha, max(vertical.alpha, 0.0) + ALPHA_IN_HAND)
 
     def follow(self, command: float, speed: Speed, vertical: Vertical) -> None:
         alpha = vertical.alpha + vertical.turn_alpha
-        loading = (alpha + LIFT_ANGLE) / (self._highest_alpha + LIFT_ANGLE)
+        loading = (alpha + LIFT_ANGLE) / (self._slowest_alpha + LIFT_ANGLE)
         if loading * speed.mean**2 > command**2:
             command = speed.mean * math.sqrt(loading)
         change = clip(command, *self._commands_allowed) - self.airspeed

@@ -23,6 +23,7 @@ BLIND_SLOPE = 0.03  # likewise, with no airspeed to watch
 VERTICAL_ACCELERATION = 3.5  # m/s2
 LEVELLING_OFF = 1.2  # m/s2
 ENERGY_SHARE = 0.3  # of a missing climb rate that the throttle answers
+USUAL_PATH_ERROR = 0.02  # rad; beyond it, the throttle answers all
 LOST_HEIGHT_MEMORY = 4.0  # s
 HEADING_GAIN = 0.25  # 1/s
 MOST_BANK_PER_HEADING = 2.2
@@ -123,7 +124,7 @@ class _Flight:
         self._lateral_accel += 0.1 * (sideways - self._lateral_accel)
 
     def steer(self, time: float, fresh: bool, restarted: bool) -> Reference:
-        attitude, vertical, speed = self._attitude, self._vertical, self._speed
+        vertical, speed = self._vertical, self._speed
         commands, envelope, airspeed = self._commands, self._envelope, speed.mean
         command = self._held[2] if isnan(commands.airspeed) else commands.airspeed
         envelope.follow(command, speed, vertical)
@@ -134,8 +135,6 @@ class _Flight:
             allowed = clip(wanted, -BLIND_SLOPE * airspeed, BLIND_SLOPE * airspeed)
         pitch = self._pitch_for(allowed, airspeed)
         turn_rate = self._wanted_turn_rate(commands.heading, airspeed)
-        forward_accel = GRAVITY * math.sin(attitude.pitch) + speed.bias + envelope.acceleration
-        forward_accel += ENERGY_SHARE * GRAVITY * (wanted - vertical.climb_rate) / airspeed
         return Reference(
             self._state(time),
             True,
@@ -146,7 +145,7 @@ class _Flight:
             self._coordinated_yaw_rate(airspeed),
             envelope.airspeed,
             self._energy_error(airspeed) if self._has_airspeed else math.nan,
-            forward_accel,
+            self._forward_accel(wanted, airspeed),
             self._climb_rate,
             turn_rate,
             self._has_airspeed and allowed < wanted,
@@ -170,6 +169,13 @@ class _Flight:
         limit = HEADROOM * math.radians(self._config.max_pitch_deg)
         pitch = clip(vertical.alpha + vertical.turn_alpha + path, -limit, limit)
         return self._envelope.within_lift(pitch, vertical, airspeed)
+
+    def _forward_accel(self, climb_rate: float, airspeed: float) -> float:
+        """Pays for the climb that is flown, and for one that is missed, in part or in full."""
+        missed = (climb_rate - self._vertical.climb_rate) / airspeed
+        missed -= (1 - ENERGY_SHARE) * clip(missed, -USUAL_PATH_ERROR, USUAL_PATH_ERROR)
+        slope = math.sin(self._attitude.pitch) + missed
+        return GRAVITY * slope + self._speed.bias + self._envelope.acceleration
 
     def _energy_error(self, airspeed: float) -> float:
         """Height that the elevator fails to find counts as airspeed, so the throttle finds it."""

@@ -54,7 +54,7 @@ class Learner:
     def is_usable(self, error: float) -> bool:
         """Whether to fly on the model, given the error in the angle."""
         if self._has_learned or self._tuning.sign_known:
-            return True
+            return not self.watch.hands_off
         limit = max(USABLE + abs(error) / URGENT_ERROR, UNUSABLE if self._usable else 0.0)
         self._usable = self.uncertainty < limit and self._samples > FEWEST_SAMPLES
         return self._usable

@@ -16,6 +16,7 @@ DEGREES = 180.0 / math.pi
 # A surface's moment grows as the airspeed squared, and the rate that it settles at as the airspeed.
 AIRSPEED_POWER = 1.5
 AIRSPEED_MEMORY = 1.5  # s
+RUDDER_TRIM = 0.2  # of full stick, either way
 RUDDER_TRIM_MEMORY = 10.0  # s
 
 
@@ -143,12 +144,14 @@ class YawLoop(SurfaceLoop):
 
     def _restart(self) -> None:
         super()._restart()
-        self._trim = math.nan
+        self._trim = self._first_trim = math.nan
 
     def _aim(self, reference: Reference, control: float) -> tuple[float, Goal]:
         if math.isnan(self._trim):
-            self._trim = control
-        self._trim += SAMPLE_TIME / RUDDER_TRIM_MEMORY * (control - self._trim)
+            self._trim = self._first_trim = control
+        if self.axis.learner.is_usable(0.0):
+            near = clip(control, self._first_trim - RUDDER_TRIM, self._first_trim + RUDDER_TRIM)
+            self._trim += SAMPLE_TIME / RUDDER_TRIM_MEMORY * (near - self._trim)
         return reference.state.yaw_rate - reference.yaw_rate, Goal(0.0, 0.0, control - self._trim)
 
 

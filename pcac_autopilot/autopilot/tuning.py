@@ -46,6 +46,10 @@ class AxisTuning:
     def sign_known(self) -> bool:
         return self.expected_coefficient > 0.0
 
+    @cached_property
+    def is_damper(self) -> bool:
+        return self.angle_weight == 0.0
+
 
 TUNINGS = {
     "pitch": AxisTuning(

@@ -43,22 +43,27 @@ class GainFit:
     """The least-squares g over a stretch of samples."""
 
     def __init__(self) -> None:
-        self.samples = 0
-        self._shares = self._products = self._errors = 0.0
+        self._samples: list[tuple[float, float]] = []
+
+    @property
+    def samples(self) -> int:
+        return len(self._samples)
 
     def add(self, error: float, share: float) -> None:
-        self.samples += 1
-        self._shares += share * share
-        self._products += share * error
-        self._errors += error * error
+        self._samples.append((error, share))
 
     def result(self) -> tuple[float, float]:
         """g and its standard error."""
-        if self._shares == 0.0:
+        errors, shares = np.array(self._samples).T
+        energy = shares @ shares
+        if energy == 0.0:
             return 1.0, math.inf
-        change = self._products / self._shares
-        unexplained = max(self._errors - change * self._products, 0.0)
-        return 1.0 + change, math.sqrt(unexplained / self.samples / self._shares)
+        change = shares @ errors / energy
+        left = errors - change * shares
+        variance = left @ left / len(left) + 1e-300
+        # A manoeuvre leaves errors that follow one another, and so count as fewer samples.
+        likeness = min(max(left[1:] @ left[:-1] / len(left) / variance, 0.0), 0.9)
+        return float(1.0 + change), math.sqrt(variance / energy * (1 + likeness) / (1 - likeness))
 
 
 @kernel

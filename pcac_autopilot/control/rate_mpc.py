@@ -72,7 +72,7 @@ class RateMpc:
         responses = np.zeros((2, horizon + 1, 1))
         self._moves, self._control = plan.moves, np.zeros(1)
         self._realize = bind(
-            _respond, form, model.memory, responses, np.zeros(4 * order), then=(0.0,)
+            _respond, form, model.memory, responses, np.zeros((2, 4 * order)), then=(0.0,)
         )
         self._predict = bind(_predict, plan, responses, sample_time, delayed, then=(0.0,) * 3)
         self._minimize = bind(_minimize, plan, then=(0.0,) * 5)
@@ -104,8 +104,8 @@ class RateMpc:
 
 @kernel
 def _respond(form: Model, memory: Memory, responses: Floats, work: Floats, move: float) -> None:
-    realize_increments(form, memory, move, work)
-    respond(form, responses, work)
+    realize_increments(form, memory, move, work[0])
+    respond(form, responses, work[1])
 
 
 @kernel
