@@ -1,5 +1,6 @@
 """Bags as users have them."""
 
+import io
 import random
 import shutil
 import sqlite3
@@ -13,6 +14,8 @@ from support import made_up_flight as made_up
 
 from pcac_autopilot import InputError, read_flight
 from pcac_autopilot.analysis.metrics import measure
+from pcac_autopilot.analysis.storage.contents import Contents
+from pcac_autopilot.analysis.storage.mcap_scan import _Scan
 
 STEPS = 120
 CAMERA = forms.Stored("/camera", "sensor_msgs/msg/Image", "", bytes(5000))
@@ -130,6 +133,17 @@ def test_a_file_cut_off_gives_its_start_and_says_so(form, messages, clean, tmp_p
     assert flight.ending is None
     assert "no metadata.yaml" in flight.notes[0]
     assert "cut off" in flight.notes[1]
+
+
+def test_a_file_that_grows_while_it_is_read_is_read_to_where_it_ended(bag):
+    data = (bag / "bag_0.mcap").read_bytes()
+    counts = []
+    for size_when_opened in range(len(data) // 4, len(data) // 2, 397):
+        contents = Contents()
+        _Scan(contents).read(io.BytesIO(data), size_when_opened, "growing")
+        counts.append(contents.topics["/state"].count)
+    assert counts == sorted(counts)
+    assert 0 < counts[-1] < STEPS
 
 
 def test_messages_left_in_a_killed_recorders_journal_are_read(messages, clean, tmp_path):

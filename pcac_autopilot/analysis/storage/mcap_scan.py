@@ -64,6 +64,8 @@ class _Scan:
         while len(frame := file.read(_FRAME.size)) == _FRAME.size:
             opcode, length = _FRAME.unpack(frame)
             left = size - file.tell()
+            if left < 0:  # still being recorded: this was added since the file was opened
+                break
             if opcode in (0, Opcode.DATA_END, Opcode.FOOTER):  # a power cut can leave zeros
                 return opcode != 0
             if opcode not in _READ:
