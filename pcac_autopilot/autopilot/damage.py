@@ -6,10 +6,13 @@ from ..control.gain_test import GainFit, GainTest
 from ..records import Phase
 from .tuning import AxisTuning
 
+# What a control's effect may have become. An engine's varies anyway, and RLS follows that.
+SURFACE_GAINS, ENGINE_GAINS = (-1.0, -0.4, 0.0, 0.5, 2.0), (0.0,)
 # Evidence is a log-likelihood ratio against the model.
 SUSPICIOUS, CONVINCING, CLEAR_LEAD = 8.0, 12.0, 3.0
 # A control with less than this of its effect left is jammed; within this of all of it, sound.
 JAMMED, SOUND = 0.12, 0.3
+SLIGHT = 0.6  # a factor nearer to 1 is applied without an announcement
 # One check changes the model's gain by no more than these factors.
 LEAST_FACTOR, MOST_FACTOR = 0.25, 8.0
 SHORTEST_JAM, LONGEST_CHECK = 1.5, 4.0  # times a check's usual length
@@ -22,7 +25,7 @@ class DamageWatch:
 
     def __init__(self, tuning: AxisTuning) -> None:
         self._tuning = tuning
-        self._test = GainTest()
+        self._test = GainTest(ENGINE_GAINS if tuning.sign_known else SURFACE_GAINS)
         self._check: GainFit | None = None
         self._routine = GainFit()
         self._rest = 0.0
@@ -39,7 +42,7 @@ class DamageWatch:
         # A damper can stand aside while a check decides, and a turn's adverse yaw can fool it.
         doubted = self.doubt > CONVINCING or self.phase == "failed" or self.progress > SHORTEST_JAM
         self.hands_off = doubted and self._tuning.is_damper
-        if backwards and not (self._tuning.sign_known or self._tuning.is_damper):
+        if backwards and not self._tuning.is_damper:
             factor = self._relearn(-1.0)
         elif self._check:
             self._check.add(error, share)
@@ -74,7 +77,9 @@ class DamageWatch:
             factor > 0 or not self._tuning.sign_known
         )
         changed = abs(factor - 1.0) > SOUND + 2 * spread
-        if seen and changed and (spread < 0.15 * size or overdue):
+        # Too strong a control makes the loop oscillate, and no close estimate can be had then.
+        too_strong = factor - 2 * spread > 2.0
+        if too_strong or (seen and changed and (spread < 0.15 * size or overdue)):
             return self._relearn(math.copysign(min(max(size, LEAST_FACTOR), MOST_FACTOR), factor))
         if seen and not changed and (abs(factor - 1.0) < SOUND or overdue):
             self._test.clear()
@@ -99,8 +104,10 @@ class DamageWatch:
     def _relearn(self, factor: float) -> float:
         self._test.clear()
         self.doubt = 0.0
-        # An engine's effect changes along the throttle's travel, and that is no news.
-        self._end_check("tracking" if self._tuning.sign_known else "relearning", 0.0)
+        # The effect of an engine or a rudder changes along its travel, and that is no news.
+        varies = self._tuning.sign_known or self._tuning.is_damper
+        slight = factor > 0 and (varies or SLIGHT < factor < 1 / SLIGHT)
+        self._end_check("tracking" if slight else "relearning", 0.0)
         if self.phase == "relearning":
             self._check = GainFit()
         return factor

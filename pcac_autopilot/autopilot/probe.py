@@ -4,7 +4,7 @@ from .damage import SUSPICIOUS
 from .learner import Learner
 from .tuning import AxisTuning
 
-USUAL, LARGEST = 0.2, 0.5  # of full stick
+USUAL = 0.2  # of full stick
 # In rough air the response must stand out from the identification errors.
 SIGNAL_TO_NOISE = 4.0
 # The probe passes its usual size only while the control's effect is more uncertain than this.
@@ -62,10 +62,10 @@ class Probe:
             response = max(response, tuning.probe_rate)
         learning = learner.phase == "learning"
         unseen = learning and learner.time > tuning.patience and learner.uncertainty > STILL_UNSEEN
-        unseen = unseen or (learner.watch.progress > 1.0 and not tuning.sign_known)
+        unseen = unseen or learner.watch.progress > 1.0
         # A gain that noise could have made up is no reason to stay small.
         proven_gain = learner.gain * (1.0 - (learner.uncertainty / 0.6) ** 2)
-        wanted = response / max(proven_gain, response / (LARGEST if unseen else USUAL))
+        wanted = response / max(proven_gain, response / (tuning.largest_probe if unseen else USUAL))
         if not learning:
             return min(wanted, (1 + tuning.probe_growth) * max(self._size, wanted / 4))
         calm = 1.0 - self._swing / (1.2 * tuning.probe_rate) if self._size < USUAL else 0.0

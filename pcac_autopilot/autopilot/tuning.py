@@ -32,6 +32,7 @@ class AxisTuning:
     probe_widths: tuple[int, ...]  # steps of the model; no two loops share a rhythm
     probe_rate: float  # the response that the probe aims for, in calm air
     probe_start: float = 0.005  # of full stick
+    largest_probe: float = 0.5  # likewise
     probe_growth: float = 0.12  # a step
     useless_gain: float = math.inf  # a control that stays unseen, and below this, has failed
     patience: float = 4.0  # s of learning before the probe may pass its usual size
@@ -77,6 +78,7 @@ TUNINGS = {
         probe_rate=1.5,
         probe_growth=0.04,
         useless_gain=0.7,
+        largest_probe=0.3,
         patience=10.0,
         wait=6.0,
     ),
@@ -97,7 +99,7 @@ TUNINGS = {
         probe_widths=(3, 2, 5),
         probe_rate=0.3,
         probe_start=0.02,
-        patience=math.inf,
+        largest_probe=0.2,
         check_time=10.0,
     ),
 }

@@ -6,15 +6,13 @@ change shows within a few samples.
 """
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
 from ..records import Floats
 from .jit import bind, kernel
 
-# The values of g that are tried: those that reverse the control come first.
-_GAINS = np.array([-1.0, -0.4, 0.0, 0.5, 2.0])
-_REVERSING = 2
 # Errors are taken for Student's t, so that no single gust can pass for damage.
 _DEGREES_OF_FREEDOM = 6.0
 # No model predicts a large move exactly.
@@ -25,11 +23,11 @@ _MOST_EVIDENCE = 30.0
 
 
 class GainTest:
-    """A cumulative sum (CUSUM) of the log-likelihood ratio of each g against 1."""
+    """A cumulative sum (CUSUM) of the log-likelihood ratio of each of `gains` against 1."""
 
-    def __init__(self) -> None:
-        self._sums = np.zeros(len(_GAINS))
-        self._weigh = bind(_weigh, self._sums, _GAINS, then=(0.0, 0.0, 0.0))
+    def __init__(self, gains: Sequence[float]) -> None:
+        self._sums = np.zeros(len(gains))
+        self._weigh = bind(_weigh, self._sums, np.array(gains), then=(0.0, 0.0, 0.0))
 
     def weigh(self, error: float, share: float, variance: float) -> tuple[float, float]:
         """Takes one sample. Returns the evidence for a reversal, and for any other change."""
@@ -76,7 +74,7 @@ def _weigh(
         instead = error + (1.0 - gains[i]) * share
         ratio = (scale + error * error) / (scale + instead * instead)
         sums[i] = max(sums[i] + (_DEGREES_OF_FREEDOM + 1) / 2 * math.log(ratio) - _FADING, 0.0)
-        if i < _REVERSING:
+        if gains[i] < 0.0:
             reversal = max(reversal, sums[i])
         else:
             other = max(other, sums[i])
