@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 from ..control.rate_mpc import Goal, RateMpc
+from .damage import SUSPICIOUS
 from .estimates import clip
 from .learner import Learner
 from .probe import Probe
@@ -15,6 +16,7 @@ BLOCKS = (0, 1, 3, 6, 11, 18, 30)
 RUN_IN = 3
 # A step, of the way back to trim, for a damper that stands aside.
 EASING = 0.05
+REACH = 0.25  # of full stick, for a control that seems dead
 
 
 class Axis:
@@ -32,7 +34,7 @@ class Axis:
             self._model, BLOCKS, tuning.sample_time, self._limits, move_limit, delayed
         )
         self._probe = Probe(tuning, move_limit)
-        self._previous = self._centre = self._added = math.nan
+        self._previous = self._centre = self._worked = self._added = math.nan
         self.solver_status = "idle"
         self.solver_failures = 0
 
@@ -55,7 +57,7 @@ class Axis:
         self.solver_status = "idle"
         if goal is None or model.samples < RUN_IN:
             self._probe.stop()
-            self._centre, self._added = control, 0.0
+            self._centre, self._worked, self._added = control, control, 0.0
             return control
         if fresh and model.samples > RUN_IN:
             learner.learn(error, share)
@@ -66,9 +68,18 @@ class Axis:
             self._centre = centre + self._plan(goal, rate, centre, control - past)
         else:
             self._centre -= EASING * goal.offset
+        self._keep_near_what_worked()
         request = clip(self._centre + self._probe.step(learner, rate), lowest, highest)
         self._added = request - self._centre
         return request
+
+    def _keep_near_what_worked(self) -> None:
+        """A trim tab can leave the end of a stick's travel dead, so a check is made short of it."""
+        watch = self.learner.watch
+        if watch.seems_dead:
+            self._centre = clip(self._centre, self._worked - REACH, self._worked + REACH)
+        elif watch.doubt < SUSPICIOUS:
+            self._worked += 0.02 * (self._centre - self._worked)
 
     def _plan(self, goal: Goal, rate: float, centre: float, pending: float) -> float:
         tuning, learner = self._tuning, self.learner

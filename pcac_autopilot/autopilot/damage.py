@@ -31,7 +31,7 @@ class DamageWatch:
         self._rest = 0.0
         self.phase: Phase = "tracking"
         self.doubt = self.progress = 0.0
-        self.probing = self.hands_off = False
+        self.probing = self.hands_off = self.seems_dead = False
 
     def step(self, error: float, share: float, variance: float) -> float:
         """Returns the factor by which the control's effect has changed: nearly always 1."""
@@ -69,9 +69,13 @@ class DamageWatch:
     def _judge(self, check: GainFit) -> float:
         """Ends the check once it has an answer, or has had its longest time."""
         self.progress = check.samples * self._tuning.sample_time / self._tuning.check_time
-        if self.progress < 1.0 or check.samples % 5:
+        if check.samples % 5:
             return 1.0
         factor, spread = check.result()
+        if abs(factor) + spread < 0.5 and self.doubt > CONVINCING:
+            self.seems_dead = True
+        if self.progress < 1.0:
+            return 1.0
         size, overdue = abs(factor), self.progress >= LONGEST_CHECK
         seen = size > max(JAMMED, 3 * spread) + spread and (
             factor > 0 or not self._tuning.sign_known
@@ -99,7 +103,7 @@ class DamageWatch:
 
     def _end_check(self, phase: Phase, rest: float) -> None:
         self.phase, self._rest, self.progress = phase, rest, 0.0
-        self._check, self._routine = None, GainFit()
+        self._check, self._routine, self.seems_dead = None, GainFit(), False
 
     def _relearn(self, factor: float) -> float:
         self._test.clear()
