@@ -1,0 +1,95 @@
+"""Saved models: skipping the learning, and refusing files that do not fit."""
+
+import numpy as np
+import pytest
+import yaml
+from support.piloting import aircraft, change, fault, fly
+
+from pcac_autopilot import Autopilot, Controls, InputError
+from pcac_autopilot.errors import RunError
+from pcac_autopilot.scenario.loading import load_scenario, scenario_from_text, scenario_text
+from pcac_autopilot.sim.direct import DirectFlight
+
+
+@pytest.fixture(scope="module")
+def saved(tmp_path_factory):
+    path = tmp_path_factory.mktemp("models") / "cessna é.yaml"
+    plant = aircraft("c172p")
+    pilot = Autopilot(initial=plant.handover)
+    fly(plant, 40, pilot=pilot)
+    pilot.save_model(path)
+    return path
+
+
+def fly_with(model, plant, *more):
+    return fly(plant, *more, pilot=Autopilot(initial=plant.handover, model=model))
+
+
+@pytest.mark.parametrize("airspeed", [50, 38])
+def test_a_saved_model_skips_the_learning_at_any_speed(saved, airspeed):
+    cold = fly(aircraft("c172p", seed=2, airspeed=airspeed), 10)
+    warm = fly_with(str(saved), aircraft("c172p", seed=2, airspeed=airspeed), 10)
+    assert all(set(phases.values()) == {"tracking"} for phases in warm.phases)
+    assert np.abs(warm.signal("roll_rate")).max() < 0.3 * np.abs(cold.signal("roll_rate")).max()
+
+
+def test_a_saved_model_flies_from_the_first_second(saved):
+    log = fly_with(saved, aircraft("c172p", offset={"bank_deg": 20}), 3)
+    assert log.signal("bank", 1.5)[0] < 8
+
+
+@pytest.mark.parametrize(
+    ("name", "faults"),
+    [("c172p", fault("reversed", "elevator", 0)), ("t6texan2", [])],
+)
+def test_the_model_of_a_changed_aircraft_is_corrected_in_flight(saved, name, faults):
+    log = fly_with(saved, aircraft(name, faults=faults), 70, change(2, 10, 10))
+    assert np.abs(log.signal("bank")).max() < 45
+    assert log.worst("altitude", 60) < 1.5
+    assert np.abs(log.signal("pitch_rate", 60)).max() < 5
+
+
+def test_a_scenario_loads_a_model_from_beside_itself_and_carries_it(saved):
+    path = saved.with_name("warm.yaml")
+    text = f"duration: 5\nplant: {{type: jsbsim}}\nautopilot: {{model: {saved.name}}}\n"
+    path.write_text(text, encoding="utf-8")
+    scenario = scenario_from_text(scenario_text(load_scenario(path)))
+    records = {}
+    DirectFlight(scenario, lambda topic, step, record: records.update({topic: record})).step(0)
+    theta = yaml.safe_load(saved.read_text())["loops"]["roll"]["theta"]
+    assert records["loops/roll/status"].phase == "tracking"
+    assert records["loops/roll/status"].theta.tolist() == theta
+
+
+def test_nothing_is_saved_before_anything_is_learned(tmp_path):
+    with pytest.raises(RunError, match="no loop is tracking yet"):
+        Autopilot(initial=Controls()).save_model(tmp_path / "model.yaml")
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("edit", "words"),
+    [
+        (lambda model: model.update(version=2), "format 2 is newer"),
+        (lambda model: model["loops"].update(pich=model["loops"]["pitch"]), "did you mean 'pitch'"),
+        (lambda model: model["loops"]["pitch"].update(order=6), "needs 8, not 6"),
+        (lambda model: model["loops"]["pitch"].update(sample_time=0.1), "needs 0.05, not 0.1"),
+        (lambda model: model["loops"]["roll"].update(inputs=["rudder"]), "needs aileron"),
+        (lambda model: model["loops"]["yaw"]["theta"].pop(), "needs 16 numbers, not 15"),
+        (lambda model: model["loops"]["yaw"].update(theta=[0.0] * 16), "no effect"),
+        (lambda model: model["loops"]["yaw"].update(theta=[float("nan")] * 16), "finite"),
+        (lambda model: model.pop("loops"), "loops.*is missing"),
+    ],
+)
+def test_a_file_that_does_not_fit_is_refused_with_its_cause(saved, tmp_path, edit, words):
+    model = yaml.safe_load(saved.read_text())
+    edit(model)
+    path = tmp_path / "edited.yaml"
+    path.write_text(yaml.safe_dump(model))
+    with pytest.raises(InputError, match=f"edited.yaml.*{words}"):
+        Autopilot(initial=Controls(), model=path)
+
+
+def test_a_missing_file_is_named(tmp_path):
+    with pytest.raises(InputError, match=r"nowhere\.yaml: cannot be read"):
+        Autopilot(initial=Controls(), model=tmp_path / "nowhere.yaml")
