@@ -16,6 +16,7 @@ SLIGHT = 0.6  # a factor nearer to 1 is applied without an announcement
 # One check changes the model's gain by no more than these factors.
 LEAST_FACTOR, MOST_FACTOR = 0.25, 8.0
 SHORTEST_JAM, LONGEST_CHECK = 1.5, 4.0  # times a check's usual length
+TRIAL = 0.5  # s
 ROUTINE = 20.0  # s
 REST = 15.0  # s between the probes of a control that has failed
 
@@ -29,6 +30,7 @@ class DamageWatch:
         self._check: GainFit | None = None
         self._routine = GainFit()
         self._rest = 0.0
+        self._on_trial = False
         self.phase: Phase = "tracking"
         self.doubt = self.progress = 0.0
         self.probing = self.hands_off = self.seems_dead = False
@@ -43,9 +45,11 @@ class DamageWatch:
         doubted = self.doubt > CONVINCING or self.phase == "failed" or self.progress > SHORTEST_JAM
         self.hands_off = doubted and self._tuning.is_damper
         if backwards and not self._tuning.is_damper:
-            factor = self._relearn(-1.0)
+            factor = self._reverse()
         elif self._check:
             self._check.add(error, share)
+            if self._on_trial and self._check.samples * self._tuning.sample_time >= TRIAL:
+                self._on_trial, self.phase = False, "relearning"
             factor = self._judge(self._check)
         elif self._rest > 0.0:
             self._rest -= self._tuning.sample_time
@@ -104,6 +108,15 @@ class DamageWatch:
     def _end_check(self, phase: Phase, rest: float) -> None:
         self.phase, self._rest, self.progress = phase, rest, 0.0
         self._check, self._routine, self.seems_dead = None, GainFit(), False
+
+    def _reverse(self) -> float:
+        """A hard manoeuvre can pass for a reversal. Flying on it shows that at once, and it is
+        taken back; so a reversal is announced only when it has stood its trial."""
+        phase = self.phase
+        self._relearn(-1.0)
+        if phase == "tracking":
+            self.phase, self._on_trial = phase, not self._on_trial
+        return -1.0
 
     def _relearn(self, factor: float) -> float:
         self._test.clear()
