@@ -8,12 +8,10 @@ from contextlib import closing
 from dataclasses import replace
 
 import pytest
-
-from pcac_autopilot.nodes.availability import why_no_ros
+from support.ros import require_ros
 
 pytestmark = pytest.mark.ros
-if reason := why_no_ros():
-    pytest.skip(reason, allow_module_level=True)
+require_ros()
 
 from support.paced_world import (  # noqa: E402
     LIMIT,
@@ -42,8 +40,12 @@ def world(tmp_path_factory):
 
 @pytest.fixture
 def flight(world):
-    """Its records start with the test, which must leave it flying on its command."""
+    """Calm, with records that start with the test, which must leave it flying on its command."""
     (flight,) = world.flights
+    deadline = flight.state.time + 60
+    while largest_move(flight.samples[-60:]) > 0.005:
+        assert flight.state.time < deadline, "the controls never came to rest"
+        world.run(1)
     del flight.samples[:-1], flight.events[:], flight.health[:]
     yield flight
     flight.tamper = lambda odometry: odometry
@@ -92,6 +94,7 @@ def test_a_one_second_gap_moves_the_controls_to_safe_values_within_five_steps(wo
 def test_a_rate_spike_of_627_rad_s_leaves_no_trace(world, flight):
     flight.tamper = lambda odometry: replace(odometry, angular=(627.0, -627.0, 627.0))
     world.step()
+    assert abs(flight.state.roll_rate) + abs(flight.state.pitch_rate) < 0.1
     flight.tamper = lambda odometry: odometry
     world.run(3)
     assert largest_move(flight.samples) < 0.02
@@ -168,6 +171,24 @@ def test_a_reset_starts_the_learning_again_from_where_the_controls_are(world, fl
     assert flight.said("loop_roll", OK, "learning")
     assert "reset" in flight.kinds()
     assert_undisturbed(flight.samples)
+
+
+def test_an_autopilot_engaged_in_flight_holds_what_the_pilot_left_it(tmp_path):
+    with closing(World(tmp_path)) as world:
+        aircraft = BuiltInAircraft()
+        flight = world.add(aircraft, built_in_scenario(aircraft, engaged=False))
+        world.run_until(lambda: flight.samples)
+        start = flight.truth
+        while flight.truth.altitude > start.altitude - 10:
+            assert flight.state.time < 60
+            flight.move_sticks(math.nan, math.nan, math.nan, aircraft.trim.throttle - 0.1)
+            world.step()
+        flight.call("engage")
+        left = flight.truth
+        world.run(20)
+        assert flight.samples[-1].command["altitude"] == pytest.approx(left.altitude, abs=1)
+        assert_controls_are_sound(flight.samples)
+        assert_on_command(flight.samples[-20:])
 
 
 def test_two_aircraft_fly_at_once_and_a_topic_that_never_arrives_is_named(tmp_path):

@@ -6,12 +6,10 @@ import time
 from contextlib import closing
 
 import pytest
-
-from pcac_autopilot.nodes.availability import why_no_ros
+from support.ros import require_ros
 
 pytestmark = pytest.mark.ros
-if reason := why_no_ros():
-    pytest.skip(reason, allow_module_level=True)
+require_ros()
 
 from sensor_msgs.msg import Imu  # noqa: E402
 from std_msgs.msg import Float64  # noqa: E402

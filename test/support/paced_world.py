@@ -62,7 +62,7 @@ class Flight:
         self._world, self._patience = world, PATIENCE
         self.node = node = AircraftNode(reliable, namespace=namespace, context=world.context)
         for topic, kind in (("state", AircraftState), ("applied", Applied), ("command", Targets)):
-            node.create_subscription(kind, topic, self._keeper(topic), topics.kept(topic))
+            node.create_subscription(kind, topic, self._keeper(topic), topics.live(topic))
         node.create_subscription(Event, "events", self.events.append, topics.kept("events"))
         node.create_subscription(DiagnosticArray, "/diagnostics", self._take_health, 100)
         self._setpoint = node.create_publisher(Setpoint, "setpoint", 1)

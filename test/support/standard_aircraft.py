@@ -93,7 +93,7 @@ class AircraftNode(Node):
     """`actuators` holds the latest command on each topic, and `heard` how many have come."""
 
     def __init__(self, reliable=True, **options):
-        super().__init__("aircraft", **options)
+        super().__init__("aircraft", enable_rosout=False, **options)
         self.actuators, self.heard, self.outlets = {}, {}, {}
         for entry in yaml.safe_load(BRIDGE.read_text()):
             topic, kind = entry["ros_topic_name"], TYPES[entry["ros_type_name"]]
