@@ -13,8 +13,8 @@
 
   <depend>std_msgs</depend>
 
+  <exec_depend>ament_index_python</exec_depend>
   <exec_depend>diagnostic_msgs</exec_depend>
-  <exec_depend>geometry_msgs</exec_depend>
   <exec_depend>launch</exec_depend>
   <exec_depend>launch_ros</exec_depend>
   <exec_depend>nav_msgs</exec_depend>
@@ -26,6 +26,9 @@
   <exec_depend>std_srvs</exec_depend>
   <exec_depend>tf2_msgs</exec_depend>
 
+  <!-- Left out, as only Gazebo flights need them and they say so: ros_gz_bridge (with Gazebo
+       itself) and, for PX4's models, actuator_msgs. -->
+
   <!-- The other Python libraries (pyproject.toml) come from pip, as docs/install.md shows:
        rosdep has no key for some, and Ubuntu's releases of others are too old. -->
   <exec_depend>python3-matplotlib</exec_depend>
@@ -34,9 +37,9 @@
   <exec_depend>python3-yaml</exec_depend>
 
   <test_depend>ament_cmake_pytest</test_depend>
+  <test_depend>builtin_interfaces</test_depend>
   <test_depend>python3-psutil</test_depend>
   <test_depend>ros2launch</test_depend>
-  <test_depend>ros2run</test_depend>
 
   <member_of_group>rosidl_interface_packages</member_of_group>
 

@@ -5,15 +5,30 @@ from __future__ import annotations
 import fcntl
 import hashlib
 import os
+import re
 import shutil
 import subprocess
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
-ROOT = HERE.parents[1]
+_PLAIN = re.compile(r"[\w./+-]+", re.ASCII)
+
+
+def _plainly_named(clone: Path) -> Path:
+    """ROS's generators cut a path at its first accent, so such a clone is reached by a link."""
+    cache = Path(os.environ.get("XDG_CACHE_HOME") or Path("~/.cache").expanduser())
+    link = cache / "pcac_autopilot" / hashlib.sha256(os.fsencode(clone)).hexdigest()[:16]
+    if not _PLAIN.fullmatch(str(clone)) and _PLAIN.fullmatch(str(link)):
+        with suppress(OSError):
+            link.parent.mkdir(parents=True, exist_ok=True)
+            link.symlink_to(clone)
+    return link if link.resolve() == clone else clone
+
+
+ROOT = _plainly_named(HERE.parents[1])
 
 
 class SetupError(Exception):
