@@ -1,0 +1,3 @@
+from support.ros import lab
+
+__all__ = ["lab"]

@@ -1,0 +1,130 @@
+"""The parts of the nodes that need no ROS."""
+
+import dataclasses
+from contextlib import closing
+
+import numpy as np
+import pytest
+from support import scenarios
+
+from pcac_autopilot import InputError
+from pcac_autopilot.errors import RunError
+from pcac_autopilot.nodes import claims
+from pcac_autopilot.nodes.availability import why_no_ros
+from pcac_autopilot.nodes.decoding import decode, step_of
+from pcac_autopilot.nodes.node_list import clean_namespace, node_list
+from pcac_autopilot.nodes.run import Run
+from pcac_autopilot.nodes.steps import Gatherer
+from pcac_autopilot.recording import cdr
+from pcac_autopilot.records import Applied, Event, Request, Targets
+from pcac_autopilot.scenario.loading import load_scenario
+from pcac_autopilot.signals import AircraftState, Controls
+
+
+@pytest.mark.parametrize(
+    "record",
+    [
+        AircraftState(1.5, altitude=3.0),
+        Applied(
+            *[Controls(n, 0.5, -0.25, 1.0) for n in (1.0, 2.0, 3.0, 4.0)], False, ("a", "bc"), 9
+        ),
+        Request(("elevator", "throttle"), (0.25, -1.0)),
+        Request(("rudder",), ()),
+        Targets(("altitude", "bank"), np.arange(6.0)),
+        Event("fault", "plant", "d\xe9faut"),
+    ],
+    ids=lambda record: type(record).__name__,
+)
+def test_decoding_undoes_encoding(record):
+    kind = type(record)
+    data = cdr.encode(f"pcac_autopilot/msg/{kind.__name__}", record, 2**40, 12_000_000_345)
+    step, decoded, time_ns = decode(kind, data)
+    assert (step, step_of(data), time_ns) == (2**40, 2**40, 12_000_000_345)
+    np.testing.assert_equal(dataclasses.asdict(decoded), dataclasses.asdict(record))
+
+
+def test_a_step_is_acted_on_once_whole_and_a_broken_one_is_not_waited_for():
+    acted = []
+    gatherer = Gatherer(("a", "b"), lambda *given: acted.append(given))
+    for topic, step in (("b", 1), ("a", 0), ("a", 2), ("a", 1), ("b", 0), ("b", 2)):
+        gatherer.add(topic, step, f"{topic}{step}", 10 * step + (topic == "b"))
+    assert acted == [(1, 10, "a1", "b1"), (2, 20, "a2", "b2")]
+
+
+def test_a_silent_topic_does_not_make_steps_pile_up():
+    acted = []
+    gatherer = Gatherer(("a", "b"), lambda step, *rest: acted.append(step))
+    for step in range(10_000):
+        gatherer.add("a", step, None, 0)
+    gatherer.add("b", 0, None, 0)
+    gatherer.add("b", 9_999, None, 0)
+    assert acted == [9_999]
+
+
+def test_only_the_loops_and_guidance_of_an_external_flight_are_restarted():
+    assert not any(node.restarts for node in node_list(scenarios.autopilot()))
+    nodes = node_list(load_scenario("gazebo"), record=False)
+    assert {node.program for node in nodes if node.restarts} == {"loop", "guidance"}
+    assert {node.name for node in nodes if not node.restarts} == {
+        "adapter",
+        "commands",
+        "saturation",
+    }
+
+
+@pytest.mark.parametrize(("typed", "clean"), [("", "/"), ("uav1", "/uav1"), ("/a/b_2/", "/a/b_2")])
+def test_a_namespace_may_be_typed_with_or_without_slashes(typed, clean):
+    assert clean_namespace(typed) == clean
+
+
+@pytest.mark.parametrize("typed", ["1st", "a b", "a//b", "a__b", "\xe9", "~a", "a" * 200])
+def test_a_namespace_that_ros_would_refuse_is_refused_first(typed):
+    with pytest.raises(InputError, match="cannot be a ROS namespace"):
+        clean_namespace(typed)
+
+
+@pytest.mark.parametrize("domain", ["-1", "233", "five"])
+def test_an_impossible_domain_is_refused(domain, monkeypatch):
+    monkeypatch.setenv("ROS_DOMAIN_ID", domain)
+    with pytest.raises(InputError, match="ROS_DOMAIN_ID"):
+        claims.users_domain()
+
+
+def test_the_set_ups_reason_for_having_no_ros_is_passed_on(monkeypatch):
+    monkeypatch.setenv("PCAC_NO_ROS", "there is no compiler")
+    assert why_no_ros() == "there is no compiler"
+
+
+def start(scenario, out=None, warn=print):
+    options = {"realtime": False, "namespace": "", "report": False, "visible": False}
+    return closing(Run(scenario, out, warn=warn, **options))
+
+
+def test_runs_get_private_domains_on_loopback(monkeypatch):
+    monkeypatch.delenv("ROS_DOMAIN_ID", raising=False)
+    with start(scenarios.two_loops()) as first, start(scenarios.two_loops()) as second:
+        assert first.environment["ROS_DOMAIN_ID"] != second.environment["ROS_DOMAIN_ID"]
+        assert first.environment["ROS_AUTOMATIC_DISCOVERY_RANGE"] == "LOCALHOST"
+
+
+def test_two_autopilots_may_not_fly_one_external_aircraft(lab, monkeypatch):
+    monkeypatch.setenv("ROS_DOMAIN_ID", str(lab.domain))
+    scenario = load_scenario("gazebo")
+    with start(scenario), pytest.raises(InputError, match="a namespace of its own"):
+        start(scenario)
+
+
+def test_a_loop_that_dies_before_the_flight_ends_the_run_and_in_flight_is_restarted(
+    lab, monkeypatch
+):
+    monkeypatch.setenv("ROS_DOMAIN_ID", str(lab.domain))
+    with start(load_scenario("gazebo"), lab.folder) as run:
+        assert run.node_exited(run.nodes[0], 1) == "stop"
+        with pytest.raises(
+            RunError, match=r"no step was flown: node loop_\w+ exited with status 1"
+        ):
+            run.outcome()
+    with start(load_scenario("gazebo"), lab.folder) as run:
+        run.board.post_step(7)
+        assert run.node_exited(run.nodes[0], -9) == "restart"
+        assert run.node_exited(run.nodes[-2], -9) == "stop"
