@@ -61,9 +61,10 @@ class FlightNode(Node):
         self._posted_step_at = 0.0
 
     def configure(self, tickets: Mapping[str, Given]) -> None:
+        parameters: dict[str, Any] = self.get_parameters_by_prefix("")
         given = {
             name: tickets[parameter.value]
-            for name, parameter in self.get_parameters_by_prefix("").items()
+            for name, parameter in parameters.items()
             if isinstance(parameter.value, str) and parameter.value in tickets
         }
         for name in given:
@@ -225,7 +226,7 @@ class FlightNode(Node):
 
     def _declare_parameters(self) -> None:
         shown = tuple(f"{name}." for name in ("scenario", *self.shows))
-        declarations = [
+        declarations: list[Any] = [
             (name, value, ParameterDescriptor(description=about, read_only=True))
             for name, value, about in (*described(self.settings), *described(self.scenario))
             if f"{name}.".startswith(shown)

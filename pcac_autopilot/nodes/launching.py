@@ -5,13 +5,14 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from launch.action import Action
 from launch.actions import DeclareLaunchArgument, EmitEvent, LogInfo, OpaqueFunction, TimerAction
 from launch.events import Shutdown, matches_action
 from launch.events.process import ProcessExited, ShutdownProcess
+from launch.launch_context import LaunchContext
+from launch.launch_description import LaunchDescription
 from launch.logging import get_logger
 from launch_ros.actions import Node
-
-from launch import Action, LaunchContext, LaunchDescription
 
 from ..errors import InputError, RunError
 from ..files.runs import claim_run_folder
