@@ -76,7 +76,7 @@ class Axis:
     def _keep_near_what_worked(self) -> None:
         """A trim tab can leave the end of a stick's travel dead, so a check is made short of it."""
         watch = self.learner.watch
-        if watch.seems_dead:
+        if watch.seems_dead and not self._tuning.sign_known:
             self._centre = clip(self._centre, self._worked - REACH, self._worked + REACH)
         elif watch.doubt < SUSPICIOUS:
             self._worked += 0.02 * (self._centre - self._worked)

@@ -39,9 +39,9 @@ class IncrementalModel:
         self.theta = theta.copy()
         self.order = len(theta) // 2
         self.samples = 0
-        self._root = np.linalg.cholesky(psi).T.copy()
+        self._root = np.array(np.linalg.cholesky(psi).T, dtype=np.float64, order="C")
         self._history = outputs, inputs = np.zeros((2, self.order + len(poles)))
-        prefilter = np.poly(np.array(poles))
+        prefilter = np.array(np.poly(poles), dtype=np.float64)
         self.memory = Memory(self.theta, self._root, prefilter, outputs, inputs, np.zeros(2))
         self._observe = bind(_observe, self.memory, then=(0.0, 0.0))
         self._learn = bind(_learn, self.memory, np.zeros((4, len(theta))), then=(0.0, 0.0))
