@@ -164,8 +164,6 @@ def _colcon(workspace: Workspace, packages: list[Path]) -> None:
     workspace.run(
         "building the package",
         *("colcon", "build", "--merge-install", "--symlink-install", "--paths", *packages),
-        *("--build-base", workspace.folder / "build"),
-        *("--install-base", workspace.folder / "install"),
         *("--cmake-args", *generator, "-DBUILD_TESTING=OFF", "--no-warn-unused-cli"),
         f"-DPython3_EXECUTABLE={workspace.python}",
     )

@@ -18,14 +18,22 @@ _PLAIN = re.compile(r"[\w./+-]+", re.ASCII)
 
 
 def _plainly_named(clone: Path) -> Path:
-    """ROS's generators cut a path at its first accent, so such a clone is reached by a link."""
+    """ROS's generators cut a path at its first accent, and resolve links to their build folder.
+
+    So such a clone is built in a folder of links to it, which also holds its environment.
+    """
     cache = Path(os.environ.get("XDG_CACHE_HOME") or Path("~/.cache").expanduser())
-    link = cache / "pcac_autopilot" / hashlib.sha256(os.fsencode(clone)).hexdigest()[:16]
-    if not _PLAIN.fullmatch(str(clone)) and _PLAIN.fullmatch(str(link)):
-        with suppress(OSError):
-            link.parent.mkdir(parents=True, exist_ok=True)
-            link.symlink_to(clone)
-    return link if link.resolve() == clone else clone
+    twin = cache / "pcac_autopilot" / hashlib.sha256(os.fsencode(clone)).hexdigest()[:16]
+    if _PLAIN.fullmatch(str(clone)) or not _PLAIN.fullmatch(str(twin)):
+        return clone
+    try:
+        twin.mkdir(parents=True, exist_ok=True)
+        for entry in clone.glob("[!.]*"):
+            with suppress(FileExistsError):
+                (twin / entry.name).symlink_to(entry)
+    except OSError:
+        return clone
+    return twin
 
 
 ROOT = _plainly_named(HERE.parents[1])
