@@ -29,6 +29,8 @@ class DamageWatch:
         self._test = GainTest(ENGINE_GAINS if tuning.sign_known else SURFACE_GAINS)
         self._check: GainFit | None = None
         self._routine = GainFit()
+        # A probe of the throttle is long and wasteful, so it takes more to start one.
+        self._alarming = 2 * CONVINCING if tuning.sign_known else SUSPICIOUS
         self._rest = 0.0
         self._on_trial = False
         self.phase: Phase = "tracking"
@@ -53,7 +55,7 @@ class DamageWatch:
             factor = self._judge(self._check)
         elif self._rest > 0.0:
             self._rest -= self._tuning.sample_time
-        elif self.doubt > SUSPICIOUS or self.phase == "failed":
+        elif self.doubt > self._alarming or self.phase == "failed":
             self._check = GainFit()
         elif not self._tuning.sign_known:
             self._look_for_signs_of_life(error, share)

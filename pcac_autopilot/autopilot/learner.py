@@ -40,6 +40,8 @@ class Learner:
         self._variance = self._learned_variance = TYPICAL_ERROR**2
         self._squares = self._samples = self._excitation = 0.0
         self._steps_to_skip = 0
+        # After a gap, what the controls did during it lingers this long in the filtered errors.
+        self._settling = 2 / (1 - max(tuning.prefilter))
         self._floor, self._tested_error = tuning.quietest, np.zeros(1)
         self._f_test = FTest(FORGETTING, self._tested_error)
         if saved is not None:
@@ -64,7 +66,8 @@ class Learner:
         self.error = error
         self.time += self._tuning.sample_time
         if self._has_learned:
-            self._keep_up(error, share)
+            if self.model.samples > self._settling:
+                self._keep_up(error, share)
         elif self.time > 0.0:
             self._learn_afresh(error)
             self._take_stock()
