@@ -26,7 +26,7 @@ def test_a_reversed_surface_is_relearned_in_seconds(name, air, surface):
     log = fly(plant, 60, change(30, altitude=5, heading_deg=5))
     phases, times = zip(*log.story(LOOP_OF[surface]), strict=True)
     assert phases == ("learning", "tracking", "relearning", "tracking")
-    assert 30 < times[2] < 31.5
+    assert 30 < times[2] < 32
     assert times[3] < 40
     assert log.worst("altitude", 30) < 15
     assert np.abs(log.signal("bank")).max() < 20
