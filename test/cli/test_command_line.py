@@ -82,7 +82,7 @@ def test_the_bag_exports_replays_and_reports(flown):
     assert len(rows) == 81
     assert {"time", "altitude", "altitude_cmd", "elevator", "elevator_req"} <= rows[0].keys()
     assert pcac(folder, "replay", "run é/bag").returncode == 0
-    assert "longitudinal" in pcac(folder, "replay", "run é", "--scenario", "mine.yaml").stdout
+    assert "pitch (deg)" in pcac(folder, "replay", "run é", "--scenario", "mine.yaml").stdout
     assert pcac(folder, "report", "run é", "--out", "page.html").returncode == 0
     assert "[bold]x[/]" in (folder / "page.html").read_text(encoding="utf-8")
 
