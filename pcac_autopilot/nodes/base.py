@@ -24,6 +24,7 @@ from .decoding import decode
 from .health import Health, HealthReporter
 from .parameters import described, read_parameters
 from .process import SIGNALLED
+from .scheduling import take_turns
 from .spinning import spin
 from .steps import Gatherer
 
@@ -45,6 +46,8 @@ class FlightNode(Node):
     shows: tuple[str, ...] = ()
     #: s that messages may wait, to be taken in a batch.
     rest = 0.0
+    #: How far it gives way to the other nodes while an external aircraft waits for its controls.
+    niceness = 0
 
     def __init__(self, name: str, board: Board | None) -> None:
         super().__init__(name, automatically_declare_parameters_from_overrides=True)
@@ -79,6 +82,8 @@ class FlightNode(Node):
     def spin(self) -> None:
         self._declare_parameters()
         self.listen()
+        if self.scenario.external:
+            take_turns(self.niceness)
         self.create_timer(TICK, self.tick, clock=Clock(clock_type=ClockType.STEADY_TIME))
         spin(self, lambda: self.done, self.rest)
 

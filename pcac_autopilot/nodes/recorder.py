@@ -29,6 +29,7 @@ _LIVE_PATIENCE = 0.5  # s, for those of a loop that may be dead
 class RecorderNode(FlightNode):
     shows = ("out", "report")
     rest = 0.01
+    niceness = 10
 
     def start(self) -> None:
         out = Path(self.settings.out) if self.settings.out else None

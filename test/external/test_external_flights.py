@@ -97,7 +97,11 @@ def test_a_rate_spike_of_627_rad_s_leaves_no_trace(world, flight):
     assert abs(flight.state.roll_rate) + abs(flight.state.pitch_rate) < 0.1
     flight.tamper = lambda odometry: odometry
     world.run(3)
-    assert largest_move(flight.samples) < 0.02
+    # A spike would show at once. Later moves may be the routine probe, which leaves no angle.
+    assert largest_move(flight.samples[:6]) < 0.02
+    for angle in ("pitch", "bank"):
+        seen = [math.degrees(getattr(sample.truth, angle)) for sample in flight.samples]
+        assert max(seen) - min(seen) < 0.5
     assert flight.kinds() == []
 
 
