@@ -100,7 +100,7 @@ def test_a_dask_cluster_gives_the_same_table(flown, tmp_path):
     from distributed import LocalCluster
 
     with LocalCluster(
-        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+        n_workers=2, threads_per_worker=2, host="127.0.0.1", dashboard_address=None
     ) as cluster:
         run_campaign(plan_of(tmp_path), tmp_path, scheduler=cluster.scheduler_address)
     assert rows_in(tmp_path) == rows_in(flown)

@@ -1,6 +1,7 @@
 """Flies one scenario without a bag, and scores it against the pass marks."""
 
 import math
+import threading
 from contextlib import closing
 from dataclasses import dataclass
 from typing import Any
@@ -20,6 +21,8 @@ SCORED = {
     "roll_rate": "rad_s",
 }
 _RATES = ("pitch_rate", "roll_rate")
+# A Dask worker may have several threads, and JSBSim keeps state that they would share.
+_ONE_AT_A_TIME = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -78,7 +81,7 @@ class _Tally:
 
 def fly_and_score(scenario: Scenario, marks: Marks) -> Score:
     tally = _Tally(scenario)
-    with closing(DirectFlight(scenario, tally, internals=False)) as flight:
+    with _ONE_AT_A_TIME, closing(DirectFlight(scenario, tally, internals=False)) as flight:
         step = 0
         while not (ending := flight.step(step)):
             step += 1

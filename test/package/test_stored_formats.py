@@ -1,0 +1,35 @@
+"""Files stored in format 1 open whole. Never regenerate format_1/: it stands for users' files."""
+
+from pathlib import Path
+
+import pytest
+import yaml
+
+from pcac_autopilot import Autopilot, Controls
+from pcac_autopilot.scenario.loading import load_scenario, scenario_text
+
+FORMAT_1 = Path(__file__).with_name("format_1")
+
+
+def assert_kept(stored, loaded):
+    """Later releases may add keys, and may lose none."""
+    if isinstance(stored, dict):
+        for key, value in stored.items():
+            assert_kept(value, loaded[key])
+    elif isinstance(stored, list):
+        for pair in zip(stored, loaded, strict=True):
+            assert_kept(*pair)
+    else:
+        assert loaded == stored
+
+
+@pytest.mark.parametrize("name", ["altitude_airspeed", "waypoints", "gazebo"])
+def test_a_scenario_keeps_every_value(name):
+    path = FORMAT_1 / f"scenario_{name}.yaml"
+    stored = yaml.safe_load(path.read_text(encoding="utf-8"))
+    assert_kept(stored, yaml.safe_load(scenario_text(load_scenario(path))))
+
+
+def test_a_saved_model_starts_every_loop_tracking():
+    autopilot = Autopilot(Controls(throttle=0.6), model=FORMAT_1 / "model.yaml")
+    assert set(autopilot.phases.values()) == {"tracking"}
