@@ -1,5 +1,6 @@
 """The commands and their options. Each imports what it needs, so that `--help` is instant."""
 
+import io
 import os
 import sys
 from enum import Enum
@@ -132,6 +133,8 @@ def main() -> None:
     # The matrices are tiny, and every node or worker would start a thread for each core.
     for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(variable, "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):  # an ASCII terminal, and a path with an accent
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         app(prog_name="pcac")
     except (InputError, RunError) as error:
