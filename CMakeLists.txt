@@ -44,7 +44,7 @@ function(install_python_program name module call destination)
 endfunction()
 
 foreach(node adapter commands guidance loop plant saturation)
-  install_python_program(${node} nodes.process "main(\"${node}\")" lib/${PROJECT_NAME})
+  install_python_program(${node} nodes.runtime.process "main(\"${node}\")" lib/${PROJECT_NAME})
 endforeach()
 install_python_program(recorder cli.recorder "main()" lib/${PROJECT_NAME})
 install_python_program(pcac cli "main()" bin)

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import psutil
 
-from pcac_autopilot.recording.writer import BagWriter
+from pcac_autopilot.bags.writing.writer import BagWriter
 from pcac_autopilot.scenario.config import Scenario
 from pcac_autopilot.scenario.loading import load_scenario
 from pcac_autopilot.sim import direct

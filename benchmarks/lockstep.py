@@ -10,8 +10,8 @@ from pathlib import Path
 
 import psutil
 
-from pcac_autopilot.nodes import supervisor
-from pcac_autopilot.nodes.board import VARIABLE, Board
+from pcac_autopilot.nodes.launching import supervisor
+from pcac_autopilot.nodes.launching.board import VARIABLE, Board
 from pcac_autopilot.scenario.loading import load_scenario
 
 RUNS = 3

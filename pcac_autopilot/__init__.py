@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from .analysis.reader import read_flight
     from .autopilot.autopilot import Autopilot
     from .control.config import Forgetting, PcacConfig
-    from .control.pcac import Pcac
+    from .control.paper.pcac import Pcac
     from .errors import InputError
     from .signals import AircraftState, Command, Controls
 
@@ -26,7 +26,7 @@ _HOMES = {
     "Controls": ".signals",
     "Forgetting": ".control.config",
     "InputError": ".errors",
-    "Pcac": ".control.pcac",
+    "Pcac": ".control.paper.pcac",
     "PcacConfig": ".control.config",
     "read_flight": ".analysis.reader",
 }

@@ -15,7 +15,6 @@ Quaternion = tuple[float, float, float, float]  # x, y, z, w
 
 WORLD_FRAME = "odom"
 BODY_FRAME = "base_link"
-GRAVITY = 9.80665  # m/s2
 
 
 @dataclass(frozen=True, slots=True)

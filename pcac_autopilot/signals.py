@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass
 
+GRAVITY = 9.80665  # m/s2
+
 SIGNALS = (
     "altitude",
     "climb_rate",

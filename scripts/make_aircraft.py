@@ -16,8 +16,9 @@ import numpy as np
 ROOT = Path(__file__).resolve().parents[1]
 sys.path.insert(0, str(ROOT))
 
-from pcac_autopilot.plants.airframe import FOOT, GRAVITY  # noqa: E402
-from pcac_autopilot.plants.atmosphere import SEA_LEVEL_DENSITY, air_density  # noqa: E402
+from pcac_autopilot.plants.airframe import FOOT  # noqa: E402
+from pcac_autopilot.plants.models.atmosphere import SEA_LEVEL_DENSITY, air_density  # noqa: E402
+from pcac_autopilot.signals import GRAVITY  # noqa: E402
 
 AIRCRAFT = ROOT / "config" / "aircraft"
 AVL_STATES = ("u", "w", "q", "theta", "v", "p", "r", "phi", "x", "y", "z", "psi")

@@ -4,9 +4,9 @@ from pathlib import Path
 
 import numpy as np
 
+from ..bags.reading.bag import refuse_to_replace_a_bag
 from ..files.text import replacing
 from .reader import read_flight
-from .storage.bag import refuse_to_replace_a_bag
 
 _ROWS_AT_ONCE = 4096
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from ..bags.reading.table import Indices
 from ..records import Floats
 from ..signals import CONTROLS
 from .flight import Flags, Flight, LoopLog
-from .storage.table import Indices
 from .units import signal_unit
 
 DEFAULT_SETTLE_TIME = 20.0  # s

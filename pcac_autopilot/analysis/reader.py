@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
+from ..autopilot.timing import SAMPLE_TIME
+from ..bags.reading.table import Indices, Table
 from ..errors import InputError
 from ..files.document import parse
 from ..records import Floats
 from ..signals import CONTROLS, POSITION, SIGNALS, SURFACES
 from .flight import Flags, Flight, LoopLog, TimedEvent
 from .recorded import Recorded, read_one
-from .storage.table import Indices, Table
 
-_DEFAULT_SAMPLE_TIME = 0.05  # s
 _RAGGED_EDGE = 10  # steps
 _EXPECTED = {
     "state": "measured signals",
@@ -117,7 +117,7 @@ def _sample_time(scenario: dict[str, Any], tables: dict[str, Table]) -> float:
         intervals = np.diff(state["time"]) / np.diff(state["step"])
         if (usable := intervals[(intervals > 1e-4) & (intervals < 1e4)]).size:
             return float(f"{np.median(usable):.6g}")
-    return _DEFAULT_SAMPLE_TIME
+    return SAMPLE_TIME
 
 
 def _stick(scenario: dict[str, Any], tables: dict[str, Table]) -> bool:

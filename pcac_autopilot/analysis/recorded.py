@@ -9,12 +9,12 @@ from pathlib import Path
 import numpy as np
 from rosbags.typesys import TypesysError
 
+from ..bags import definitions
+from ..bags.definitions import PACKAGE
+from ..bags.reading.bag import read_bag
+from ..bags.reading.contents import STRING, Contents, Topic
+from ..bags.reading.table import Indices, Table, decode
 from ..errors import InputError
-from ..recording import definitions
-from ..recording.definitions import PACKAGE
-from .storage.bag import read_bag
-from .storage.contents import STRING, Contents, Topic
-from .storage.table import Indices, Table, decode
 
 _TYPES = {
     "scenario": STRING,

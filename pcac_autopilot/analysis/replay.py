@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
 
+from ..bags.convert import to_record
 from ..errors import InputError
-from ..recording.convert import to_record
 from ..records import Request
 from ..scenario import blocks, wiring
 from ..scenario.config import Scenario

@@ -11,6 +11,7 @@ from pathlib import Path
 import matplotlib.style
 import numpy as np
 
+from ..bags.reading.bag import refuse_to_replace_a_bag
 from ..files.text import replacing
 from . import page
 from .flight import Flight
@@ -18,7 +19,6 @@ from .plots import flying, learning
 from .plots.canvas import STYLE, Plot, traces_of
 from .reader import to_flight
 from .recorded import read_all
-from .storage.bag import refuse_to_replace_a_bag
 
 _SCREEN_DPI = 170
 _PRINT_DPI = 300

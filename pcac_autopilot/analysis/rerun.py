@@ -5,15 +5,15 @@ from typing import Any
 import numpy as np
 
 from ..autopilot.reference import Reference
+from ..bags.convert import to_record
+from ..bags.reading.table import Indices
 from ..errors import InputError
 from ..files.loading import load_text
-from ..recording.convert import to_record
 from ..records import Applied, Targets
 from ..scenario import wiring
 from ..scenario.config import Scenario
 from ..signals import AircraftState
 from .recorded import Recorded
-from .storage.table import Indices
 
 _RECORDS: dict[str, type] = {
     "state": AircraftState,

@@ -10,13 +10,13 @@ from ..errors import InputError
 from ..files.loading import load_file
 from ..records import LoopStatus, Phase
 from ..signals import CONTROLS, AircraftState, Command, Controls
-from .arbiter import Arbiter, Limits
 from .config import MOVE_LIMITS, AutopilotConfig, SavedModel
-from .guidance import Guidance
-from .loops import build_loop
+from .guidance.outer_loops import Guidance
+from .loops.adaptive import build_loop
 from .reference import Reference
+from .saturation import Limits, Saturation
 from .saving import saved_model, write_model
-from .tuning import SAMPLE_TIME
+from .timing import SAMPLE_TIME
 
 
 class Autopilot:
@@ -35,17 +35,17 @@ class Autopilot:
         self._loops = {name: build_loop(config, name, delayed=False) for name in config.loops}
         travel = {name: _travel(name, getattr(initial, name)) for name in CONTROLS}
         start = Controls(*(float(getattr(initial, name)) for name in CONTROLS))
-        self._arbiter = Arbiter(start, config.loops, travel, SAMPLE_TIME, safe={})
+        self._saturation = Saturation(start, config.loops, travel, SAMPLE_TIME, safe={})
         self._reference = Reference(AircraftState(math.nan))
 
     def step(self, state: AircraftState, command: Command) -> Controls:
         """The controls to hold until the next call, 0.05 s later. Always finite and in range."""
-        arbiter = self._arbiter
-        applied = arbiter.applied
+        saturation = self._saturation
+        applied = saturation.applied
         self._reference = reference = self._guidance.step(state, command, applied)
         requests = {name: loop.step(reference, applied) for name, loop in self._loops.items()}
-        controls = arbiter.step(requests).controls
-        arbiter.take_events()
+        controls = saturation.step(requests).controls
+        saturation.take_events()
         return controls
 
     @property

@@ -9,9 +9,7 @@ from pydantic import Field, ValidationInfo, field_validator, model_validator
 from ..files.loading import load_file
 from ..files.schema import KeyMistake, Section, beside_file, unknown
 from ..signals import Controls
-from .tuning import SAMPLE_TIME, TUNINGS
-
-__all__ = ["MOVE_LIMITS", "SAMPLE_TIME", "AutopilotConfig", "LoopModel", "SavedModel"]
+from .loops.tuning import TUNINGS
 
 MOVE_LIMITS = Controls(elevator=0.1, aileron=0.1, rudder=0.1, throttle=0.05)  # a step
 _REMEDY = "save the model again from a flight of this autopilot"

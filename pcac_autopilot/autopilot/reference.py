@@ -5,9 +5,6 @@ from dataclasses import dataclass
 
 from ..signals import AircraftState
 
-# A few lost samples are bridged; after more, a history no longer joins up.
-LONGEST_BRIDGE = 0.275  # s
-
 
 @dataclass(frozen=True, slots=True)
 class Reference:
@@ -26,8 +23,3 @@ class Reference:
     climb_rate: float = math.nan
     turn_rate: float = math.nan
     underspeed: bool = False
-
-
-def is_gap(earlier: float, later: float) -> bool:
-    """Whether the clock has jumped, ahead or back, between two samples."""
-    return not 0.0 <= later - earlier < LONGEST_BRIDGE

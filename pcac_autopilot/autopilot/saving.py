@@ -8,7 +8,7 @@ from ..files.loading import dump_text
 from ..files.text import write_whole
 from ..records import LoopStatus
 from .config import LoopModel, SavedModel
-from .tuning import TUNINGS
+from .loops.tuning import TUNINGS
 
 
 def saved_model(

@@ -7,8 +7,8 @@ from typing import Any
 
 from ..errors import InputError, RunError
 from ..files.runs import RUN_FILES, claim_run_folder
-from ..nodes.availability import why_no_ros
-from ..nodes.node_list import clean_namespace
+from ..nodes.launching.availability import why_no_ros
+from ..nodes.launching.node_list import clean_namespace
 from ..records import Event
 from ..scenario.config import Scenario
 from .browsing import check_trim
@@ -68,7 +68,7 @@ def _fly_on_nodes(
     on_step: Callable[[int], None],
     stop_cause: Callable[[], str | None],
 ) -> Event:
-    from ..nodes import supervisor
+    from ..nodes.launching import supervisor
 
     return supervisor.fly(scenario, folder, realtime, namespace, on_step, stop_cause, warn)
 
@@ -81,7 +81,7 @@ def _fly_directly(
     on_step: Callable[[int], None],
     stop_cause: Callable[[], str | None],
 ) -> Event:
-    from ..recording.writer import BagWriter
+    from ..bags.writing.writer import BagWriter
     from ..sim import direct
 
     with BagWriter(folder / "bag", scenario, namespace) as bag:

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ..nodes import process
+from ..nodes.runtime import process
 
 if TYPE_CHECKING:  # NumPy must wait until the process has limited its threads
     from ..records import Event

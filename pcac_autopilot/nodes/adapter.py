@@ -15,9 +15,9 @@ from ..plants.external.config import ExternalPlant
 from ..plants.external.stream import NEVER_ARRIVED
 from ..records import Applied, Targets
 from ..scenario.referee import Referee
-from .adapter_messages import Outlets, read_imu, read_odometry, stamp_of
-from .base import FlightNode
-from .health import ERROR, OK, WARN, Health
+from .runtime.adapter_messages import Outlets, read_imu, read_odometry, stamp_of
+from .runtime.base import FlightNode
+from .runtime.health import ERROR, OK, WARN, Health
 
 
 class AdapterNode(FlightNode):

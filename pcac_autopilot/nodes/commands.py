@@ -7,8 +7,8 @@ from ..records import Event
 from ..scenario import blocks
 from ..scenario.loading import scenario_text
 from ..signals import AircraftState
-from .base import FlightNode
-from .topics import message_class
+from .runtime.base import FlightNode
+from .runtime.topics import message_class
 
 
 class CommandsNode(FlightNode):

@@ -4,7 +4,7 @@ from ..errors import InputError
 from ..records import Applied, Targets
 from ..scenario import blocks
 from ..signals import AircraftState
-from .base import FlightNode
+from .runtime.base import FlightNode
 
 
 class GuidanceNode(FlightNode):

@@ -10,12 +10,12 @@ from ..errors import InputError
 from ..files.schema import unknown
 from ..records import LoopStatus
 from ..scenario import blocks, wiring
-from .base import FlightNode
-from .claims import in_turn
-from .health import ERROR, OK, WARN, Health
-from .node_list import LOOP_PREFIX
-from .steps import Gatherer
-from .topics import RECORDS
+from .launching.claims import in_turn
+from .launching.node_list import LOOP_PREFIX
+from .runtime.base import FlightNode
+from .runtime.health import ERROR, OK, WARN, Health
+from .runtime.steps import Gatherer
+from .runtime.topics import RECORDS
 
 _LEVELS = {"relearning": WARN, "failed": ERROR}
 _LONGEST_COMPILATION = 300.0  # s

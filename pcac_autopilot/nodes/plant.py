@@ -10,9 +10,9 @@ from ..records import Applied, Targets
 from ..scenario import blocks
 from ..scenario.referee import Referee
 from ..signals import Controls
-from . import topics
-from .base import FlightNode
-from .health import WARN, Health
+from .runtime import topics
+from .runtime.base import FlightNode
+from .runtime.health import WARN, Health
 
 _STALL = 15.0  # s
 

@@ -8,16 +8,16 @@ from pathlib import Path
 
 from std_msgs.msg import UInt64
 
+from ..bags.convert import stamp_ns
+from ..bags.standard import as_fields
+from ..bags.writing.writer import LATCHED, BagWriter
 from ..files.runs import claim_run_folder
 from ..frames import to_odometry
-from ..recording.convert import stamp_ns
-from ..recording.standard import as_fields
-from ..recording.writer import LATCHED, BagWriter
 from ..records import Event
 from ..signals import AircraftState
-from . import topics
-from .base import TICK, FlightNode
-from .decoding import decode, step_of
+from .runtime import topics
+from .runtime.base import TICK, FlightNode
+from .runtime.decoding import decode, step_of
 
 _STAMP_OFFSETS = {"odom": 4, "/clock": 4, "/tf": 8}  # of the messages that carry no step
 _FLUSH_INTERVAL = 0.25  # s

@@ -8,15 +8,15 @@ from typing import Any
 from rclpy.qos import qos_profile_sensor_data
 from std_srvs.srv import Trigger
 
-from ..autopilot.arbiter import Arbiter
-from ..recording.convert import to_record
+from ..autopilot.saturation import Saturation
+from ..bags.convert import to_record
 from ..records import Request
 from ..scenario import blocks, wiring
 from ..signals import AircraftState, Controls
-from .base import FlightNode
-from .decoding import decode
-from .health import ERROR, OK, WARN, Health
-from .topics import message_class
+from .runtime.base import FlightNode
+from .runtime.decoding import decode
+from .runtime.health import ERROR, OK, WARN, Health
+from .runtime.topics import message_class
 
 _STALL = 10.0  # s
 _GIVEN_UP = 2  # steps of silence after which the other loops are no longer held up
@@ -31,7 +31,7 @@ class SaturationNode(FlightNode):
     shows = ("sample_time", "engaged", "failsafe")
 
     def start(self) -> None:
-        self._arbiter: Arbiter | None = None
+        self._saturation: Saturation | None = None
         self._loops = wiring.loop_names(self.scenario)
         self._step = -1  # of the latest applied
         self._state_step, self._state_ns = -1, 0
@@ -48,14 +48,14 @@ class SaturationNode(FlightNode):
             self.receive(wiring.request_topic(loop), Request, partial(self._on_request, loop))
         controls = message_class(self.types["handover"])
         self.create_subscription(controls, "pilot", self._on_pilot, qos_profile_sensor_data)
-        self._serve("engage", Arbiter.engage, "the autopilot has the controls")
-        self._serve("disengage", Arbiter.disengage, "the pilot has the controls")
-        self._serve("reset", Arbiter.reset, "the loops start afresh")
+        self._serve("engage", Saturation.engage, "the autopilot has the controls")
+        self._serve("disengage", Saturation.disengage, "the pilot has the controls")
+        self._serve("reset", Saturation.reset, "the loops start afresh")
 
     def health(self) -> Health:
-        if self._arbiter is None:
+        if self._saturation is None:
             return Health(message="waiting for the hand-over")
-        applied = self._arbiter.applied
+        applied = self._saturation.applied
         values = {"step": self._step, "engaged": applied.engaged}
         values |= {f"missed_{loop}": count for loop, count in self._missed.items()}
         if applied.failsafe:
@@ -76,8 +76,8 @@ class SaturationNode(FlightNode):
         return message
 
     def _on_handover(self, data: bytes) -> None:
-        if self._arbiter is None:
-            self._arbiter = blocks.build_saturation(self.scenario, decode(Controls, data)[1])
+        if self._saturation is None:
+            self._saturation = blocks.build_saturation(self.scenario, decode(Controls, data)[1])
             self._decide()
 
     def _on_state(self, step: int, state: AircraftState, time_ns: int) -> None:
@@ -91,48 +91,48 @@ class SaturationNode(FlightNode):
             self._decide()
 
     def _decide(self) -> None:
-        if self._arbiter is None or self._state_step < 0 or self.ending:
+        if self._saturation is None or self._state_step < 0 or self.ending:
             return
         state_is_here = self._state_step > self._step
         if self._step < 0:
             self._answered = dict.fromkeys(self._loops, self._state_step)
-            self._publish(self._arbiter, self._state_step)
+            self._publish(self._saturation, self._state_step)
         elif not self.scenario.external:
             if state_is_here and len(self._requests) == len(self._loops):
-                self._apply(self._arbiter, self._step + 1)
+                self._apply(self._saturation, self._step + 1)
         elif state_is_here:
-            self._apply(self._arbiter, self._state_step)
+            self._apply(self._saturation, self._state_step)
         elif self._requests and not any(map(self._is_awaited, self._loops)):
-            self._apply(self._arbiter, self._step + 1)
+            self._apply(self._saturation, self._step + 1)
 
     def _is_awaited(self, loop: str) -> bool:
         return loop not in self._requests and self._answered[loop] >= self._step - _GIVEN_UP
 
-    def _apply(self, arbiter: Arbiter, step: int) -> None:
-        failsafe = arbiter.applied.failsafe
+    def _apply(self, saturation: Saturation, step: int) -> None:
+        failsafe = saturation.applied.failsafe
         for loop in self._loops:
             self._missed[loop] += loop not in self._requests
-        arbiter.step(self._requests)
-        self._publish(arbiter, step)
-        if arbiter.applied.failsafe != failsafe:
+        saturation.step(self._requests)
+        self._publish(saturation, step)
+        if saturation.applied.failsafe != failsafe:
             self.report_health()
 
-    def _publish(self, arbiter: Arbiter, step: int) -> None:
+    def _publish(self, saturation: Saturation, step: int) -> None:
         self._step, self._requests, self._stepped_at = step, {}, time.monotonic()
         ahead = round((step - self._state_step) * self.scenario.sample_time * 1e9)
-        self.announce(step, arbiter.take_events(), self._state_ns + ahead)
-        self._send(step, arbiter.applied, self._state_ns + ahead)
+        self.announce(step, saturation.take_events(), self._state_ns + ahead)
+        self._send(step, saturation.applied, self._state_ns + ahead)
 
     def _on_pilot(self, message: Any) -> None:
-        if self._arbiter:
-            self._arbiter.pilot(to_record(Controls, message))
+        if self._saturation:
+            self._saturation.pilot(to_record(Controls, message))
 
-    def _serve(self, name: str, action: Callable[[Arbiter], None], answer: str) -> None:
+    def _serve(self, name: str, action: Callable[[Saturation], None], answer: str) -> None:
         def respond(request: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
-            if self._arbiter:
-                action(self._arbiter)
-            response.success = self._arbiter is not None
-            response.message = answer if self._arbiter else "no aircraft has been heard from yet"
+            if self._saturation:
+                action(self._saturation)
+            response.success = self._saturation is not None
+            response.message = answer if self._saturation else "no aircraft has been heard from yet"
             return response
 
         self.create_service(Trigger, name, respond)

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from typing import Protocol
 
-GRAVITY = 9.80665  # m/s2
 FOOT = 0.3048  # m
 
 #: Elevator, aileron, rudder and throttle, in the airframe's own units.

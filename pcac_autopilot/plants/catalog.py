@@ -10,7 +10,7 @@ from ..files.document import parse
 from ..files.schema import unknown
 from ..files.shipped import share_folder, shipped
 from ..files.text import read_text
-from .atmosphere import air_density
+from .models.atmosphere import air_density
 
 
 def aircraft_names() -> dict[str, list[str]]:

@@ -10,9 +10,9 @@ from ..files.loading import load_file
 from ..files.schema import KeyMistake, Section
 from ..files.shipped import find_file
 from ..signals import CONTROLS, POSITION, SIGNALS
-from .aircraft_config import LinearAircraft, LongitudinalAircraft
 from .catalog import resolve_jsbsim_aircraft
-from .disturbance_config import Actuators, Fault, Icing, Noise, Wind
+from .disturbances.config import Actuators, Fault, Icing, Noise, Wind
+from .models.config import LinearAircraft, LongitudinalAircraft
 
 _ALL_SIGNALS = (*SIGNALS, *POSITION)
 _LONGITUDINAL_SIGNALS = (

@@ -7,11 +7,11 @@ import numpy as np
 
 from ..records import Event
 from ..signals import AircraftState, Controls
-from .actuators import Servos
 from .airframe import Airframe
 from .config import JsbsimPlant, LinearPlant, PlantConfig
-from .faults import FaultSchedule
-from .noise import sensor_noise
+from .disturbances.actuators import Servos
+from .disturbances.faults import FaultSchedule
+from .disturbances.noise import sensor_noise
 
 _FINE_RATE = 120.0  # Hz, at which JSBSim's aircraft are written to run
 _COARSE_RATE = 20.0  # Hz, enough for the other models while their controls are held
@@ -76,13 +76,13 @@ def _build_airframe(
     fine = isinstance(config, JsbsimPlant) or config.actuators.lag or config.actuators.delay
     substeps = math.ceil(round(sample_time * (_FINE_RATE if fine else _COARSE_RATE), 6))
     if isinstance(config, JsbsimPlant):
-        from .jsbsim_airframe import JsbsimAirframe
+        from .jsbsim.airframe import JsbsimAirframe
 
         return JsbsimAirframe(config, sample_time, substeps, seed)
     if isinstance(config, LinearPlant):
-        from .linear import LinearAirframe
+        from .models.linear import LinearAirframe
 
         return LinearAirframe(config, sample_time, substeps, seed)
-    from .longitudinal import LongitudinalAirframe
+    from .models.longitudinal import LongitudinalAirframe
 
     return LongitudinalAirframe(config, sample_time, substeps, seed)

@@ -5,10 +5,10 @@ Each builder imports its own block, so that a node loads numba or JSBSim only if
 
 from typing import TYPE_CHECKING
 
-from ..autopilot.arbiter import Arbiter, Limits
 from ..autopilot.config import MOVE_LIMITS
-from ..autopilot.pid import PidLoop
+from ..autopilot.loops.pid import PidLoop
 from ..autopilot.reference import Reference
+from ..autopilot.saturation import Limits, Saturation
 from ..errors import InputError
 from ..plants.external.config import ExternalPlant
 from ..records import Applied, Loop, Targets
@@ -19,7 +19,7 @@ from .units import DEGREE
 from .wiring import loop_controls
 
 if TYPE_CHECKING:
-    from ..autopilot.guidance import Guidance
+    from ..autopilot.guidance.outer_loops import Guidance
     from ..plants.plant import Plant
 
 
@@ -50,7 +50,7 @@ def build_guidance(scenario: Scenario) -> GuidanceBlock | None:
     """None for the paper's loops, which take the commands as they are."""
     if scenario.autopilot is None:
         return None
-    from ..autopilot.guidance import Guidance
+    from ..autopilot.guidance.outer_loops import Guidance
 
     return GuidanceBlock(Guidance(scenario.autopilot))
 
@@ -60,10 +60,10 @@ def build_loop(scenario: Scenario, name: str) -> Loop:
         (control,) = loop_controls(scenario)[name]
         return PidLoop(scenario.pid, control)
     if scenario.autopilot is not None:
-        from ..autopilot import loops
+        from ..autopilot.loops import adaptive as loops
 
         return loops.build_loop(scenario.autopilot, name)
-    from ..autopilot.paper_loop import PaperLoop
+    from ..autopilot.loops.paper import PaperLoop
 
     loop = (scenario.loops or {})[name]
     scales = loop_scales(scenario)
@@ -76,8 +76,8 @@ def loop_scales(scenario: Scenario) -> dict[str, float]:
     return {name: 1 / DEGREE if name in angles else 1.0 for name in (*SIGNALS, *CONTROLS)}
 
 
-def build_saturation(scenario: Scenario, handover: Controls) -> Arbiter:
-    return Arbiter(
+def build_saturation(scenario: Scenario, handover: Controls) -> Saturation:
+    return Saturation(
         handover,
         loop_controls(scenario),
         _limits(scenario, handover),

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..autopilot.route import Route
+from ..autopilot.guidance.route import Route
 from ..records import Event, Floats, Targets
 from ..signals import AircraftState
 from .config import Scenario

@@ -6,8 +6,9 @@ from typing import Annotated, Literal
 from pydantic import Field, model_validator
 
 from ..autopilot.config import AutopilotConfig
-from ..autopilot.pid_config import PidConfig
-from ..autopilot.route_config import RouteConfig
+from ..autopilot.guidance.route_config import RouteConfig
+from ..autopilot.loops.pid_config import PidConfig
+from ..autopilot.timing import SAMPLE_TIME
 from ..files.schema import KeyMistake, Section, bare_keys_ask_for_defaults, unknown
 from ..plants.config import PlantConfig
 from ..plants.external.config import ExternalPlant
@@ -16,7 +17,6 @@ from .loop_config import LoopConfig
 from .profiles import Profile
 from .units import AIRSPEED_PERCENT, COMMAND_KEYS
 
-AUTOPILOT_SAMPLE_TIME = 0.05  # s
 AUTOPILOT_COMMANDS = ("altitude", "heading", "airspeed")
 MAX_STEPS = 5_000_000
 
@@ -46,7 +46,7 @@ class Scenario(Section):
     """Shown by `pcac list` and in the report."""
     duration: float | None = Field(None, gt=0)
     """s. Only an external aircraft may go without, and then flies until stopped."""
-    sample_time: float = Field(AUTOPILOT_SAMPLE_TIME, ge=0.001, le=10)
+    sample_time: float = Field(SAMPLE_TIME, ge=0.001, le=10)
     """s a step. The autopilot takes only the default."""
     settle_time: float = Field(20.0, ge=0)
     """s at the start that tracking errors leave out."""
@@ -138,8 +138,8 @@ class Scenario(Section):
                     raise KeyMistake(("loops", name, "inputs"), text)
 
     def _check_autopilot(self) -> None:
-        if self.autopilot is not None and self.sample_time != AUTOPILOT_SAMPLE_TIME:
-            text = f"the autopilot runs every {AUTOPILOT_SAMPLE_TIME} s; remove this key"
+        if self.autopilot is not None and self.sample_time != SAMPLE_TIME:
+            text = f"the autopilot runs every {SAMPLE_TIME} s; remove this key"
             raise KeyMistake("sample_time", text)
         for key in ("route", "pid"):
             if getattr(self, key) and self.autopilot is None:

@@ -14,8 +14,8 @@ from support import made_up_flight as made_up
 
 from pcac_autopilot import InputError, read_flight
 from pcac_autopilot.analysis.metrics import measure
-from pcac_autopilot.analysis.storage.contents import Contents
-from pcac_autopilot.analysis.storage.mcap_scan import _Scan
+from pcac_autopilot.bags.reading.contents import Contents
+from pcac_autopilot.bags.reading.mcap_scan import _Scan
 
 STEPS = 120
 CAMERA = forms.Stored("/camera", "sensor_msgs/msg/Image", "", bytes(5000))

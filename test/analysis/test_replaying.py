@@ -8,7 +8,7 @@ import pytest
 from pcac_autopilot import InputError, read_flight
 from pcac_autopilot.analysis.replay import compare_identification, replay
 from pcac_autopilot.analysis.results import write_results
-from pcac_autopilot.recording.writer import BagWriter
+from pcac_autopilot.bags.writing.writer import BagWriter
 from pcac_autopilot.scenario import blocks
 from pcac_autopilot.scenario.loading import load_scenario, scenario_from_text, scenario_text
 from pcac_autopilot.sim.direct import fly

@@ -8,8 +8,8 @@ from support.piloting import aircraft, change, fly
 
 from pcac_autopilot import AircraftState, Command
 from pcac_autopilot.autopilot.config import AutopilotConfig
-from pcac_autopilot.autopilot.guidance import Guidance
-from pcac_autopilot.autopilot.loops import build_loop
+from pcac_autopilot.autopilot.guidance.outer_loops import Guidance
+from pcac_autopilot.autopilot.loops.adaptive import build_loop
 from pcac_autopilot.scenario.blocks import build_saturation
 from pcac_autopilot.scenario.loading import load_scenario
 

@@ -5,7 +5,7 @@ import pytest
 from support.toy_loops import ToyPlant, config, open_loop
 
 from pcac_autopilot import Forgetting, Pcac, PcacConfig
-from pcac_autopilot.control.ftest import FTest, critical_values, variance_ratio
+from pcac_autopilot.control.kernels.ftest import FTest, critical_values, variance_ratio
 
 
 def ratio(errors, tau_n):

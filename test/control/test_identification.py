@@ -5,7 +5,7 @@ import pytest
 from support.toy_loops import ToyPlant, config, open_loop
 
 from pcac_autopilot import Forgetting, Pcac, PcacConfig
-from pcac_autopilot.control import model
+from pcac_autopilot.control.kernels import canonical_form as model
 
 
 def difference_equation(f, g, ys, us):

@@ -7,9 +7,9 @@ import pytest
 from scipy.optimize import minimize
 from scipy.signal import lfilter
 
-from pcac_autopilot.control.gain_test import GainFit, GainTest
-from pcac_autopilot.control.incremental import IncrementalModel
-from pcac_autopilot.control.rate_mpc import Goal, RateMpc
+from pcac_autopilot.control.robust.carima import IncrementalModel
+from pcac_autopilot.control.robust.gain_test import GainFit, GainTest
+from pcac_autopilot.control.robust.gpc import RateMpc, TrackingError
 
 F, G = np.array([-1.5, 0.6, 0.0]), np.array([0.5, 1.0, -0.8])
 POLES, POINT, DT = (0.8, 0.7), 0.1 + 0.2j, 0.05
@@ -57,7 +57,7 @@ def test_the_identification_error_is_the_innovation():
 @pytest.mark.parametrize(("angle", "move_limit"), [(1.0, 10.0), (30.0, 0.1)], ids=["free", "held"])
 def test_the_plan_minimises_the_cost_of_the_simulated_future(delayed, angle, move_limit):
     controls, errors = history(40, 0.01)
-    lengths, goal = np.diff(EDGES), Goal(angle, 0.3, 0.2)
+    lengths, goal = np.diff(EDGES), TrackingError(angle, 0.3, 0.2)
     known = controls if delayed else controls[:-1]
 
     def cost(moves):
@@ -85,15 +85,15 @@ def plan_from_rest(theta, goal):
 
 def test_a_soft_limit_ahead_makes_the_plan_brake_harder():
     theta = np.array([*F, *G])
-    free = plan_from_rest(theta, Goal(0.0, 10.0))
-    assert plan_from_rest(theta, Goal(0.0, 10.0, highest=100.0)) == free
-    assert plan_from_rest(theta, Goal(0.0, 10.0, highest=0.5)) < 1.2 * free < 0
+    free = plan_from_rest(theta, TrackingError(0.0, 10.0))
+    assert plan_from_rest(theta, TrackingError(0.0, 10.0, highest=100.0)) == free
+    assert plan_from_rest(theta, TrackingError(0.0, 10.0, highest=0.5)) < 1.2 * free < 0
 
 
 def test_a_wild_pole_that_a_zero_all_but_cancels_does_not_turn_the_plan_round():
     wild = np.array([*np.poly([1.6, 0.7, 0.0])[1:], *np.poly([1.61, 0.0])])
     assert lfilter(wild[3:], [1, *wild[:3]], np.ones(20))[-1] < -100
-    assert plan_from_rest(wild, Goal(5.0, 0.0)) < 0
+    assert plan_from_rest(wild, TrackingError(5.0, 0.0)) < 0
 
 
 def weigh(gain, steps):

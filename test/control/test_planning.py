@@ -9,8 +9,8 @@ from support.literal_pcac import canonical_form
 from support.toy_loops import ToyPlant, closed_loop, config, known_scalar
 
 from pcac_autopilot import Pcac
-from pcac_autopilot.control import linalg
-from pcac_autopilot.control.saturation import saturate
+from pcac_autopilot.control.kernels import linalg
+from pcac_autopilot.control.kernels.limits import saturate
 
 SOLVERS = ["daqp", "osqp", "riccati"]
 

@@ -7,11 +7,10 @@ from dataclasses import astuple, replace
 import pytest
 
 from pcac_autopilot import frames
-from pcac_autopilot.frames import GRAVITY
 from pcac_autopilot.plants.external.adapter import Adapter
 from pcac_autopilot.plants.external.config import ExternalPlant
 from pcac_autopilot.plants.external.sensors import Imu
-from pcac_autopilot.signals import AircraftState, Controls, wrap_angle
+from pcac_autopilot.signals import GRAVITY, AircraftState, Controls, wrap_angle
 
 STEP = 0.05
 SPEED, CLIMB, TURN = 20.0, 2.0, 0.2

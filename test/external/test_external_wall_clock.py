@@ -17,7 +17,7 @@ from support.paced_world import LIMIT, World  # noqa: E402
 from support.standard_aircraft import BuiltInAircraft, built_in_scenario, stamp  # noqa: E402
 
 from pcac_autopilot.errors import InputError  # noqa: E402
-from pcac_autopilot.nodes.adapter_messages import Outlets, read_imu  # noqa: E402
+from pcac_autopilot.nodes.runtime.adapter_messages import Outlets, read_imu  # noqa: E402
 from pcac_autopilot.scenario.loading import load_scenario  # noqa: E402
 from pcac_autopilot.signals import Controls  # noqa: E402
 

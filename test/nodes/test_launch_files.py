@@ -11,7 +11,7 @@ from support import scenarios
 from support.ros import assert_same_as_direct, messages, wait_for
 
 from pcac_autopilot.files.shipped import shipped
-from pcac_autopilot.nodes.availability import why_no_ros
+from pcac_autopilot.nodes.launching.availability import why_no_ros
 from pcac_autopilot.scenario.loading import load_scenario
 
 LAUNCH = Path(__file__).parents[2] / "launch"

@@ -8,7 +8,7 @@ from support import scenarios
 from support.ros import assert_same_as_direct, require_ros
 
 from pcac_autopilot import read_flight
-from pcac_autopilot.nodes import supervisor
+from pcac_autopilot.nodes.launching import supervisor
 from pcac_autopilot.scenario.loading import load_scenario
 
 pytestmark = pytest.mark.ros

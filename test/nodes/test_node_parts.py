@@ -8,14 +8,14 @@ import pytest
 from support import scenarios
 
 from pcac_autopilot import InputError
+from pcac_autopilot.bags import cdr
 from pcac_autopilot.errors import RunError
-from pcac_autopilot.nodes import claims
-from pcac_autopilot.nodes.availability import why_no_ros
-from pcac_autopilot.nodes.decoding import decode, step_of
-from pcac_autopilot.nodes.node_list import clean_namespace, node_list
-from pcac_autopilot.nodes.run import Run
-from pcac_autopilot.nodes.steps import Gatherer
-from pcac_autopilot.recording import cdr
+from pcac_autopilot.nodes.launching import claims
+from pcac_autopilot.nodes.launching.availability import why_no_ros
+from pcac_autopilot.nodes.launching.node_list import clean_namespace, node_list
+from pcac_autopilot.nodes.launching.run import Run
+from pcac_autopilot.nodes.runtime.decoding import decode, step_of
+from pcac_autopilot.nodes.runtime.steps import Gatherer
 from pcac_autopilot.records import Applied, Event, Request, Targets
 from pcac_autopilot.scenario.loading import load_scenario
 from pcac_autopilot.signals import AircraftState, Controls

@@ -16,7 +16,7 @@ LAYERS = [
     {"control"},
     {"autopilot", "plants"},
     {"scenario"},
-    {"recording"},
+    {"bags"},
     {"sim", "nodes", "analysis"},
     {"cli"},
     {"__init__", "__main__"},

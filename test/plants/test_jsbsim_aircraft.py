@@ -15,7 +15,7 @@ from pcac_autopilot.errors import InputError
 from pcac_autopilot.files.loading import load_text
 from pcac_autopilot.plants.catalog import aircraft_names, jsbsim_file
 from pcac_autopilot.plants.config import JsbsimPlant
-from pcac_autopilot.plants.jsbsim_trim import trimmed_aircraft
+from pcac_autopilot.plants.jsbsim.trim import trimmed_aircraft
 from pcac_autopilot.plants.plant import build_plant
 
 FLEET = "c172p c182 J3Cub DHC6 t6texan2 T38 A4 f16 737 A320 B747 global5000 uav_small uav_large"

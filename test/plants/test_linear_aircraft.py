@@ -13,7 +13,7 @@ from pcac_autopilot.errors import InputError
 from pcac_autopilot.files.loading import dump_text, load_file, load_text
 from pcac_autopilot.files.shipped import shipped
 from pcac_autopilot.plants.config import LinearPlant
-from pcac_autopilot.plants.linear import matrix_exponential
+from pcac_autopilot.plants.models.linear import matrix_exponential
 
 TRAINER = yaml.safe_load(shipped("aircraft")["trainer"].read_text())
 OWN = """\

@@ -9,7 +9,7 @@ from support.plants import STEP, fly, plant, table
 
 from pcac_autopilot.errors import InputError
 from pcac_autopilot.files.shipped import shipped
-from pcac_autopilot.plants.atmosphere import air_density
+from pcac_autopilot.plants.models.atmosphere import air_density
 
 NAVION = yaml.safe_load(shipped("aircraft")["navion"].read_text())
 

@@ -8,10 +8,10 @@ from pathlib import Path
 import pytest
 from support import made_up_flight as made_up
 
-from pcac_autopilot.nodes.availability import why_no_ros
-from pcac_autopilot.recording import cdr, definitions
-from pcac_autopilot.recording.convert import to_record
-from pcac_autopilot.recording.standard import as_fields
+from pcac_autopilot.bags import cdr, definitions
+from pcac_autopilot.bags.convert import to_record
+from pcac_autopilot.bags.standard import as_fields
+from pcac_autopilot.nodes.launching.availability import why_no_ros
 from pcac_autopilot.scenario import wiring
 
 pytestmark = pytest.mark.ros

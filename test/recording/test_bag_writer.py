@@ -18,8 +18,8 @@ from rosbags.highlevel import AnyReader
 from support import made_up_flight as made_up
 
 from pcac_autopilot.analysis.reader import read_flight
+from pcac_autopilot.bags.writing.writer import BagWriter
 from pcac_autopilot.errors import InputError, RunError
-from pcac_autopilot.recording.writer import BagWriter
 from pcac_autopilot.scenario.loading import scenario_from_text
 
 STEPS = 31
@@ -162,7 +162,7 @@ def test_a_full_disk_is_reported_and_leaves_the_flight_so_far(tmp_path):
 
 KILLED = """
 import os, signal, sys
-from pcac_autopilot.recording.writer import BagWriter
+from pcac_autopilot.bags.writing.writer import BagWriter
 from support import made_up_flight as made_up
 bag = BagWriter(sys.argv[1], made_up.scenario())
 made_up.fly(bag.write, made_up.scenario(), 209, ending=None)

@@ -8,9 +8,9 @@ from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 from support import made_up_flight as made_up
 
 from pcac_autopilot.autopilot.reference import Reference
-from pcac_autopilot.recording import cdr, definitions
-from pcac_autopilot.recording.convert import to_record
-from pcac_autopilot.recording.standard import as_fields
+from pcac_autopilot.bags import cdr, definitions
+from pcac_autopilot.bags.convert import to_record
+from pcac_autopilot.bags.standard import as_fields
 from pcac_autopilot.records import Applied, Event, LoopStatus, Request, Targets
 from pcac_autopilot.scenario import wiring
 from pcac_autopilot.signals import AircraftState, Controls

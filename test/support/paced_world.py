@@ -24,7 +24,8 @@ from rclpy.executors import SingleThreadedExecutor
 from std_srvs.srv import Trigger
 
 from pcac_autopilot import frames
-from pcac_autopilot.nodes import claims, topics
+from pcac_autopilot.nodes.launching import claims
+from pcac_autopilot.nodes.runtime import topics
 from pcac_autopilot.signals import CONTROLS, wrap_angle
 
 from .standard_aircraft import AircraftNode, stamp, to_sticks

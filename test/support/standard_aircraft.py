@@ -20,7 +20,7 @@ from sensor_msgs.msg import Imu
 from std_msgs.msg import Float64
 
 from pcac_autopilot import frames
-from pcac_autopilot.nodes.spinning import spin
+from pcac_autopilot.nodes.runtime.spinning import spin
 from pcac_autopilot.plants.external import sensors
 from pcac_autopilot.plants.plant import build_plant
 from pcac_autopilot.scenario.loading import load_scenario, scenario_from_text

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from ... import frames
-from ...frames import GRAVITY, Odometry, Vector
-from ...signals import AircraftState
+from ...frames import Odometry, Vector
+from ...signals import GRAVITY, AircraftState
 from .config import ExternalPlant
 from .stream import Stream
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from pydantic import ValidationError
 
-from ...autopilot.pid_config import PidGains, PidSigns
+from ...autopilot.loops.pid_config import PidGains, PidSigns
 from ...files.document import Key, parse
 from ...files.loading import first_mistake, load_file
 from ...files.shipped import find_file

@@ -9,7 +9,7 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
-from ...autopilot.pid_config import PidGains
+from ...autopilot.loops.pid_config import PidGains
 from ...errors import InputError, RunError
 from ...files.text import write_whole
 from ...scenario.loading import scenario_from_text, scenario_text

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy.optimize import minimize
 
-from ...autopilot.pid_config import PidConfig, PidGains
+from ...autopilot.loops.pid_config import PidConfig, PidGains
 from ...records import Floats
 from ...scenario.config import Scenario
 from .config import Marks

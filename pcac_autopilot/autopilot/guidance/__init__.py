@@ -1,0 +1,1 @@
+"""The outer loops, the flight envelope and routes."""

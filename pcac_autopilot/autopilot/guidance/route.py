@@ -1,0 +1,138 @@
+"""Turns a waypoint list into heading commands that hold the track in wind."""
+
+import cmath
+import math
+
+from ...records import Event
+from ...signals import GRAVITY, AircraftState, wrap_angle
+from .paths import Circle, Line, Track, corner_arc, line_between
+from .route_config import RouteConfig, Waypoint
+
+# Leaves the heading loop some of its bank limit to correct with.
+TURN_BANK = math.radians(18.0)
+# The track is steered for a point this far ahead: slower than the heading loop, or they fight.
+LOOK_AHEAD = 6.0  # s
+WIND_MEMORY = 4.0  # s
+# Takes out what a steady heading error would leave.
+OFFSET_MEMORY = 30.0  # s
+MAX_CRAB = math.radians(60.0)
+# No aircraft moves this fast: the sample is wrong, or the world was reset.
+MAX_GROUND_SPEED = 1500.0  # m/s
+
+
+class Route:
+    """Follows legs, corner arcs and loiter circles, and estimates the wind as it goes."""
+
+    def __init__(self, config: RouteConfig, sample_time: float) -> None:
+        self._config = config
+        self._sample_time = sample_time
+        self._index = 0
+        self._leg: Line | None = None
+        self._arc: Circle | None = None
+        self._loiter: Circle | None = None
+        self._loiter_left = 0.0
+        self._wind = 0j
+        self._airspeed = 0.0
+        self._samples = 0
+        self._offset_sum = 0.0
+        self._events: list[Event] = []
+
+    @property
+    def waypoint(self) -> Waypoint:
+        """The one being flown to, or circled."""
+        return self._config.waypoints[self._index]
+
+    def step(self, state: AircraftState) -> tuple[float, float] | None:
+        """The heading and turn rate to fly; None if the sample cannot place the aircraft."""
+        position = complex(state.north, state.east)
+        velocity = complex(state.north_speed, state.east_speed)
+        plausible = abs(velocity) < MAX_GROUND_SPEED and 0 < state.airspeed < MAX_GROUND_SPEED
+        if not (plausible and abs(position) < 1e8 and math.isfinite(state.heading)):
+            return None
+        self._estimate_wind(state, velocity)
+        return self._steer(self._path(position).track(position), velocity)
+
+    def take_events(self) -> list[Event]:
+        events, self._events = self._events, []
+        return events
+
+    def _estimate_wind(self, state: AircraftState, velocity: complex) -> None:
+        """Sideslip and compass error count as wind here, and are steered out with it."""
+        self._samples += 1
+        gain = max(1 / self._samples, self._sample_time / WIND_MEMORY)
+        self._airspeed += gain * (state.airspeed - self._airspeed)
+        self._wind += gain * (velocity - cmath.rect(state.airspeed, state.heading) - self._wind)
+
+    def _radius(self) -> float:
+        downwind_speed = self._airspeed + abs(self._wind)
+        return self._config.radius or downwind_speed**2 / (GRAVITY * math.tan(TURN_BANK))
+
+    def _path(self, position: complex) -> Line | Circle:
+        if self._leg is None:
+            self._leg = line_between(position, _place(self.waypoint))
+        if self._loiter:
+            self._keep_loitering(self._loiter, position)
+        elif self._arc:
+            course_to_go = cmath.phase(self._leg.direction) - self._arc.track(position).course
+            if self._arc.side * wrap_angle(course_to_go) <= 0:
+                self._arc = None
+        elif self.waypoint.loiter or self._is_last():
+            self._start_loiter_when_near(self._leg, position)
+        else:
+            self._turn_when_near(self._leg, position)
+        return self._loiter or self._arc or self._leg
+
+    def _is_last(self) -> bool:
+        return self._index == len(self._config.waypoints) - 1
+
+    def _turn_when_near(self, leg: Line, position: complex) -> None:
+        next_leg = line_between(leg.end, _place(self._config.waypoints[self._index + 1]))
+        radius = self._radius()
+        arc, lead = corner_arc(leg, next_leg, radius)
+        # The arc of a hairpin would begin far from its waypoint, and cut the route short.
+        fits = lead <= min(2 * radius, abs(next_leg.end - leg.end) / 2)
+        if leg.distance_to_go(position) <= (lead if fits else 0.0):
+            self._say("reached")
+            self._arc = arc if fits else None
+            self._leg = next_leg
+            self._index += 1
+
+    def _start_loiter_when_near(self, leg: Line, position: complex) -> None:
+        radius = self._radius()
+        if leg.distance_to_go(position) <= 2 * radius:
+            self._say("circling")
+            side = 1.0 if self._config.loiter_direction == "right" else -1.0
+            self._loiter = Circle(leg.end, radius, side)
+            self._loiter_left = self.waypoint.loiter
+
+    def _keep_loitering(self, circle: Circle, position: complex) -> None:
+        if abs(circle.track(position).offset) < circle.radius / 2:
+            self._loiter_left -= self._sample_time
+        if self._loiter_left <= 0 and not self._is_last():
+            self._say("leaving")
+            self._index += 1
+            self._loiter = None
+            self._leg = line_between(circle.centre, _place(self.waypoint))
+
+    def _steer(self, track: Track, velocity: complex) -> tuple[float, float]:
+        reach = LOOK_AHEAD * self._airspeed
+        if abs(track.offset) < reach / 10:
+            self._offset_sum += track.offset * self._sample_time / OFFSET_MEMORY
+        slope = (track.offset + self._offset_sum) / reach
+        course = track.course - math.atan(slope)
+        over_path = velocity * cmath.rect(1.0, -track.course)
+        course_rate = track.curvature * over_path.real - over_path.imag / (reach * (1 + slope**2))
+
+        wind = self._wind * cmath.rect(1.0, -course) / self._airspeed
+        limit = math.sin(MAX_CRAB)
+        crab = math.asin(min(max(wind.imag, -limit), limit))
+        # The crab angle changes through a turn: the nose swings faster downwind than upwind.
+        return course - crab, course_rate * (1 + wind.real / math.cos(crab))
+
+    def _say(self, verb: str) -> None:
+        text = f"{verb} waypoint {self._index + 1} of {len(self._config.waypoints)}"
+        self._events.append(Event("waypoint", "commands", text))
+
+
+def _place(waypoint: Waypoint) -> complex:
+    return complex(waypoint.north, waypoint.east)

@@ -1,0 +1,1 @@
+"""The inner loops: adaptive, the paper's, and the PID baseline."""

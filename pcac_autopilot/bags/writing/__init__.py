@@ -1,0 +1,1 @@
+"""Writes a flight as a rosbag2 with MCAP storage, for both engines."""

@@ -1,0 +1,1 @@
+"""PCAC exactly as Richards, Paredes and Bernstein print it."""

@@ -1,0 +1,136 @@
+"""Predictive cost adaptive control: identify, realise, plan."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...errors import InputError
+from ...records import Floats
+from ..config import PcacConfig
+from ..kernels.canonical_form import empty_model, realize
+from ..kernels.jit import bind
+from ..kernels.limits import saturate
+from .estimator import Estimator
+from .planner import QuadraticPlanner
+from .riccati import RiccatiPlanner
+
+
+class Pcac:
+    """One PCAC loop. It is compiled and ready once constructed.
+
+    An argument of the wrong size raises InputError. No value does, be it NaN or infinite.
+    """
+
+    def __init__(self, config: PcacConfig) -> None:
+        self.config = config
+        self.solver_status = "idle"
+        """Of the last step: "solved", "failed", or "idle" if there was no history to plan from."""
+        self.solver_failures = 0
+        """How many steps have failed."""
+        self._estimator = estimator = Estimator(config)
+        self._y, self._u = estimator.data.y, estimator.data.u
+        self._reference = np.zeros((config.horizon, len(config.tracked)))
+        self._reference_shapes = _reference_shapes(*self._reference.shape)
+        self._limits = np.vstack([config.limits("u"), config.limits("du")]).T.tolist()
+
+        model = empty_model(config)
+        self._realize = bind(realize, model, estimator.theta, estimator.data.regressor, self._u)
+        self._planner = (
+            RiccatiPlanner(config, model, self._reference)
+            if config.solver == "riccati"
+            else QuadraticPlanner(config, model, self._reference, self._u)
+        )
+
+    def step(self, y: ArrayLike, u: ArrayLike, reference: ArrayLike) -> Floats:
+        """Learns from y_k and the applied u_k, and returns the request u_{k+1}, within its limits.
+
+        `reference` is r_{k+1} to r_{k+horizon} as (horizon, tracked), or one row that is held.
+        If no plan can be made, the request holds the applied control.
+        """
+        self._set_reference(reference)
+        moves = self._plan(self._observe(y, u))
+        channels = zip(self._u.tolist(), moves, self._limits, strict=True)
+        return np.array([saturate(held + move, held, *limits) for held, move, limits in channels])
+
+    def identify(self, y: ArrayLike, u: ArrayLike) -> Floats:
+        """Learns as `step` does, but plans nothing. Returns the identification error."""
+        self._observe(y, u)
+        self.solver_status = "idle"
+        return self.identification_error
+
+    def forget_history(self) -> None:
+        """Call after a gap in the data. Keeps the model, and holds until the history refills."""
+        self._estimator.forget_history()
+
+    @property
+    def theta(self) -> Floats:
+        """The paper's theta_{k+1}: vec [F_1 ... F_n], then vec [G_1 ... G_n]."""
+        return self._estimator.theta.copy()
+
+    @property
+    def covariance(self) -> Floats:
+        """The paper's psi_{k+1}."""
+        return self._estimator.covariance()
+
+    @property
+    def identification_error(self) -> Floats:
+        """y_k less its prediction from theta_k. NaN where either of them was missing."""
+        return self._estimator.data.error.copy()
+
+    @property
+    def forgetting_factor(self) -> float:
+        """The paper's lambda_k. 1 forgets nothing."""
+        return 1.0 / self._estimator.beta
+
+    def _observe(self, y: ArrayLike, u: ArrayLike) -> bool:
+        _copy_sample(self._y, y, "y", "output")
+        _copy_sample(self._u, u, "u", "input")
+        return self._estimator.observe()
+
+    def _set_reference(self, reference: ArrayLike) -> None:
+        values = np.asarray(reference, dtype=float)
+        shape = self._reference_shapes.get(values.shape)
+        if shape is None:
+            horizon, tracked = self._reference.shape
+            raise InputError(
+                f"reference has shape {values.shape}; give (horizon, tracked) = "
+                f"({horizon}, {tracked}), or one row of {tracked} to hold"
+            )
+        self._reference[...] = values.reshape(shape)
+
+    def _plan(self, has_sample: bool) -> list[float]:
+        """The first move of the plan, or no move."""
+        inputs = len(self._limits)
+        if has_sample:
+            if not self._estimator.can_predict:
+                self.solver_status = "idle"
+                return [0.0] * inputs
+            self._realize()
+            if self._planner.plan():
+                moves: list[float] = self._planner.moves[:inputs].tolist()
+                if math.isfinite(sum(moves)):
+                    self.solver_status = "solved"
+                    return moves
+        self.solver_status = "failed"
+        self.solver_failures += 1
+        return [0.0] * inputs
+
+
+def _copy_sample(target: Floats, sample: ArrayLike, name: str, each: str) -> None:
+    values = np.asarray(sample, dtype=float)
+    if values.size != target.size:
+        raise InputError(f"{name} has {values.size} values; give {target.size}, one per {each}")
+    target[...] = values if values.ndim < 2 else values.ravel()
+
+
+def _reference_shapes(horizon: int, tracked: int) -> dict[tuple[int, ...], tuple[int, int]]:
+    """The shapes that a reference may have, each with the rows and columns that it stands for."""
+    return {
+        (): (1, 1),
+        (horizon * tracked,): (horizon, tracked),  # stacked, as in the paper
+        (horizon * tracked, 1): (horizon, tracked),
+        (horizon, tracked): (horizon, tracked),
+        (tracked,): (1, tracked),
+        (1, tracked): (1, tracked),
+    }

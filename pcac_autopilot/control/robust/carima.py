@@ -1,0 +1,219 @@
+"""The paper's input-output model for one input and one output, learned on filtered increments.
+
+With D = 1 - 1/z and a fixed low-pass polynomial T, the model is F(z) D y = G(z) D u + T(z) e.
+Differencing removes the trim and any steady disturbance, which gives integral action. T keeps
+sensor noise out of both the estimate and the prediction.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ...records import Floats
+from ..kernels.canonical_form import Model, realize
+from ..kernels.jit import bind, kernel
+from ..kernels.rls import update
+
+# No plan is made on a pole farther out than this, which doubles an error in 14 steps.
+LARGEST_POLE = 1.05
+
+
+class Memory(NamedTuple):
+    """All that the model keeps between steps."""
+
+    theta: Floats  # F then G, as the paper orders them
+    root: Floats  # of the covariance, per unit of error variance: psi = root' root
+    prefilter: Floats  # T, from its leading 1
+    outputs: Floats  # D y / T, from step k back
+    inputs: Floats  # D u / T, from step k - 1 back
+    latest: Floats  # y_k and u_{k-1}
+
+
+class IncrementalModel:
+    """Call `observe` at every step, and `learn` after it for a sample that is worth it."""
+
+    def __init__(self, theta: Floats, psi: Floats, poles: Sequence[float], point: complex) -> None:
+        """`point` is the complex frequency, per step, at which `response` is taken."""
+        self.theta = theta.copy()
+        self.order = len(theta) // 2
+        self.samples = 0
+        self._root = np.array(np.linalg.cholesky(psi).T, dtype=np.float64, order="C")
+        self._history = outputs, inputs = np.zeros((2, self.order + len(poles)))
+        prefilter = np.array(np.poly(poles), dtype=np.float64)
+        self.memory = Memory(self.theta, self._root, prefilter, outputs, inputs, np.zeros(2))
+        self._observe = bind(_observe, self.memory, then=(0.0, 0.0))
+        self._learn = bind(_learn, self.memory, np.zeros((4, len(theta))), then=(0.0, 0.0))
+        delays = np.exp(-point * np.arange(1, self.order + 1))
+        self._response = bind(_response, self.theta, self._root, delays)
+
+    def forget_history(self) -> None:
+        self.samples = 0
+
+    def observe(self, output: float, control: float) -> tuple[float, float, float]:
+        """Takes y_k, or NaN to go by the prediction, and the u_{k-1} that led to it.
+
+        Returns the identification error, the control's share of the prediction, and y_k.
+        """
+        if not self.samples:
+            self._history.fill(0.0)
+            self.memory.latest[:] = output, control
+        self.samples += 1
+        return self._observe(output, control)
+
+    def learn(self, weight: float, beta: float) -> float:
+        """One weighted step of RLS, with beta = 1 / lambda. Returns the error that is left."""
+        return self._learn(weight, beta)
+
+    def response(self) -> tuple[float, float]:
+        """The gain from control to output, and its relative spread per unit of error."""
+        return self._response()
+
+    def scale_control(self, factor: float) -> None:
+        """Makes the control `factor` times as effective, and as well known as before."""
+        self.theta[self.order :] *= factor
+        self._root[:, self.order :] *= factor
+
+    def keep_positive(self, least: float) -> None:
+        """Projects the estimate onto models in which more control always gives more output."""
+        _keep_positive(self.theta, least)
+
+    def scale_spread(self, factor: float) -> None:
+        self._root *= factor
+
+
+@kernel
+def realize_increments(model: Model, memory: Memory, move: float, work: Floats) -> None:
+    """Fills the canonical form of D y, for a control that makes `move` at step k and then rests.
+
+    `work` is twice as long as theta.
+    """
+    _, _, prefilter, outputs, inputs, _ = memory
+    order = len(memory.theta) // 2
+    theta = work[2 * order : 4 * order]
+    _tame(memory.theta, theta, work)
+    for lag in range(order):
+        work[lag] = work[order + lag] = 0.0
+        for i in range(len(prefilter)):
+            work[lag] -= prefilter[i] * outputs[lag + i]
+            if lag:
+                work[order + lag] += prefilter[i] * inputs[lag - 1 + i]
+    work[order] = move
+    realize(model, theta, work[: 2 * order], work[order : order + 1])
+    for lag in range(order):
+        model.forcing[0, lag] = 0.0
+    # Past errors go on acting through T. They are worked out again, as theta may have jumped.
+    for age in range(len(prefilter) - 1):
+        error = outputs[age] - _predict(theta, memory, age)[0]
+        for i in range(age + 1, len(prefilter)):
+            model.state[i - age - 1] += prefilter[i] * error
+
+
+@kernel
+def _tame(theta: Floats, tamed: Floats, work: Floats) -> None:
+    """Draws all poles and zeros in, until no pole is beyond LARGEST_POLE.
+
+    A few odd samples can leave a wild pole that a zero all but cancels. It predicts one step
+    well, and the horizon not at all.
+    """
+    order, shrink = len(theta) // 2, 1.0
+    while shrink > 0.01 and not _has_poles_within(theta, LARGEST_POLE / shrink, work):
+        shrink *= 0.98
+    power = 1.0
+    for lag in range(order):
+        tamed[order + lag] = power * theta[order + lag]
+        power *= shrink
+        tamed[lag] = power * theta[lag]
+
+
+@kernel
+def _has_poles_within(theta: Floats, radius: float, work: Floats) -> bool:
+    """The Schur-Cohn test of F."""
+    order, power = len(theta) // 2, 1.0
+    for lag in range(order):
+        power /= radius
+        work[lag] = power * theta[lag]
+    for last in range(order - 1, -1, -1):
+        reflection = work[last]
+        if not abs(reflection) < 1.0:
+            return False
+        scale = 1.0 / (1.0 - reflection * reflection)
+        for near in range((last + 1) // 2):
+            far = last - 1 - near
+            a, b = work[near], work[far]
+            work[near], work[far] = scale * (a - reflection * b), scale * (b - reflection * a)
+    return True
+
+
+@kernel
+def _predict(theta: Floats, memory: Memory, age: int) -> tuple[float, float]:
+    """The filtered increment of `age` steps ago, and the control's share of it."""
+    order = len(theta) // 2
+    own = share = 0.0
+    for lag in range(order):
+        own -= theta[lag] * memory.outputs[age + 1 + lag]
+        share += theta[order + lag] * memory.inputs[age + lag]
+    return own + share, share
+
+
+@kernel
+def _observe(memory: Memory, output: float, control: float) -> tuple[float, float, float]:
+    _, _, prefilter, outputs, inputs, latest = memory
+    for lag in range(len(outputs) - 1, 0, -1):
+        outputs[lag], inputs[lag] = outputs[lag - 1], inputs[lag - 1]
+    inputs[0], carried = control - latest[1], 0.0
+    for lag in range(1, len(prefilter)):
+        inputs[0] -= prefilter[lag] * inputs[lag]
+        carried -= prefilter[lag] * outputs[lag]
+    predicted, share = _predict(memory.theta, memory, 0)
+    if math.isnan(output):
+        output = latest[0] + predicted - carried
+    outputs[0] = output - latest[0] + carried
+    latest[0], latest[1] = output, control
+    return outputs[0] - predicted, share, output
+
+
+@kernel
+def _learn(memory: Memory, work: Floats, weight: float, beta: float) -> float:
+    theta, order, scale = memory.theta, len(memory.theta) // 2, math.sqrt(weight)
+    regressor, error = work[2], work[3, :1]
+    for lag in range(order):
+        regressor[lag] = -scale * memory.outputs[1 + lag]
+        regressor[order + lag] = scale * memory.inputs[lag]
+    error[0] = scale * (memory.outputs[0] - _predict(memory.theta, memory, 0)[0])
+    update(theta.reshape(len(theta), 1), memory.root, regressor, error, beta, work)
+    return memory.outputs[0] - _predict(memory.theta, memory, 0)[0]
+
+
+@kernel
+def _keep_positive(theta: Floats, least: float) -> None:
+    order = len(theta) // 2
+    settling, push = 1.0, 0.0  # F(1) and G(1)
+    for lag in range(order):
+        theta[order + lag] = max(theta[order + lag], 0.0)
+        settling += theta[lag]
+        push += theta[order + lag]
+    theta[0] += max(least / 4 - settling, 0.0)
+    for lag in range(order):
+        theta[order + lag] += max(least - push, 0.0) / order
+
+
+@kernel
+def _response(theta: Floats, root: Floats, delays: np.ndarray) -> tuple[float, float]:
+    """G / F and, to first order, its spread: the errors of F and G largely cancel."""
+    order = len(delays)
+    numerator, denominator = 1e-12 + 0j, 1.0 + 0j
+    for lag in range(order):
+        denominator += theta[lag] * delays[lag]
+        numerator += theta[order + lag] * delays[lag]
+    gain = numerator / denominator
+    variance = 0.0
+    for row in range(len(root)):
+        by_f = by_g = 0j
+        for lag in range(order):
+            by_f += root[row, lag] * delays[lag]
+            by_g += root[row, order + lag] * delays[lag]
+        spread = by_g - gain * by_f
+        variance += spread.real**2 + spread.imag**2
+    return abs(gain), math.sqrt(variance) / abs(numerator)

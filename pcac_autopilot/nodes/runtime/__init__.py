@@ -1,0 +1,1 @@
+"""What every node shares: parameters, topics, diagnostics and the executor."""

@@ -1,0 +1,81 @@
+"""The standard messages of an external aircraft, read and sent."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from rclpy.node import Node
+from std_msgs.msg import Float64
+
+from ...errors import InputError
+from ...frames import Odometry, Vector
+from ...plants.external.actuators import arrays, mix
+from ...plants.external.config import Output
+from ...plants.external.sensors import Imu
+from ...signals import Controls
+
+# Reliable, which subscribers of either reliability can hear.
+_DEPTH = 10
+
+
+def stamp_of(message: Any) -> float:
+    return float(message.header.stamp.sec + message.header.stamp.nanosec * 1e-9)
+
+
+def read_odometry(message: Any) -> Odometry:
+    pose, twist = message.pose.pose, message.twist.twist
+    orientation = (*_vector(pose.orientation), pose.orientation.w)
+    return Odometry(
+        _vector(pose.position), orientation, _vector(twist.linear), _vector(twist.angular)
+    )
+
+
+def read_imu(message: Any) -> Imu:
+    """A covariance that starts with -1 says that the sensor does not give that part."""
+    has_rates = message.angular_velocity_covariance[0] != -1
+    has_force = message.linear_acceleration_covariance[0] != -1
+    return Imu(
+        _vector(message.angular_velocity) if has_rates else None,
+        _vector(message.linear_acceleration) if has_force else None,
+    )
+
+
+def _vector(field: Any) -> Vector:
+    return field.x, field.y, field.z
+
+
+class Outlets:
+    """A publisher for each topic of the outputs."""
+
+    def __init__(self, node: Node, outputs: Sequence[Output]) -> None:
+        self._clock = node.get_clock()
+        self._single = [
+            (node.create_publisher(Float64, output.topic, _DEPTH), output)
+            for output in outputs
+            if not output.array
+        ]
+        self._shared = [
+            (
+                node.create_publisher(_actuators_class(topic), topic, _DEPTH),
+                [output for output in outputs if output.topic == topic],
+            )
+            for topic in dict.fromkeys(output.topic for output in outputs if output.array)
+        ]
+
+    def send(self, controls: Controls) -> None:
+        for publisher, output in self._single:
+            publisher.publish(Float64(data=mix(output, controls)))
+        for publisher, outputs in self._shared:
+            message = _actuators_class(outputs[0].topic)(**arrays(outputs, controls))
+            message.header.stamp = self._clock.now().to_msg()
+            publisher.publish(message)
+
+
+def _actuators_class(topic: str) -> Any:
+    try:
+        from actuator_msgs.msg import Actuators
+    except ImportError:
+        raise InputError(
+            f"the output on {topic} has an `array`, which needs the ROS package actuator_msgs; "
+            "install it, as with `sudo apt install ros-jazzy-actuator-msgs`"
+        ) from None
+    return Actuators

@@ -1,0 +1,128 @@
+"""Reads records straight from CDR, as `recording.cdr` writes them.
+
+rclpy's message objects cost more to build than a control step does to compute.
+"""
+
+import itertools
+import struct
+from collections.abc import Callable
+from functools import cache, lru_cache
+from typing import Any, get_origin, get_type_hints
+
+import numpy as np
+
+from ...bags.definitions import CODES, HEADER, PACKAGE, Field, fields
+
+_PREFIX = 4  # bytes that name the byte order; alignment counts from their end
+_COUNT = struct.Struct("<I")
+_HEADER = struct.Struct("<iII")
+
+# Reads at an offset, adds what it read to the values by field name, and returns the next offset.
+_Get = Callable[[bytes, int, dict[str, Any]], int]
+
+
+def decode(kind: type, data: bytes) -> tuple[int, Any, int]:
+    """The step, the record and the stamp of the message that is named as `kind` is."""
+    step, record, time_ns, _ = _reader(kind)(data[_PREFIX:], 0)
+    return step, record, time_ns
+
+
+def step_of(data: bytes) -> int:
+    """Of any message that begins with a header and a step."""
+    values: dict[str, Any] = {}
+    at = _get_header(data[_PREFIX:], 0, values)
+    return int(struct.unpack_from("<Q", data, _PREFIX + at + -at % 8)[0])
+
+
+@cache
+def _reader(kind: type) -> Callable[[bytes, int], tuple[int, Any, int, int]]:
+    hints = get_type_hints(kind)
+    plan: list[_Get] = []
+    for code, run in itertools.groupby(fields(PACKAGE + kind.__name__), _number_code):
+        if code:
+            plan.append(_numbers(code, [field.name for field in run]))
+        else:
+            plan += [_other(field, hints.get(field.name)) for field in run]
+
+    def read(data: bytes, at: int) -> tuple[int, Any, int, int]:
+        values: dict[str, Any] = {}
+        for get in plan:
+            at = get(data, at, values)
+        step, time_ns = values.pop("step", 0), values.pop("header", 0)
+        return step, kind(**values), time_ns, at
+
+    return read
+
+
+def _number_code(field: Field) -> str:
+    return "" if field.many else CODES.get(field.type, "")
+
+
+def _numbers(code: str, names: list[str]) -> _Get:
+    layout, size = struct.Struct(f"<{len(names)}{code}"), struct.calcsize(f"<{code}")
+
+    def get(data: bytes, at: int, values: dict[str, Any]) -> int:
+        at += -at % size
+        values.update(zip(names, layout.unpack_from(data, at), strict=True))
+        return at + layout.size
+
+    return get
+
+
+def _other(field: Field, hint: Any) -> _Get:
+    if field.type == HEADER:
+        return _get_header
+    name = field.name
+
+    def get_record(data: bytes, at: int, values: dict[str, Any]) -> int:
+        _, values[name], _, at = _reader(hint)(data, at)
+        return at
+
+    def get_text(data: bytes, at: int, values: dict[str, Any]) -> int:
+        values[name], at = _text(data, at)
+        return at
+
+    def get_texts(data: bytes, at: int, values: dict[str, Any]) -> int:
+        count, at = _count(data, at)
+        texts = []
+        for _ in range(count):
+            text, at = _text(data, at)
+            texts.append(text)
+        values[name] = tuple(texts)
+        return at
+
+    def get_floats(data: bytes, at: int, values: dict[str, Any]) -> int:
+        count, at = _count(data, at)
+        at += -at % 8 if count else 0
+        if as_tuple:
+            values[name] = _floats(count).unpack_from(data, at)
+        else:
+            values[name] = np.frombuffer(data, "<f8", count, at).copy()
+        return at + 8 * count
+
+    as_tuple = get_origin(hint) is tuple
+    if field.many:
+        return {"string": get_texts, "float64": get_floats}[field.type]
+    return get_text if field.type == "string" else get_record
+
+
+def _get_header(data: bytes, at: int, values: dict[str, Any]) -> int:
+    at += -at % 4
+    seconds, nanoseconds, frame_length = _HEADER.unpack_from(data, at)
+    values["header"] = seconds * 10**9 + nanoseconds
+    return int(at + _HEADER.size + frame_length)
+
+
+def _count(data: bytes, at: int) -> tuple[int, int]:
+    at += -at % 4
+    return _COUNT.unpack_from(data, at)[0], at + 4
+
+
+def _text(data: bytes, at: int) -> tuple[str, int]:
+    length, at = _count(data, at)
+    return data[at : at + length - 1].decode(errors="replace"), at + length
+
+
+@lru_cache(maxsize=16)
+def _floats(count: int) -> struct.Struct:
+    return struct.Struct(f"<{count}d")

@@ -1,0 +1,1 @@
+"""What lies between an ideal airframe and a real one: servos, noise, turbulence and faults."""

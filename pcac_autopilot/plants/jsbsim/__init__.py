@@ -1,0 +1,1 @@
+"""Loading, trimming and flying JSBSim aircraft."""

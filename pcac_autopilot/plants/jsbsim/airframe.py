@@ -1,0 +1,122 @@
+"""A JSBSim aircraft as an airframe."""
+
+import math
+from collections.abc import Sequence
+from operator import mul
+from typing import Any
+
+import numpy as np
+
+from ...errors import RunError
+from ...signals import GRAVITY
+from ..airframe import FOOT, Positions
+from ..config import JsbsimPlant
+from ..disturbances.config import Turbulence
+from .loading import abandon
+from .rig import SURFACE_COMMANDS, throttle_commands
+from .trim import trimmed_aircraft
+
+_MILSPEC = 3  # JSBSim's number for that model of turbulence
+
+#: The property behind each of SIGNALS and then the ground speeds, with the size of its unit.
+_SENSORS = {
+    "position/h-sl-ft": FOOT,
+    "velocities/h-dot-fps": FOOT,
+    "velocities/vt-fps": FOOT,
+    "aero/alpha-rad": 1.0,
+    "attitude/theta-rad": 1.0,
+    "attitude/phi-rad": 1.0,
+    "attitude/psi-rad": 1.0,
+    "velocities/p-rad_sec": 1.0,
+    "velocities/q-rad_sec": 1.0,
+    "velocities/r-rad_sec": 1.0,
+    "accelerations/Nx": GRAVITY,  # specific force at the centre of gravity
+    "accelerations/Ny": GRAVITY,
+    "velocities/v-north-fps": FOOT,
+    "velocities/v-east-fps": FOOT,
+}
+_UNITS = tuple(_SENSORS.values())
+_HEADING = 6
+
+
+class JsbsimAirframe:
+    """Its controls are JSBSim's normalised commands."""
+
+    travel: Positions = (1.0, 1.0, 1.0, 1.0)
+
+    def __init__(
+        self, config: JsbsimPlant, sample_time: float, substeps: int, seed: np.random.SeedSequence
+    ) -> None:
+        self.substeps = substeps
+        self._half_step = sample_time / 2
+        fdm: Any = trimmed_aircraft(config, sample_time / substeps)
+        self._fdm = fdm
+        # JSBSim's generator takes seeds 0 and 1 for the same, so it gets a hashed one.
+        fdm["simulation/randomseed"] = int(seed.generate_state(1)[0]) >> 1
+        if config.wind.turbulence:
+            self._stir(config.wind.turbulence)
+
+        node = fdm.get_property_manager().get_node
+        throttles = throttle_commands(fdm)
+        self.trim: Positions = [fdm[name] for name in (*SURFACE_COMMANDS, throttles[0])]
+        self._surfaces = [node(name).set_double_value for name in SURFACE_COMMANDS]
+        self._throttles = [node(name).set_double_value for name in throttles]
+        self._sensors = [node(name).get_double_value for name in _SENSORS]
+        self._north = self._east = 0.0
+        self._values = self._read(math.radians(config.heading_deg))
+
+    def fly(self, path: Sequence[Positions]) -> None:
+        try:
+            self._run(path)
+        except RuntimeError as error:
+            abandon(self._fdm)
+            raise RunError(f"JSBSim stopped in flight: {' '.join(str(error).split())}") from None
+        before = self._values
+        now = self._values = self._read(before[_HEADING])
+        # A flat map of JSBSim's round Earth, on which position and ground speed agree.
+        self._north += (before[-2] + now[-2]) * self._half_step
+        self._east += (before[-1] + now[-1]) * self._half_step
+
+    def sample(self) -> list[float]:
+        *signals, north_speed, east_speed = self._values
+        return [*signals, self._north, self._east, north_speed, east_speed]
+
+    def ice(self, lift_loss: float, drag_rise: float) -> None:
+        fdm = self._fdm
+        for name, share in (("lift-loss", lift_loss), ("drag-rise", drag_rise)):
+            fdm[f"ice/{name}"] = share
+            for axis in "xyz":
+                centre = fdm[f"inertia/cg-{axis}-in"]
+                fdm[f"external_reactions/ice-{name}/location-{axis}-in"] = centre
+
+    def close(self) -> None:
+        self._surfaces = self._throttles = self._sensors = []
+        self._fdm = None
+
+    def _run(self, path: Sequence[Positions]) -> None:
+        set_elevator, set_aileron, set_rudder = self._surfaces
+        run = self._fdm.run
+        held = None
+        for positions in path:
+            if positions is not held:
+                elevator, aileron, rudder, throttle = held = positions
+                set_elevator(elevator)
+                set_aileron(aileron)
+                set_rudder(rudder)
+                for set_throttle in self._throttles:
+                    set_throttle(throttle)
+            run()
+
+    def _read(self, last_heading: float) -> list[float]:
+        """The heading is kept on the same turn of the circle as the last one."""
+        values = list(map(mul, [read() for read in self._sensors], _UNITS))
+        turned = (values[_HEADING] - last_heading + math.pi) % math.tau - math.pi
+        values[_HEADING] = last_heading + turned
+        return values
+
+    def _stir(self, turbulence: Turbulence) -> None:
+        fdm = self._fdm
+        fdm["atmosphere/turb-type"] = _MILSPEC
+        fdm["atmosphere/turbulence/milspec/severity"] = turbulence.severity
+        wind = turbulence.wind_at_20ft / FOOT
+        fdm["atmosphere/turbulence/milspec/windspeed_at_20ft_AGL-fps"] = wind

@@ -1,0 +1,150 @@
+"""Holds a JSBSim aircraft still in moving air, as a wind tunnel does, until it is let go."""
+
+import math
+from pathlib import Path
+from typing import NamedTuple
+
+import jsbsim
+import numpy as np
+
+from ...records import Floats
+from ..airframe import FOOT
+from ..config import Offset
+from .loading import load_aircraft
+
+SURFACE_COMMANDS = ("fcs/elevator-cmd-norm", "fcs/aileron-cmd-norm", "fcs/rudder-cmd-norm")
+
+_INTEGRATORS = tuple(
+    f"simulation/integrator/{what}/{kind}"
+    for what in ("rate", "position")
+    for kind in ("rotational", "translational")
+)
+#: How much of each acceleration still counts as none.
+_NEGLIGIBLE = {
+    **{f"accelerations/{axis}dot-ft_sec2": 0.01 for axis in "uvw"},
+    **{f"accelerations/{axis}dot-rad_sec2": 0.0005 for axis in "pqr"},
+}
+_WATCH_TIME = 0.25  # s between looks at whether the accelerations still change
+_MAX_WATCHES = 120
+_DIVERGED = 1e9
+_FULL_TRIM = 1  # JSBSim's number for a trim of all six axes
+_NO_OFFSET = Offset()
+
+
+class Condition(NamedTuple):
+    """An aircraft, and where and how fast it is to fly."""
+
+    file: Path
+    altitude: float  # m
+    airspeed: float  # m/s, true
+    heading_deg: float
+    step: float  # s, of JSBSim's integration
+
+
+class Trim(NamedTuple):
+    """Level flight with no sideslip. Angles are radians; controls are JSBSim's commands."""
+
+    alpha: float
+    bank: float
+    elevator: float
+    aileron: float
+    rudder: float
+    throttle: float
+
+
+def throttle_commands(fdm: jsbsim.FGFDMExec) -> list[str]:
+    return [f"fcs/throttle-cmd-norm[{n}]" for n in range(fdm.get_propulsion().get_num_engines())]
+
+
+class Rig:
+    """Loads the aircraft afresh, so that no flight depends on an earlier trial.
+
+    Its engines are started and its gear is raised.
+    """
+
+    def __init__(self, condition: Condition, icing: bool = False) -> None:
+        self._airspeed = condition.airspeed
+        self._heading = math.radians(condition.heading_deg)
+        start = {
+            "ic/h-sl-ft": condition.altitude / FOOT,
+            "ic/psi-true-rad": self._heading,
+            "ic/vt-fps": condition.airspeed / FOOT,
+            "gear/gear-cmd-norm": 0.0,
+            "gear/gear-pos-norm": 0.0,
+            "propulsion/fuel_freeze": 1.0,
+        }
+        self.fdm = fdm = load_aircraft(condition.file, condition.step, start, icing)
+        self._integrators = {name: fdm[name] for name in _INTEGRATORS}
+        fdm["propulsion/set-running"] = -1
+
+    def jsbsim_trim(self) -> Trim | None:
+        """JSBSim's own answer, with its pitch trim moved to the stick to keep the stick's range."""
+        fdm = self.fdm
+        try:
+            fdm.do_trim(_FULL_TRIM)
+        except jsbsim.TrimFailureError:
+            return None
+        angles = ("aero/alpha-rad", "attitude/phi-rad")
+        controls = ("fcs/pitch-trim-cmd-norm", *SURFACE_COMMANDS[1:], "fcs/throttle-cmd-norm")
+        return Trim(*(fdm[name] for name in angles + controls))
+
+    def hold(
+        self, trim: Trim, offset: Offset = _NO_OFFSET, wind: tuple[float, float] = (0.0, 0.0)
+    ) -> Floats:
+        """Runs until engines and filters settle; returns the accelerations, 1 being negligible."""
+        fdm = self.fdm
+        commands = (trim.elevator, trim.aileron, trim.rudder)
+        for name, value in zip(SURFACE_COMMANDS, commands, strict=True):
+            fdm[name] = value
+        for name in throttle_commands(fdm):
+            fdm[name] = trim.throttle
+        for name in _INTEGRATORS:
+            fdm[name] = 0
+        self._place(trim, offset, wind)
+        fdm.set_trim_status(True)  # actuators and jet engines jump to their commands
+        fdm.run_ic()
+        fdm.get_propulsion().get_steady_state()
+        fdm.set_trim_status(False)
+        return self._settle()
+
+    def release(self) -> jsbsim.FGFDMExec:
+        for name, method in self._integrators.items():
+            self.fdm[name] = method
+        self.fdm["propulsion/fuel_freeze"] = 0
+        self.fdm.set_sim_time(0.0)
+        return self.fdm
+
+    def _settle(self) -> Floats:
+        """JSBSim's steady state is not enough: a turboprop drops to idle in the step after it."""
+        last = np.full(len(_NEGLIGIBLE), np.inf)
+        calm = 0
+        for _ in range(_MAX_WATCHES):
+            for _ in range(round(_WATCH_TIME / self.fdm.get_delta_t())):
+                self.fdm.run()
+            now = np.array([self.fdm[name] / unit for name, unit in _NEGLIGIBLE.items()])
+            if not np.abs(now).max() < _DIVERGED:
+                return np.full(len(now), _DIVERGED)
+            calm = calm + 1 if np.abs(now - last).max() < 0.02 else 0
+            if calm == 2:
+                break
+            last = now
+        return now
+
+    def _place(self, trim: Trim, offset: Offset, wind: tuple[float, float]) -> None:
+        fdm = self.fdm
+        speed = (self._airspeed + offset.airspeed) / FOOT
+        alpha = trim.alpha + math.radians(offset.alpha_deg)
+        level = math.atan(math.tan(trim.alpha) * math.cos(trim.bank))
+        fdm["ic/phi-rad"] = trim.bank + math.radians(offset.bank_deg)
+        fdm["ic/theta-rad"] = level + math.radians(offset.pitch_deg)
+        fdm["ic/psi-true-rad"] = self._heading
+        fdm["ic/q-rad_sec"] = math.radians(offset.pitch_rate_deg_s)
+        fdm["ic/u-fps"] = speed * math.cos(alpha)
+        fdm["ic/v-fps"] = 0.0
+        fdm["ic/w-fps"] = speed * math.sin(alpha)
+        if any(wind):
+            north, east = (part / FOOT for part in wind)
+            over_ground = fdm["ic/vn-fps"] + north, fdm["ic/ve-fps"] + east
+            fdm["ic/vw-mag-fps"] = math.hypot(north, east)
+            fdm["ic/vw-dir-deg"] = math.degrees(math.atan2(east, north))
+            fdm["ic/vn-fps"], fdm["ic/ve-fps"] = over_ground

@@ -1,0 +1,121 @@
+"""Puts a JSBSim aircraft in level flight, and finds a speed for it when none is given."""
+
+import math
+from collections.abc import Callable
+from functools import lru_cache
+from pathlib import Path
+
+import jsbsim
+import numpy as np
+
+from ...errors import InputError
+from ...signals import GRAVITY
+from ..airframe import FOOT
+from ..catalog import cruise_speed, is_known_not_to_trim, jsbsim_file
+from ..config import JsbsimPlant
+from ..disturbances.config import Icing
+from ..models.atmosphere import air_density
+from .loading import blaming
+from .rig import Condition, Rig, Trim
+
+_POUND = 0.45359237  # kg
+_CRUISE_LIFT = 0.35  # a lift coefficient that suits most aircraft
+_SPEED_FACTORS = (1.0, 0.85, 1.2, 0.7, 1.45, 0.55, 1.8)
+_SPARE_THROTTLE = 0.15
+_FIRST_GUESS = Trim(alpha=0.04, bank=0.0, elevator=0.0, aileron=0.0, rudder=0.0, throttle=0.7)
+_BOUNDS = (Trim(-0.2, -0.3, -1.0, -1.0, -1.0, 0.0), Trim(0.35, 0.3, 1.0, 1.0, 1.0, 1.0))
+_NUDGE = 0.003  # of each unknown, well above what settling leaves undecided
+_MAX_ITERATIONS = 10
+_TOLERATED = 10.0  # times a negligible acceleration, since some propeller governors hunt
+
+
+def trimmed_aircraft(config: JsbsimPlant, step: float) -> jsbsim.FGFDMExec:
+    """The aircraft at the start of its flight: trimmed, then offset and carried by the wind."""
+    file = jsbsim_file(config.aircraft)
+    with blaming(file):
+        condition, trim = _find_trim(config, file, step)
+        rig = Rig(condition, icing=any(isinstance(fault, Icing) for fault in config.faults))
+        rig.hold(trim, config.offset, config.wind.north_east)
+        return rig.release()
+
+
+def _find_trim(config: JsbsimPlant, file: Path, step: float) -> tuple[Condition, Trim]:
+    # A user's files may change between two flights of one process.
+    solve = _solve if Path(config.aircraft).is_absolute() else _solve_once
+    airspeed = config.airspeed or cruise_speed(config.aircraft, config.altitude) or 0.0
+    asked = Condition(file, config.altitude, airspeed, config.heading_deg, step)
+    if airspeed and (trim := solve(asked)):
+        return asked, trim
+
+    refusal = f"{file.stem} will not trim for level flight at {config.altitude:g} m"
+    if config.airspeed:
+        refusal += f" and {config.airspeed:g} m/s"
+    speeds = _likely_speeds(asked)
+    if is_known_not_to_trim(config.aircraft):
+        raise InputError(f"{refusal}; choose one of the aircraft that `pcac list` shows")
+    found = _search(solve, [asked._replace(airspeed=speed) for speed in speeds])
+    if not found:
+        tried = f"{min(speeds):g} to {max(speeds):g} m/s"
+        raise InputError(f"{refusal}; speeds from {tried} failed; try another altitude or aircraft")
+    if config.airspeed:
+        raise InputError(f"{refusal}; give an `airspeed` nearer {found[0].airspeed:g}, or none")
+    return found
+
+
+def _search(
+    solve: Callable[[Condition], Trim | None], conditions: list[Condition]
+) -> tuple[Condition, Trim] | None:
+    """The first that trims with throttle to spare, or else the one that needs least."""
+    found = []
+    for condition in conditions:
+        if trim := solve(condition):
+            found.append((condition, trim))
+            if trim.throttle <= 1.0 - _SPARE_THROTTLE:
+                break
+    return min(found, key=lambda pair: pair[1].throttle, default=None)
+
+
+def _likely_speeds(condition: Condition) -> list[float]:
+    """Cruise speeds to try, from the wing loading."""
+    fdm = Rig(condition._replace(airspeed=50.0)).fdm  # any speed will do for weighing it
+    weight = fdm["inertia/weight-lbs"] * _POUND * GRAVITY
+    lift_area = _CRUISE_LIFT * max(fdm["metrics/Sw-sqft"] * FOOT**2, 1e-3)
+    likeliest = min(math.sqrt(2 * weight / (air_density(condition.altitude) * lift_area)), 250.0)
+    return [float(f"{likeliest * factor:.2g}") for factor in _SPEED_FACTORS]
+
+
+def _solve(condition: Condition) -> Trim | None:
+    """JSBSim's trim if the aircraft really is at rest in it; else least squares from there."""
+    trim = Rig(condition).jsbsim_trim()
+    rig = Rig(condition)
+    if trim and np.abs(rig.hold(trim)).max() <= 1.0:
+        return trim
+    trim = _refine(rig, trim or _FIRST_GUESS)
+    return trim if np.abs(Rig(condition).hold(trim)).max() <= _TOLERATED else None
+
+
+_solve_once = lru_cache(maxsize=256)(_solve)
+
+
+def _refine(rig: Rig, start: Trim) -> Trim:
+    from scipy.optimize import least_squares  # slow to import, and seldom needed
+
+    def accelerations(unknowns: np.ndarray) -> np.ndarray:
+        return rig.hold(Trim(*unknowns))
+
+    def slopes(unknowns: np.ndarray) -> np.ndarray:
+        here = accelerations(unknowns)
+        nudges = -_NUDGE * np.eye(len(unknowns))
+        return np.array([(here - accelerations(unknowns + nudge)) / _NUDGE for nudge in nudges]).T
+
+    result = least_squares(
+        accelerations,
+        np.clip(start, *_BOUNDS),
+        slopes,
+        _BOUNDS,
+        method="dogbox",
+        ftol=0.05,
+        xtol=1e-4,
+        max_nfev=_MAX_ITERATIONS,
+    )
+    return Trim(*result.x.tolist())

@@ -1,0 +1,1 @@
+"""Flight models that need no simulator."""

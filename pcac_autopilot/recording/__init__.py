@@ -1,1 +1,0 @@
-"""Writing rosbag2 files without ROS, for both engines."""
