@@ -4,12 +4,12 @@ uint64 step
 AircraftState state     # screened: bad values are replaced, and missing ones derived from the others
 bool usable             # false when there is no state to fly on
 bool fresh              # false when the sample was repeated or patched, so nothing learns from it
-bool restarted          # true when the sample does not join up with the one before
+bool restarted          # true when the sample follows a gap or a jump, so the filters restarted
 float64 pitch           # rad, to fly
 float64 bank            # rad, to fly
 float64 yaw_rate        # rad/s, that keeps the turn coordinated
 float64 airspeed        # m/s, to fly
-float64 airspeed_error  # m/s too fast, smoothed, less the worth of lost height; NaN with no airspeed
+float64 airspeed_error  # m/s too fast, filtered, plus the height error as g dh / V; NaN with no airspeed
 float64 forward_accel   # m/s2, the accelerometer reading that holds the airspeed and the climb
 float64 climb_rate      # m/s, that the pitch is meant to give
 float64 turn_rate       # rad/s, that the bank is meant to give

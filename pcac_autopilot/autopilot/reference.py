@@ -8,7 +8,7 @@ from ..signals import AircraftState
 
 @dataclass(frozen=True, slots=True)
 class Reference:
-    """The screened state and what to make of it. msg/Reference.msg describes the fields."""
+    """The filtered state and the loops' references. msg/Reference.msg describes the fields."""
 
     state: AircraftState
     usable: bool = False

@@ -1,4 +1,4 @@
-"""Smooths the measurements, and fills in those that are missing, by kinematics alone."""
+"""Complementary filters that smooth the measurements and derive missing ones from kinematics."""
 
 import math
 from math import isnan
@@ -7,14 +7,14 @@ from ...signals import GRAVITY, wrap_angle
 from ..timing import SAMPLE_TIME
 from .screening import Sample
 
-# A wing flies about this far above its angle of no lift. So the flight path lags the pitch by
-# this times V / g, and a load factor n takes this times n - 1 more of pitch.
+# A typical angle of attack above the zero-lift angle, CL / CL_alpha. The flight path lags the
+# pitch by this times V / g, and a load factor n takes this times n - 1 more of pitch.
 LIFT_ANGLE = 0.09  # rad
 # Slower than a Dutch roll: the ailerons should steer the path, and not chase the nose.
 HEADING_GAIN = 0.3  # 1/s
 LEVEL_GAIN = 0.02  # 1/s2
-ALPHA_MEMORY = 3.0  # s
-ALPHA_MEMORY_PER_SPEED = 0.02
+ALPHA_TIME_CONSTANT = 3.0  # s
+ALPHA_TIME_CONSTANT_PER_SPEED = 0.02  # s per m/s
 
 
 def first(*values: float) -> float:
@@ -30,7 +30,7 @@ def clip(value: float, lowest: float, highest: float) -> float:
 
 
 class Attitude:
-    """Angles and body rates, each standing in for the other when that is missing."""
+    """Euler angles and body rates. A missing rate is differenced, a missing angle integrated."""
 
     def __init__(self, sample: Sample) -> None:
         self.pitch, self.bank = first(sample.pitch, 0.0), first(sample.bank, 0.0)
@@ -69,7 +69,7 @@ class Attitude:
 
 
 class Vertical:
-    """Altitude, climb rate, and the angle of attack that level flight takes."""
+    """A complementary filter of altitude and climb rate, and the trim angle of attack."""
 
     def __init__(self, sample: Sample, attitude: Attitude, airspeed: float) -> None:
         self.altitude = sample.altitude
@@ -79,28 +79,28 @@ class Vertical:
 
     def update(self, sample: Sample, attitude: Attitude, airspeed: float) -> None:
         self.turn_alpha = _turn_alpha(attitude.bank)
-        spare_alpha = attitude.pitch - self.climb_rate / airspeed - self.turn_alpha - self.alpha
-        # What is left of the pitch after the flight path: guidance's integrator, with no windup.
+        alpha_residual = attitude.pitch - self.climb_rate / airspeed - self.turn_alpha - self.alpha
+        # Low-passed pitch less flight-path angle: guidance's integral action, with no windup.
         self.alpha += (
             SAMPLE_TIME
-            / (ALPHA_MEMORY + ALPHA_MEMORY_PER_SPEED * airspeed)
-            * clip(spare_alpha, -LIFT_ANGLE, LIFT_ANGLE)
+            / (ALPHA_TIME_CONSTANT + ALPHA_TIME_CONSTANT_PER_SPEED * airspeed)
+            * clip(alpha_residual, -LIFT_ANGLE, LIFT_ANGLE)
         )
         if isnan(self.altitude):
             self.altitude = sample.altitude
-        surprise = sample.altitude - self.altitude - SAMPLE_TIME * self.climb_rate
-        surprise = 0.0 if isnan(surprise) else surprise
+        innovation = sample.altitude - self.altitude - SAMPLE_TIME * self.climb_rate
+        innovation = 0.0 if isnan(innovation) else innovation
         if isnan(sample.climb_rate):
-            lift = min(GRAVITY / LIFT_ANGLE, airspeed / (4 * SAMPLE_TIME)) * spare_alpha
-            self.altitude += SAMPLE_TIME * (self.climb_rate + 4.0 * surprise)
-            self.climb_rate += SAMPLE_TIME * (lift + 8.0 * surprise)
+            lift = min(GRAVITY / LIFT_ANGLE, airspeed / (4 * SAMPLE_TIME)) * alpha_residual
+            self.altitude += SAMPLE_TIME * (self.climb_rate + 4.0 * innovation)
+            self.climb_rate += SAMPLE_TIME * (lift + 8.0 * innovation)
         else:
-            self.altitude += SAMPLE_TIME * (sample.climb_rate + surprise)
+            self.altitude += SAMPLE_TIME * (sample.climb_rate + innovation)
             self.climb_rate += 0.6 * (sample.climb_rate - self.climb_rate)
 
 
 class Speed:
-    """Airspeed, quickened by the accelerometer so that gusts and noise can be smoothed away."""
+    """A complementary filter of airspeed and forward acceleration, with the latter's bias."""
 
     def __init__(self, sample: Sample, attitude: Attitude, assumed: float) -> None:
         self.airspeed = self.mean = first(sample.airspeed, assumed)
@@ -109,26 +109,26 @@ class Speed:
         self._previous = sample.airspeed
 
     def update(self, sample: Sample, attitude: Attitude, has_accelerometer: bool) -> None:
-        weight = GRAVITY * math.sin(attitude.pitch)
+        gravity_term = GRAVITY * math.sin(attitude.pitch)
         if not isnan(sample.forward_accel):
             self.forward_accel = sample.forward_accel
         elif not has_accelerometer:
             change = first(
                 (sample.airspeed - self._previous) / SAMPLE_TIME, self.acceleration * 0.9
             )
-            self.forward_accel += 0.15 * (change + weight - self.forward_accel)
+            self.forward_accel += 0.15 * (change + gravity_term - self.forward_accel)
             self.bias = 0.0
         self._previous = sample.airspeed
-        self.acceleration = self.forward_accel - weight - self.bias
+        self.acceleration = self.forward_accel - gravity_term - self.bias
         if not isnan(sample.airspeed):
-            surprise = sample.airspeed - self.airspeed
-            self.airspeed = max(self.airspeed + SAMPLE_TIME * (self.acceleration + surprise), 1.0)
-            self.bias -= SAMPLE_TIME * 0.03 * surprise
+            innovation = sample.airspeed - self.airspeed
+            self.airspeed = max(self.airspeed + SAMPLE_TIME * (self.acceleration + innovation), 1.0)
+            self.bias -= SAMPLE_TIME * 0.03 * innovation
             self.mean += SAMPLE_TIME / 2.0 * (sample.airspeed - self.mean)
 
 
 class Course:
-    """The heading as the bank turns it, and the bank at which it does not turn."""
+    """A complementary filter of heading and turn rate g tan(bank) / V. `level` is the bank bias."""
 
     def __init__(self, sample: Sample) -> None:
         self.heading = sample.heading
@@ -140,10 +140,10 @@ class Course:
         self.heading += (
             SAMPLE_TIME * GRAVITY * math.tan(clip(attitude.bank - self.level, -1.2, 1.2)) / airspeed
         )
-        surprise = wrap_angle(sample.heading - self.heading)
-        if not isnan(surprise):
-            self.heading += SAMPLE_TIME * HEADING_GAIN * surprise
-            change = SAMPLE_TIME * LEVEL_GAIN * clip(surprise * airspeed / GRAVITY, -0.3, 0.3)
+        innovation = wrap_angle(sample.heading - self.heading)
+        if not isnan(innovation):
+            self.heading += SAMPLE_TIME * HEADING_GAIN * innovation
+            change = SAMPLE_TIME * LEVEL_GAIN * clip(innovation * airspeed / GRAVITY, -0.3, 0.3)
             self.level = clip(self.level - change, -0.3, 0.3)
 
 

@@ -1,4 +1,4 @@
-"""Keeps NaN, infinity and wild spikes out of the measurements and the commands."""
+"""Outlier rejection: range and rate gates on the measurements and the commands."""
 
 import math
 from operator import attrgetter
@@ -18,9 +18,9 @@ class Gate:
     """Passes one signal's plausible samples, and gives NaN for the rest."""
 
     def __init__(self, lowest: float, highest: float, jump: float, angle: bool = False) -> None:
-        """`jump` is the change in one step that passes at once, on top of the usual ones."""
+        """`jump` is the change in one step that passes at once, on top of six mean changes."""
         self._lowest, self._highest, self._jump, self._angle = lowest, highest, jump, angle
-        self._usual = 0.0
+        self._mean_change = 0.0
         self._refusals = 0
         self.bad_steps = STEPS_TO_MISSING
         self.jumped = False
@@ -36,11 +36,11 @@ class Gate:
             self.jumped = False
             return math.nan
         change = abs(value - self._last)
-        allowed = self._jump + 6 * self._usual
+        allowed = self._jump + 6 * self._mean_change
         if change > allowed and self._angle:
             change = abs(wrap_angle(change))
         if change <= allowed:
-            self._usual += 0.05 * (change - self._usual)
+            self._mean_change += 0.05 * (change - self._mean_change)
             self.jumped, self._trusted = False, True
         elif self._trusted and change > allowed * self._widening():
             self._refusals += 1
@@ -48,7 +48,7 @@ class Gate:
             self.jumped = False
             return math.nan
         else:
-            # A first sample has nothing to vouch for it, so the second overrules it.
+            # A first sample cannot be checked, so the second overrules it.
             self.jumped = not self._trusted or self._refusals > 1
         self._last = value = float(value)
         self._refusals = self.bad_steps = 0
@@ -122,12 +122,12 @@ class StateScreen:
 
     @property
     def jumped(self) -> bool:
-        """Whether a signal has just taken up a value that does not join up with its past."""
+        """Whether a signal has just taken up a value that is discontinuous with its past."""
         return True in map(_JUMPED, self._continuous)
 
     @property
     def rates_are_fresh(self) -> bool:
-        """False for a passing fault. A gyro that is missing for good is replaced instead."""
+        """False for a transient fault. A gyro that is missing for good is replaced instead."""
         roll, pitch, yaw = self.rates
         return not (
             0 < roll.bad_steps < STEPS_TO_MISSING
@@ -140,7 +140,7 @@ class StateScreen:
             gate.forget()
 
 
-class Target:
+class ScreenedCommand:
     """One command and its rate. A bad command leaves the last good one standing."""
 
     def __init__(self, gate: Gate, rate_gate: Gate) -> None:
@@ -154,7 +154,7 @@ class Target:
             self._given_rate = rate
         elif self._rate_gate.bad_steps >= STEPS_TO_MISSING:
             self._given_rate = 0.0
-        # A ramp that comes without its rate shows it by two equal steps.
+        # Without a given rate, two equal differences in a row are taken for a ramp.
         slope = (value - self.value) / SAMPLE_TIME
         steady = abs(slope - self._slope) < 0.05 * abs(slope)
         self.rate = self._given_rate or (slope if steady else 0.0)
@@ -167,8 +167,8 @@ class Target:
 
 class CommandScreen:
     def __init__(self) -> None:
-        self.altitude = Target(_altitude_gate(), Gate(-300.0, 300.0, 5.0))
-        self.heading = Target(_heading_gate(), Gate(-2.0, 2.0, 0.2))
+        self.altitude = ScreenedCommand(_altitude_gate(), Gate(-300.0, 300.0, 5.0))
+        self.heading = ScreenedCommand(_heading_gate(), Gate(-2.0, 2.0, 0.2))
         self.airspeed = math.nan
         self._airspeed_gate = _airspeed_gate(2.0)
 

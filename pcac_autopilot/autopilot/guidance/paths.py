@@ -13,7 +13,7 @@ class Track(NamedTuple):
     """A path at its point nearest to the aircraft."""
 
     course: float  # rad
-    offset: float  # m that the aircraft is to the right of the path
+    offset: float  # m of cross-track error, positive to the right of the path
     curvature: float  # 1/m, positive turning right
 
 

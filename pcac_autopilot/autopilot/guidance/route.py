@@ -1,4 +1,4 @@
-"""Turns a waypoint list into heading commands that hold the track in wind."""
+"""Line-of-sight path following: turns waypoints into heading commands, corrected for wind."""
 
 import cmath
 import math
@@ -10,11 +10,11 @@ from .route_config import RouteConfig, Waypoint
 
 # Leaves the heading loop some of its bank limit to correct with.
 TURN_BANK = math.radians(18.0)
-# The track is steered for a point this far ahead: slower than the heading loop, or they fight.
+# The track is steered for a point this far ahead: slower than the heading loop inside it.
 LOOK_AHEAD = 6.0  # s
-WIND_MEMORY = 4.0  # s
-# Takes out what a steady heading error would leave.
-OFFSET_MEMORY = 30.0  # s
+WIND_TIME_CONSTANT = 4.0  # s
+# Integral action on the cross-track error, against a steady heading error.
+OFFSET_INTEGRAL_TIME = 30.0  # s
 MAX_CRAB = math.radians(60.0)
 # No aircraft moves this fast: the sample is wrong, or the world was reset.
 MAX_GROUND_SPEED = 1500.0  # m/s
@@ -59,7 +59,7 @@ class Route:
     def _estimate_wind(self, state: AircraftState, velocity: complex) -> None:
         """Sideslip and compass error count as wind here, and are steered out with it."""
         self._samples += 1
-        gain = max(1 / self._samples, self._sample_time / WIND_MEMORY)
+        gain = max(1 / self._samples, self._sample_time / WIND_TIME_CONSTANT)
         self._airspeed += gain * (state.airspeed - self._airspeed)
         self._wind += gain * (velocity - cmath.rect(state.airspeed, state.heading) - self._wind)
 
@@ -92,7 +92,7 @@ class Route:
         # The arc of a hairpin would begin far from its waypoint, and cut the route short.
         fits = lead <= min(2 * radius, abs(next_leg.end - leg.end) / 2)
         if leg.distance_to_go(position) <= (lead if fits else 0.0):
-            self._say("reached")
+            self._add_event("reached")
             self._arc = arc if fits else None
             self._leg = next_leg
             self._index += 1
@@ -100,7 +100,7 @@ class Route:
     def _start_loiter_when_near(self, leg: Line, position: complex) -> None:
         radius = self._radius()
         if leg.distance_to_go(position) <= 2 * radius:
-            self._say("circling")
+            self._add_event("circling")
             side = 1.0 if self._config.loiter_direction == "right" else -1.0
             self._loiter = Circle(leg.end, radius, side)
             self._loiter_left = self.waypoint.loiter
@@ -109,19 +109,21 @@ class Route:
         if abs(circle.track(position).offset) < circle.radius / 2:
             self._loiter_left -= self._sample_time
         if self._loiter_left <= 0 and not self._is_last():
-            self._say("leaving")
+            self._add_event("leaving")
             self._index += 1
             self._loiter = None
             self._leg = line_between(circle.centre, _place(self.waypoint))
 
     def _steer(self, track: Track, velocity: complex) -> tuple[float, float]:
-        reach = LOOK_AHEAD * self._airspeed
-        if abs(track.offset) < reach / 10:
-            self._offset_sum += track.offset * self._sample_time / OFFSET_MEMORY
-        slope = (track.offset + self._offset_sum) / reach
+        look_ahead = LOOK_AHEAD * self._airspeed
+        if abs(track.offset) < look_ahead / 10:
+            self._offset_sum += track.offset * self._sample_time / OFFSET_INTEGRAL_TIME
+        slope = (track.offset + self._offset_sum) / look_ahead
         course = track.course - math.atan(slope)
         over_path = velocity * cmath.rect(1.0, -track.course)
-        course_rate = track.curvature * over_path.real - over_path.imag / (reach * (1 + slope**2))
+        course_rate = track.curvature * over_path.real - over_path.imag / (
+            look_ahead * (1 + slope**2)
+        )
 
         wind = self._wind * cmath.rect(1.0, -course) / self._airspeed
         limit = math.sin(MAX_CRAB)
@@ -129,7 +131,7 @@ class Route:
         # The crab angle changes through a turn: the nose swings faster downwind than upwind.
         return course - crab, course_rate * (1 + wind.real / math.cos(crab))
 
-    def _say(self, verb: str) -> None:
+    def _add_event(self, verb: str) -> None:
         text = f"{verb} waypoint {self._index + 1} of {len(self._config.waypoints)}"
         self._events.append(Event("waypoint", "commands", text))
 

@@ -1,4 +1,4 @@
-"""PCAC for one control: a learned model of a rate, MPC on it, and a probe."""
+"""PCAC for one control: a CARIMA model of a rate, GPC on it, and a probe for excitation."""
 
 import math
 from collections.abc import Sequence
@@ -10,13 +10,13 @@ from .learner import Learner
 from .probe import Probe
 from .tuning import AxisTuning
 
-# The first step of each block of moves, and then the horizon.
+# Move blocking: the first step of each block, and then the horizon.
 BLOCKS = (0, 1, 3, 6, 11, 18, 30)
 # Samples of history that a prediction needs.
-RUN_IN = 3
-# A step, of the way back to trim, for a damper that stands aside.
-EASING = 0.05
-REACH = 0.25  # of full stick, for a control that seems dead
+MIN_HISTORY = 3
+# The share of its offset that a damper with no usable model gives up each step.
+RETURN_TO_TRIM = 0.05
+DEAD_CONTROL_RANGE = 0.25  # of full stick, for a control that seems dead
 
 
 class Axis:
@@ -34,7 +34,7 @@ class Axis:
             self._model, BLOCKS, tuning.sample_time, self._limits, move_limit, delayed
         )
         self._probe = Probe(tuning, move_limit)
-        self._previous = self._centre = self._worked = self._added = math.nan
+        self._previous = self._centre = self._last_effective = self._excitation = math.nan
         self.solver_status = "idle"
         self.solver_failures = 0
 
@@ -42,10 +42,12 @@ class Axis:
         self._model.forget_history()
         self._probe.stop()
 
-    def step(self, rate: float, fresh: bool, control: float, goal: TrackingError | None) -> float:
+    def step(
+        self, rate: float, fresh: bool, control: float, tracking: TrackingError | None
+    ) -> float:
         """The control to ask for next.
 
-        A rate that is not `fresh` gives way to the model's prediction. With no goal, the loop
+        A rate that is not `fresh` gives way to the model's prediction. With no `tracking`, the loop
         only keeps its history, ready to take over.
         """
         model, learner = self._model, self.learner
@@ -53,35 +55,41 @@ class Axis:
             self._previous = control
         past = self._previous if self._delayed else control
         self._previous = control
-        error, share, rate = model.observe(rate if fresh or not model.samples else math.nan, past)
+        error, control_term, rate = model.observe(
+            rate if fresh or not model.samples else math.nan, past
+        )
         self.solver_status = "idle"
-        if goal is None or model.samples < RUN_IN:
+        if tracking is None or model.samples < MIN_HISTORY:
             self._probe.stop()
-            self._centre, self._worked, self._added = control, control, 0.0
+            self._centre, self._last_effective, self._excitation = control, control, 0.0
             return control
-        if fresh and model.samples > RUN_IN:
-            learner.learn(error, share)
+        if fresh and model.samples > MIN_HISTORY:
+            learner.learn(error, control_term)
         lowest, highest = self._limits
-        if learner.is_usable(goal.angle):
+        if learner.is_usable(tracking.angle):
             # The plan's limits leave the probe out, or it would be undone at an end stop.
-            centre = clip(control - self._added, lowest, highest)
-            self._centre = centre + self._plan(goal, rate, centre, control - past)
+            centre = clip(control - self._excitation, lowest, highest)
+            self._centre = centre + self._plan(tracking, rate, centre, control - past)
         else:
-            self._centre -= EASING * goal.offset
-        self._keep_near_what_worked()
+            self._centre -= RETURN_TO_TRIM * tracking.offset
+        self._limit_dead_control()
         request = clip(self._centre + self._probe.step(learner, rate), lowest, highest)
-        self._added = request - self._centre
+        self._excitation = request - self._centre
         return request
 
-    def _keep_near_what_worked(self) -> None:
+    def _limit_dead_control(self) -> None:
         """A trim tab can leave the end of a stick's travel dead, so a check is made short of it."""
         watch = self.learner.watch
         if watch.seems_dead and not self._tuning.sign_known:
-            self._centre = clip(self._centre, self._worked - REACH, self._worked + REACH)
+            self._centre = clip(
+                self._centre,
+                self._last_effective - DEAD_CONTROL_RANGE,
+                self._last_effective + DEAD_CONTROL_RANGE,
+            )
         elif watch.doubt < SUSPICIOUS:
-            self._worked += 0.02 * (self._centre - self._worked)
+            self._last_effective += 0.02 * (self._centre - self._last_effective)
 
-    def _plan(self, goal: TrackingError, rate: float, centre: float, pending: float) -> float:
+    def _plan(self, tracking: TrackingError, rate: float, centre: float, pending: float) -> float:
         tuning, learner = self._tuning, self.learner
         effect = learner.gain**2
         caution = 1.0 + (clip(learner.uncertainty, 0.0, 1.0) / 0.2) ** 2
@@ -91,7 +99,7 @@ class Axis:
             scale * tuning.rate_weight,
             scale * tuning.offset_weight * effect,
         )
-        move = self._mpc.plan(goal, rate, centre, pending, weights)
+        move = self._mpc.plan(tracking, rate, centre, pending, weights)
         if math.isfinite(move):
             self.solver_status = "solved"
             return move

@@ -37,9 +37,9 @@ class PaperLoop:
         self._heading = outputs.index("heading") if "heading" in outputs else None
         self._input_origin: list[float] = []
         self._resets = 0
-        self._start_afresh()
+        self._reset()
 
-    def _start_afresh(self) -> None:
+    def _reset(self) -> None:
         self._pcac = Pcac(self._config)
         self._output_origin: Floats | None = None
         self._last_time = math.nan
@@ -50,7 +50,7 @@ class PaperLoop:
     def step(self, state: AircraftState, targets: Targets, applied: Applied) -> Request:
         if applied.resets != self._resets:
             self._resets = applied.resets
-            self._start_afresh()
+            self._reset()
         measured = [getattr(state, name) for name in self._outputs]
         if not math.isfinite(sum(measured)):
             return Request(self._inputs, ())

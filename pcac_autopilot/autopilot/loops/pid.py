@@ -33,7 +33,7 @@ def _airspeed_errors(reference: Reference) -> tuple[float, float]:
 
 
 class PidLoop:
-    """Starts from the applied control, and stops integrating at the control's limits."""
+    """A PID with bumpless transfer, and anti-windup by conditional integration."""
 
     def __init__(self, config: PidConfig, control: str) -> None:
         gains = config.gains

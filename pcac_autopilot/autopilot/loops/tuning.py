@@ -20,24 +20,24 @@ class AxisTuning:
     stride: int = 1  # steps of the autopilot to one of the model
     order: int = 8  # room for a delay of a quarter of a second
     prefilter: tuple[float, ...] = (0.8, 0.7)  # poles
-    quietest: float = 0.1  # no identification error is taken to be more exact than this
+    quietest: float = 0.1  # the noise floor of the identification error
     largest_coefficient: float = 30.0  # the prior spread of G
     expected_coefficient: float = 0.0  # its prior mean; zero says nothing, not even the sign
     frequency: float = 3.0  # rad/s, at which the control's effect is judged
     move_weight: float = 0.5  # times the effect squared
-    least_move_weight: float = 60.0  # keeps a weak control from working itself to its stops
+    least_move_weight: float = 60.0  # keeps a weak control out of saturation
     angle_weight: float = 1.0
     rate_weight: float = 0.09
     offset_weight: float = 0.0  # times the effect squared
-    probe_widths: tuple[int, ...]  # steps of the model; no two loops share a rhythm
+    probe_widths: tuple[int, ...]  # steps of the model; they differ so that probes do not correlate
     probe_rate: float  # the response that the probe aims for, in calm air
     probe_start: float = 0.005  # of full stick
     largest_probe: float = 0.5  # likewise
     probe_growth: float = 0.12  # a step
-    useless_gain: float = math.inf  # a control that stays unseen, and below this, has failed
+    useless_gain: float = math.inf  # a control still unidentified, and below this, has failed
     patience: float = 4.0  # s of learning before the probe may pass its usual size
     wait: float = 0.0  # s before learning starts
-    check_time: float = 3.0  # s of probing that settle a doubt
+    check_time: float = 3.0  # s of probing that confirm or reject a suspected fault
 
     @cached_property
     def sample_time(self) -> float:

@@ -1,4 +1,4 @@
-"""The paper's input-output model for one input and one output, learned on filtered increments.
+"""A CARIMA model of one input and one output: the paper's ARX model on filtered increments.
 
 With D = 1 - 1/z and a fixed low-pass polynomial T, the model is F(z) D y = G(z) D u + T(z) e.
 Differencing removes the trim and any steady disturbance, which gives integral action. T keeps
@@ -54,7 +54,7 @@ class IncrementalModel:
     def observe(self, output: float, control: float) -> tuple[float, float, float]:
         """Takes y_k, or NaN to go by the prediction, and the u_{k-1} that led to it.
 
-        Returns the identification error, the control's share of the prediction, and y_k.
+        Returns the identification error, the control's term in the prediction, and y_k.
         """
         if not self.samples:
             self._history.fill(0.0)
@@ -63,11 +63,11 @@ class IncrementalModel:
         return self._observe(output, control)
 
     def learn(self, weight: float, beta: float) -> float:
-        """One weighted step of RLS, with beta = 1 / lambda. Returns the error that is left."""
+        """One weighted step of RLS, with beta = 1 / lambda. Returns the a-posteriori error."""
         return self._learn(weight, beta)
 
     def response(self) -> tuple[float, float]:
-        """The gain from control to output, and its relative spread per unit of error."""
+        """The gain from control to output, and its relative deviation per unit of error."""
         return self._response()
 
     def scale_control(self, factor: float) -> None:
@@ -92,7 +92,7 @@ def realize_increments(model: Model, memory: Memory, move: float, work: Floats) 
     _, _, prefilter, outputs, inputs, _ = memory
     order = len(memory.theta) // 2
     theta = work[2 * order : 4 * order]
-    _tame(memory.theta, theta, work)
+    _contract_poles(memory.theta, theta, work)
     for lag in range(order):
         work[lag] = work[order + lag] = 0.0
         for i in range(len(prefilter)):
@@ -111,10 +111,10 @@ def realize_increments(model: Model, memory: Memory, move: float, work: Floats) 
 
 
 @kernel
-def _tame(theta: Floats, tamed: Floats, work: Floats) -> None:
-    """Draws all poles and zeros in, until no pole is beyond LARGEST_POLE.
+def _contract_poles(theta: Floats, contracted: Floats, work: Floats) -> None:
+    """Scales all poles and zeros towards the origin, until no pole is beyond LARGEST_POLE.
 
-    A few odd samples can leave a wild pole that a zero all but cancels. It predicts one step
+    A few odd samples can leave an unstable pole that a zero nearly cancels. It predicts one step
     well, and the horizon not at all.
     """
     order, shrink = len(theta) // 2, 1.0
@@ -122,9 +122,9 @@ def _tame(theta: Floats, tamed: Floats, work: Floats) -> None:
         shrink *= 0.98
     power = 1.0
     for lag in range(order):
-        tamed[order + lag] = power * theta[order + lag]
+        contracted[order + lag] = power * theta[order + lag]
         power *= shrink
-        tamed[lag] = power * theta[lag]
+        contracted[lag] = power * theta[lag]
 
 
 @kernel
@@ -148,13 +148,13 @@ def _has_poles_within(theta: Floats, radius: float, work: Floats) -> bool:
 
 @kernel
 def _predict(theta: Floats, memory: Memory, age: int) -> tuple[float, float]:
-    """The filtered increment of `age` steps ago, and the control's share of it."""
+    """The filtered increment of `age` steps ago, and the control's term in it."""
     order = len(theta) // 2
-    own = share = 0.0
+    autoregressive = control_term = 0.0
     for lag in range(order):
-        own -= theta[lag] * memory.outputs[age + 1 + lag]
-        share += theta[order + lag] * memory.inputs[age + lag]
-    return own + share, share
+        autoregressive -= theta[lag] * memory.outputs[age + 1 + lag]
+        control_term += theta[order + lag] * memory.inputs[age + lag]
+    return autoregressive + control_term, control_term
 
 
 @kernel
@@ -166,12 +166,12 @@ def _observe(memory: Memory, output: float, control: float) -> tuple[float, floa
     for lag in range(1, len(prefilter)):
         inputs[0] -= prefilter[lag] * inputs[lag]
         carried -= prefilter[lag] * outputs[lag]
-    predicted, share = _predict(memory.theta, memory, 0)
+    predicted, control_term = _predict(memory.theta, memory, 0)
     if math.isnan(output):
         output = latest[0] + predicted - carried
     outputs[0] = output - latest[0] + carried
     latest[0], latest[1] = output, control
-    return outputs[0] - predicted, share, output
+    return outputs[0] - predicted, control_term, output
 
 
 @kernel
@@ -189,14 +189,14 @@ def _learn(memory: Memory, work: Floats, weight: float, beta: float) -> float:
 @kernel
 def _keep_positive(theta: Floats, least: float) -> None:
     order = len(theta) // 2
-    settling, push = 1.0, 0.0  # F(1) and G(1)
+    f_at_one, g_at_one = 1.0, 0.0
     for lag in range(order):
         theta[order + lag] = max(theta[order + lag], 0.0)
-        settling += theta[lag]
-        push += theta[order + lag]
-    theta[0] += max(least / 4 - settling, 0.0)
+        f_at_one += theta[lag]
+        g_at_one += theta[order + lag]
+    theta[0] += max(least / 4 - f_at_one, 0.0)
     for lag in range(order):
-        theta[order + lag] += max(least - push, 0.0) / order
+        theta[order + lag] += max(least - g_at_one, 0.0) / order
 
 
 @kernel

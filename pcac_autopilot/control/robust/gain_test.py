@@ -1,4 +1,4 @@
-"""Tests whether a control still has the effect that its model says.
+"""Change detection: a CUSUM test of whether a control still has its model's gain.
 
 If the effect has become g times the model's, the identification error is (g - 1) times the
 control's share of the prediction, plus noise. That leaves one unknown where RLS has many, so a
@@ -17,9 +17,9 @@ from ..kernels.jit import bind, kernel
 _DEGREES_OF_FREEDOM = 6.0
 # No model predicts a large move exactly.
 _MODEL_ERROR = 0.3
-# Evidence fades by this much a step, and stops growing, so that it can be overturned.
-_FADING = 0.01
-_MOST_EVIDENCE = 30.0
+# The sums drift down by this much a step, and are capped, so that new data can overturn them.
+_DRIFT = 0.01
+_MAX_LOG_LIKELIHOOD_RATIO = 30.0
 
 
 class GainTest:
@@ -30,7 +30,7 @@ class GainTest:
         self._weigh = bind(_weigh, self._sums, np.array(gains), then=(0.0, 0.0, 0.0))
 
     def weigh(self, error: float, share: float, variance: float) -> tuple[float, float]:
-        """Takes one sample. Returns the evidence for a reversal, and for any other change."""
+        """Takes one sample. Returns the sums for a reversal, and for any other change."""
         return self._weigh(error, share, variance)
 
     def clear(self) -> None:
@@ -57,11 +57,15 @@ class GainFit:
         if energy == 0.0:
             return 1.0, math.inf
         change = shares @ errors / energy
-        left = errors - change * shares
-        variance = left @ left / len(left) + 1e-300
-        # A manoeuvre leaves errors that follow one another, and so count as fewer samples.
-        likeness = min(max(left[1:] @ left[:-1] / len(left) / variance, 0.0), 0.9)
-        return float(1.0 + change), math.sqrt(variance / energy * (1 + likeness) / (1 - likeness))
+        residuals = errors - change * shares
+        variance = residuals @ residuals / len(residuals) + 1e-300
+        # A manoeuvre leaves correlated residuals, which count as fewer samples.
+        autocorrelation = min(
+            max(residuals[1:] @ residuals[:-1] / len(residuals) / variance, 0.0), 0.9
+        )
+        return float(1.0 + change), math.sqrt(
+            variance / energy * (1 + autocorrelation) / (1 - autocorrelation)
+        )
 
 
 @kernel
@@ -71,15 +75,15 @@ def _weigh(
     scale = _DEGREES_OF_FREEDOM * (variance + (_MODEL_ERROR * share) ** 2)
     reversal = other = 0.0
     for i in range(len(gains)):
-        instead = error + (1.0 - gains[i]) * share
-        ratio = (scale + error * error) / (scale + instead * instead)
-        sums[i] = max(sums[i] + (_DEGREES_OF_FREEDOM + 1) / 2 * math.log(ratio) - _FADING, 0.0)
+        alternative_error = error + (1.0 - gains[i]) * share
+        ratio = (scale + error * error) / (scale + alternative_error * alternative_error)
+        sums[i] = max(sums[i] + (_DEGREES_OF_FREEDOM + 1) / 2 * math.log(ratio) - _DRIFT, 0.0)
         if gains[i] < 0.0:
             reversal = max(reversal, sums[i])
         else:
             other = max(other, sums[i])
     # All come down together, which keeps the lead of one over another.
-    surplus = max(reversal, other, _MOST_EVIDENCE) - _MOST_EVIDENCE
+    surplus = max(reversal, other, _MAX_LOG_LIKELIHOOD_RATIO) - _MAX_LOG_LIKELIHOOD_RATIO
     for i in range(len(gains)):
         sums[i] = max(sums[i] - surplus, 0.0)
     return reversal - surplus, other - surplus

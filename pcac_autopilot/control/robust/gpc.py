@@ -1,4 +1,4 @@
-"""MPC of a rate and of its integral, the angle, on an incremental model of the rate."""
+"""Generalised predictive control (GPC) of a rate and its integral, on a CARIMA model."""
 
 import math
 from collections.abc import Sequence
@@ -24,7 +24,7 @@ _EXCESS_PASSES = 3
 class TrackingError:
     """What a plan is to take to zero."""
 
-    angle: float  # less the wanted one
+    angle: float  # less its reference
     drift: float  # the angle changes at the rate plus this
     offset: float = 0.0  # of the control from its trim
     lowest: float = -math.inf  # soft limits on `angle`
@@ -45,7 +45,7 @@ class _Plan(NamedTuple):
 class RateMpc:
     """Minimises the weighted squares of the angle, its rate, the control's offset and its moves.
 
-    Moves are planned in blocks, each spread evenly over its steps, so that six unknowns cover a
+    Move blocking spreads each planned move evenly over its steps, so that six unknowns cover a
     long horizon.
     """
 
@@ -83,7 +83,7 @@ class RateMpc:
 
     def plan(
         self,
-        goal: TrackingError,
+        error: TrackingError,
         rate: float,
         control: float,
         pending: float,
@@ -95,9 +95,9 @@ class RateMpc:
         the angle, the rate and the offset, against 1 on a move.
         """
         self._realize(pending)
-        self._predict(goal.angle, rate + goal.drift, goal.offset)
+        self._predict(error.angle, rate + error.drift, error.offset)
         self._control[0] = control
-        if self._minimize(*weights, goal.lowest, goal.highest) and self._constraints.enforce():
+        if self._minimize(*weights, error.lowest, error.highest) and self._constraints.enforce():
             return float(self._moves[0])
         return math.nan
 
