@@ -9,7 +9,9 @@ is shown too, since OSQP is at its worst when many limits are active. Times are 
 
 import os
 
-os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"  # quickest for NumPy here
+from pcac_autopilot.threads import ONE_THREAD
+
+os.environ.update(ONE_THREAD)  # quickest for NumPy here
 
 import sys
 import time

@@ -1,4 +1,4 @@
-"""What a loop's coefficients say about the aircraft."""
+"""The poles and step response of a loop's ARX model."""
 
 from dataclasses import dataclass
 
@@ -9,15 +9,15 @@ from ..records import Floats
 
 
 @dataclass(frozen=True)
-class Model:
+class ArxModel:
     """y_k = -(F_1 y_{k-1} + ... + F_n y_{k-n}) + G_1 u_{k-1} + ... + G_n u_{k-n}."""
 
     f: Floats  # [F_1 ... F_n]
     g: Floats  # [G_1 ... G_n]
 
     @classmethod
-    def from_theta(cls, theta: Floats, order: int, outputs: int, inputs: int) -> "Model | None":
-        """None if the coefficients make no model. Biases do not change the dynamics."""
+    def from_theta(cls, theta: Floats, order: int, outputs: int, inputs: int) -> "ArxModel | None":
+        """None if the coefficients make no model."""
         size = order * outputs * (outputs + inputs)
         if not 0 < size <= len(theta) or not np.isfinite(theta[:size]).all():
             return None

@@ -6,11 +6,12 @@ from pathlib import Path
 
 from pydantic import ValidationError
 
+from ..actuation import MOVE_LIMITS
 from ..errors import InputError
 from ..files.loading import load_file
 from ..records import LoopStatus, Phase
 from ..signals import CONTROLS, AircraftState, Command, Controls
-from .config import MOVE_LIMITS, AutopilotConfig, SavedModel
+from .config import AutopilotConfig, SavedModel
 from .guidance.outer_loops import Guidance
 from .loops.adaptive import build_loop
 from .reference import Reference

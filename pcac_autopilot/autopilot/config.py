@@ -8,10 +8,8 @@ from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from ..files.loading import load_file
 from ..files.schema import KeyMistake, Section, beside_file, unknown
-from ..signals import Controls
 from .loops.tuning import TUNINGS
 
-MOVE_LIMITS = Controls(elevator=0.1, aileron=0.1, rudder=0.1, throttle=0.05)  # a step
 _REMEDY = "save the model again from a flight of this autopilot"
 
 

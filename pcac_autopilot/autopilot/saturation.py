@@ -4,14 +4,10 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from ..actuation import MISSES_BEFORE_FAILSAFE, trim_gain
 from ..control.kernels.limits import saturate
 from ..records import Applied, Event, Request
 from ..signals import CONTROLS, Controls
-
-# One missed request is a late message, and is ridden out; two are a fault.
-MISSES_BEFORE_FAILSAFE = 2
-# Long enough to average out gusts and manoeuvres, short enough to follow a change of trim.
-TRIM_MEMORY = 5.0  # s
 
 
 @dataclass(frozen=True)
@@ -33,10 +29,10 @@ class _Channel:
     requested: float
     pilot: float = math.nan
 
-    def move_towards(self, goal: float) -> None:
+    def move_towards(self, value: float) -> None:
         limits = self.limits
         self.position = saturate(
-            goal, self.position, limits.lower, limits.upper, limits.down, limits.up
+            value, self.position, limits.lower, limits.upper, limits.down, limits.up
         )
 
 
@@ -44,7 +40,7 @@ class Saturation:
     """Limits each control's magnitude, then its move, whoever asks: loop, pilot or failsafe.
 
     A control whose loop falls silent goes to its value in `safe`, or else to its recent mean,
-    which is the trim of an aircraft that nobody has described.
+    which estimates the trim.
     """
 
     def __init__(
@@ -65,7 +61,7 @@ class Saturation:
             self._channels[name] = _Channel(own, start, start, safe.get(name), start)
         self._lower = Controls(*(channel.limits.lower for channel in self._channels.values()))
         self._upper = Controls(*(channel.limits.upper for channel in self._channels.values()))
-        self._trim_gain = min(1.0, sample_time / TRIM_MEMORY)
+        self._trim_gain = trim_gain(sample_time)
         self._engaged = engaged
         self._resets = 0
         self._events: list[Event] = []
@@ -83,7 +79,7 @@ class Saturation:
             elif values:
                 self._follow(controls, values)
             elif self._misses[loop] >= MISSES_BEFORE_FAILSAFE:
-                self._go_safe(controls)
+                self._move_to_safe_values(controls)
                 failsafe += controls
         self.applied = self._record(failsafe)
         return self.applied
@@ -92,19 +88,19 @@ class Saturation:
         """Gives the controls to the loops."""
         if not self._engaged:
             self._engaged = True
-            self._say("engaged", "the autopilot has the controls")
+            self._add_event("engaged", "the autopilot has the controls")
 
     def disengage(self) -> None:
         """Holds the controls where they are until the pilot moves them."""
         if self._engaged:
             self._engaged = False
             self.pilot(Controls(math.nan, math.nan, math.nan, math.nan))
-            self._say("disengaged", "the pilot has the controls")
+            self._add_event("disengaged", "the pilot has the controls")
 
     def reset(self) -> None:
         """Tells every block to forget what it has learned."""
         self._resets += 1
-        self._say("reset", "the loops start afresh")
+        self._add_event("reset", "the loops start afresh")
 
     def pilot(self, controls: Controls) -> None:
         """The controls to follow while disengaged. A NaN holds that control."""
@@ -119,13 +115,15 @@ class Saturation:
         controls = self._loops[loop]
         if request and len(request.values) == len(controls) and math.isfinite(sum(request.values)):
             if self._misses[loop] >= MISSES_BEFORE_FAILSAFE:
-                self._say("recovered", f"loop {loop} drives {', '.join(controls)} again")
+                self._add_event("recovered", f"loop {loop} drives {', '.join(controls)} again")
             self._misses[loop] = 0
             return request.values
         self._misses[loop] += 1
         if self._misses[loop] == MISSES_BEFORE_FAILSAFE:
             cause = "has no state to fly on" if request else "is silent"
-            self._say("failsafe", f"loop {loop} {cause}: {', '.join(controls)} to the safe value")
+            self._add_event(
+                "failsafe", f"loop {loop} {cause}: {', '.join(controls)} to the safe value"
+            )
         return ()
 
     def _follow(self, controls: tuple[str, ...], values: tuple[float, ...]) -> None:
@@ -138,7 +136,7 @@ class Saturation:
     def _follow_pilot(self, controls: tuple[str, ...]) -> None:
         self._follow(controls, tuple(self._channels[name].pilot for name in controls))
 
-    def _go_safe(self, controls: tuple[str, ...]) -> None:
+    def _move_to_safe_values(self, controls: tuple[str, ...]) -> None:
         for name in controls:
             channel = self._channels[name]
             channel.move_towards(channel.trim if channel.safe is None else channel.safe)
@@ -155,5 +153,5 @@ class Saturation:
             self._resets,
         )
 
-    def _say(self, kind: str, text: str) -> None:
+    def _add_event(self, kind: str, text: str) -> None:
         self._events.append(Event(kind, "saturation", text))

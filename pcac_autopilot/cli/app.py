@@ -11,6 +11,7 @@ import typer
 from typer import Argument, Option
 
 from ..errors import InputError, RunError
+from ..threads import ONE_THREAD
 
 EXIT_FAILED = 1
 EXIT_BAD_INPUT = 2
@@ -130,9 +131,8 @@ def campaign(
 
 
 def main() -> None:
-    # The matrices are tiny, and every node or worker would start a thread for each core.
-    for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
-        os.environ.setdefault(variable, "1")
+    for variable, count in ONE_THREAD.items():
+        os.environ.setdefault(variable, count)
     if isinstance(sys.stdout, io.TextIOWrapper):  # an ASCII terminal, and a path with an accent
         sys.stdout.reconfigure(errors="backslashreplace")
     try:

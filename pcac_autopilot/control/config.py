@@ -2,14 +2,15 @@
 
 import math
 from collections.abc import Sequence
+from numbers import Real
 from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import ConfigDict, Field, model_validator
 
-from ..files.schema import KeyMistake, Section
+from ..files.schema import KeyMistake, Section, one_or_list
 from ..records import Floats
-from .values import AsList, Limit, Matrix, Vector, as_matrix, as_vector
+from .values import Limit, Matrix, Vector, as_matrix, as_vector
 
 MAX_CHANNELS = 32
 MAX_ORDER = 200
@@ -78,7 +79,7 @@ class PcacConfig(Tuning):
     """Number of measured outputs, y."""
     inputs: int = Field(ge=1, le=MAX_CHANNELS)
     """Number of controls, u."""
-    tracked: Annotated[Sequence[int], AsList] = ()
+    tracked: Annotated[Sequence[int], one_or_list(Real)] = ()
     """Indices of the outputs that follow the reference, in its order. Default: all."""
 
     @property

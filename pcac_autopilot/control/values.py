@@ -6,7 +6,7 @@ from numbers import Real
 from typing import Annotated, Any
 
 import numpy as np
-from pydantic import BeforeValidator, ValidatorFunctionWrapHandler, WrapValidator
+from pydantic import ValidatorFunctionWrapHandler, WrapValidator
 
 from ..files.schema import KeyMistake
 from ..records import Floats
@@ -48,13 +48,6 @@ def _nested(depth: int, infinite: bool = False) -> WrapValidator:
     return WrapValidator(validate)
 
 
-def _listed(value: Any) -> Any:
-    if isinstance(value, np.ndarray):
-        value = value.tolist()
-    return [value] if isinstance(value, Real) else value
-
-
-AsList = BeforeValidator(_listed)
 Vector = Annotated[float | Sequence[float], _nested(1)]
 Limit = Annotated[float | Sequence[float], _nested(1, infinite=True)]
 Matrix = Annotated[float | Sequence[float] | Sequence[Sequence[float]], _nested(2)]

@@ -5,9 +5,11 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import Annotated, Any
 
+import numpy as np
 from pydantic import (
     AfterValidator,
     BaseModel,
+    BeforeValidator,
     ConfigDict,
     ValidationInfo,
     model_validator,
@@ -59,6 +61,17 @@ def bare_keys_ask_for_defaults(data: Any, *keys: str) -> Any:
     if not isinstance(data, dict):
         return data
     return data | {key: {} for key in keys if data.get(key, False) in (None, True)}
+
+
+def one_or_list(*kinds: type) -> BeforeValidator:
+    """Lets a single value of one of `kinds` stand for a list of it."""
+
+    def listed(value: Any) -> Any:
+        if isinstance(value, np.ndarray):
+            value = value.tolist()
+        return [value] if isinstance(value, kinds) else value
+
+    return BeforeValidator(listed)
 
 
 class KeyMistake(ValueError):

@@ -8,6 +8,7 @@ from typing import Any
 from rclpy.qos import qos_profile_sensor_data
 from std_srvs.srv import Trigger
 
+from ..actuation import MISSES_BEFORE_FAILSAFE
 from ..autopilot.saturation import Saturation
 from ..bags.convert import to_record
 from ..records import Request
@@ -19,7 +20,6 @@ from .runtime.health import ERROR, OK, WARN, Health
 from .runtime.topics import message_class
 
 _STALL = 10.0  # s
-_GIVEN_UP = 2  # steps of silence after which the other loops are no longer held up
 
 
 class SaturationNode(FlightNode):
@@ -106,7 +106,9 @@ class SaturationNode(FlightNode):
             self._apply(self._saturation, self._step + 1)
 
     def _is_awaited(self, loop: str) -> bool:
-        return loop not in self._requests and self._answered[loop] >= self._step - _GIVEN_UP
+        """A loop that has been silent long enough for the failsafe holds up no other."""
+        silence = self._step - self._answered[loop]
+        return loop not in self._requests and silence <= MISSES_BEFORE_FAILSAFE
 
     def _apply(self, saturation: Saturation, step: int) -> None:
         failsafe = saturation.applied.failsafe

@@ -5,7 +5,7 @@ Each builder imports its own block, so that a node loads numba or JSBSim only if
 
 from typing import TYPE_CHECKING
 
-from ..autopilot.config import MOVE_LIMITS
+from ..actuation import MOVE_LIMITS
 from ..autopilot.loops.pid import PidLoop
 from ..autopilot.reference import Reference
 from ..autopilot.saturation import Limits, Saturation
@@ -13,7 +13,7 @@ from ..errors import InputError
 from ..plants.external.config import ExternalPlant
 from ..records import Applied, Loop, Targets
 from ..signals import ANGULAR, CONTROLS, SIGNALS, SURFACES, AircraftState, Command, Controls
-from .commands import Commands
+from .commands import CommandGenerator
 from .config import Scenario
 from .units import DEGREE
 from .wiring import loop_controls
@@ -42,8 +42,8 @@ def build_plant(scenario: Scenario) -> "Plant":
     return plant.build_plant(scenario.plant, scenario.sample_time, scenario.seed, scenario.stick)
 
 
-def build_commands(scenario: Scenario) -> Commands:
-    return Commands(scenario)
+def build_commands(scenario: Scenario) -> CommandGenerator:
+    return CommandGenerator(scenario)
 
 
 def build_guidance(scenario: Scenario) -> GuidanceBlock | None:

@@ -1,4 +1,4 @@
-"""The commands block: what the aircraft is asked to do at each step."""
+"""The command generator: what the aircraft is asked to do at each step."""
 
 import math
 
@@ -16,7 +16,7 @@ _CHUNK = 512
 _FEED_FORWARD = {"altitude": "climb_rate", "heading": "turn_rate"}
 
 
-class Commands:
+class CommandGenerator:
     """Plays the scenario's profiles and route, until an operator overrides them."""
 
     def __init__(self, scenario: Scenario) -> None:

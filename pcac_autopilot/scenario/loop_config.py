@@ -1,11 +1,11 @@
 """The schema of one of the paper's loops in a scenario."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
-from pydantic import AfterValidator, BeforeValidator, Field, ValidationError, model_validator
+from pydantic import AfterValidator, Field, ValidationError, model_validator
 
 from ..control.config import PcacConfig, Tuning
-from ..files.schema import KeyMistake, unknown
+from ..files.schema import KeyMistake, one_or_list, unknown
 from ..signals import CONTROLS, SIGNALS
 
 
@@ -21,11 +21,7 @@ def _names_from(choices: tuple[str, ...], what: str) -> AfterValidator:
     return AfterValidator(check)
 
 
-def _listed(value: Any) -> Any:
-    return [value] if isinstance(value, str) else value
-
-
-_Names = Annotated[tuple[str, ...], Field(min_length=1), BeforeValidator(_listed)]
+_Names = Annotated[tuple[str, ...], Field(min_length=1), one_or_list(str)]
 _Signals = Annotated[_Names, _names_from(SIGNALS, "signal")]
 
 

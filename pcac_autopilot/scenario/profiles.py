@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from ..files.schema import KeyMistake, Section
+from ..files.schema import KeyMistake, Section, one_or_list
 from ..records import Floats
 
 Size = Annotated[float, Field(ge=-1e6, le=1e6)]
@@ -56,10 +56,8 @@ class Segment(Section):
         return self.start if self.sine is None else math.inf
 
 
-def _as_segments(value: Any) -> Any:
-    if isinstance(value, int | float):
-        return [{"hold": value}]
-    return [value] if isinstance(value, dict) else value
+def _number_is_a_hold(value: Any) -> Any:
+    return {"hold": value} if isinstance(value, int | float) else value
 
 
 def _in_time_order(segments: tuple[Segment, ...]) -> tuple[Segment, ...]:
@@ -78,7 +76,8 @@ def _in_time_order(segments: tuple[Segment, ...]) -> tuple[Segment, ...]:
 Profile = Annotated[
     tuple[Segment, ...],
     Field(max_length=1000),
-    BeforeValidator(_as_segments),
+    one_or_list(dict),
+    BeforeValidator(_number_is_a_hold),  # before-validators run last to first
     AfterValidator(_in_time_order),
 ]
 

@@ -14,7 +14,7 @@ from support import made_up_flight as made_up
 from pcac_autopilot import read_flight
 from pcac_autopilot.analysis import verdict
 from pcac_autopilot.analysis.metrics import measure
-from pcac_autopilot.analysis.models import Model
+from pcac_autopilot.analysis.models import ArxModel
 from pcac_autopilot.analysis.plots.thinning import thin
 from pcac_autopilot.analysis.report import write_report
 from pcac_autopilot.errors import RunError
@@ -188,8 +188,8 @@ def test_thinning_draws_nothing_across_a_gap():
 
 def test_poles_and_step_response_are_those_of_the_transfer_function():
     denominator, numerator = [1, -1.2, 0.5], [0.3, 0.1]
-    bias = 7.0
-    model = Model.from_theta(np.array([*denominator[1:], *numerator, bias]), 2, 1, 1)
+    padding = np.nan  # as a table fills a short row
+    model = ArxModel.from_theta(np.array([*denominator[1:], *numerator, padding]), 2, 1, 1)
     np.testing.assert_allclose(np.sort(model.poles()), np.sort(np.roots(denominator)))
     _, (expected,) = signal.dstep((numerator, denominator, 1), n=21)
     np.testing.assert_allclose(model.step_response(0, 20), expected)
@@ -199,7 +199,7 @@ def test_a_model_with_several_channels_follows_the_papers_equation():
     chance = np.random.default_rng(0)
     f, g = 0.3 * chance.normal(size=(2, 2, 2)), chance.normal(size=(2, 2, 3))
     theta = np.r_[np.hstack(list(f)).ravel("F"), np.hstack(list(g)).ravel("F")]
-    model = Model.from_theta(theta, 2, 2, 3)
+    model = ArxModel.from_theta(theta, 2, 2, 3)
     y, u = [np.zeros(2)] * 2, [np.zeros(3)] + [np.array([0, 1, 0])] * 10
     for k in range(10):
         y.append(-f[0] @ y[-1] - f[1] @ y[-2] + g[0] @ u[k + 1] + g[1] @ u[k])

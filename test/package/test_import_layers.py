@@ -11,8 +11,8 @@ import pytest
 ROOT = Path(__file__).parents[2]
 MODULES = sorted((ROOT / "pcac_autopilot").rglob("*.py"))
 LAYERS = [
-    {"errors", "signals"},
-    {"records", "frames", "files"},
+    {"errors", "signals", "threads"},
+    {"records", "frames", "files", "actuation"},
     {"control"},
     {"autopilot", "plants"},
     {"scenario"},

@@ -5,13 +5,13 @@ import pytest
 from support.scenarios import autopilot, two_loops
 
 from pcac_autopilot import AircraftState
-from pcac_autopilot.scenario.commands import Commands
+from pcac_autopilot.scenario.commands import CommandGenerator
 
 FIRST = AircraftState(0.0, altitude=100.0, heading=1.0, airspeed=40.0, bank=0.0)
 
 
 def played(scenario, seconds):
-    commands = Commands(scenario)
+    commands = CommandGenerator(scenario)
     rows = [commands.step(step, FIRST) for step in range(round(seconds / 0.05) + 1)]
     return lambda name, time: rows[round(time / 0.05)].now(name)
 
@@ -51,7 +51,7 @@ def test_one_number_is_held():
 
 
 def test_the_preview_is_what_later_steps_command():
-    commands = Commands(two_loops("start: 1, end: 3", "start: 1, end: 50"))
+    commands = CommandGenerator(two_loops("start: 1, end: 3", "start: 1, end: 50"))
     rows = np.array([commands.step(step, FIRST).values.reshape(-1, 2) for step in range(1100)])
     assert rows.shape[1] == 41
     for ahead in (1, 40):
@@ -59,13 +59,13 @@ def test_the_preview_is_what_later_steps_command():
 
 
 def test_a_stale_first_sample_is_not_commanded():
-    commands = Commands(autopilot())
+    commands = CommandGenerator(autopilot())
     commands.step(0, AircraftState(0.0))
     assert commands.step(1, FIRST).now("altitude") == 100
 
 
 def test_an_operator_replaces_only_what_they_give():
-    commands = Commands(autopilot("commands: {altitude: {ramp: 10, end: 10}}"))
+    commands = CommandGenerator(autopilot("commands: {altitude: {ramp: 10, end: 10}}"))
     commands.step(0, FIRST)
     commands.override(300.0, math.nan, math.inf)
     targets = commands.step(1, FIRST)
@@ -73,7 +73,7 @@ def test_an_operator_replaces_only_what_they_give():
 
 
 def test_engaging_holds_what_the_pilot_was_flying_unless_told_otherwise():
-    commands = Commands(autopilot("commands: {altitude: {ramp: 10, start: 1, end: 11}}"))
+    commands = CommandGenerator(autopilot("commands: {altitude: {ramp: 10, start: 1, end: 11}}"))
     commands.step(0, FIRST)
     commands.override(math.nan, math.nan, 55.0)
     commands.engage()

@@ -13,9 +13,8 @@ from matplotlib.lines import Line2D
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ...records import Floats
-from ...signals import CONTROLS
 from ..flight import Flight, LoopLog
-from ..models import Model
+from ..models import ArxModel
 from ..units import control_unit, signal_unit, title, words
 from .canvas import (
     BOTTOM,
@@ -45,7 +44,7 @@ class _Moment(NamedTuple):
     label: str
     color: str
     loop: LoopLog
-    model: Model
+    model: ArxModel
 
 
 def loops(traces: Sequence[Trace]) -> Iterator[Plot]:
@@ -158,7 +157,7 @@ def _moments(having: Sequence[Trace], name: str, alone: bool) -> Iterator[_Momen
         rows = _telling_rows(trace.flight, loop) if alone else {len(loop.time) - 1: ""}
         for (row, why), color in zip(rows.items(), _MOMENT_COLORS[-len(rows) :], strict=True):
             sizes = loop.order, len(loop.outputs), len(loop.inputs)
-            if model := Model.from_theta(loop.theta[row], *sizes):
+            if model := ArxModel.from_theta(loop.theta[row], *sizes):
                 look = (
                     (f"{loop.time[row]:g} s{why}", color) if alone else (trace.label, trace.color)
                 )
@@ -197,9 +196,8 @@ def _draw_poles(sheet: Sheet, axes: Axes, moments: Sequence[_Moment]) -> None:
 def _draw_responses(sheet: Sheet, axes: Axes, moments: Sequence[_Moment], flight: Flight) -> str:
     """Returns the part of the caption that describes them."""
     outputs = moments[0].loop.outputs
-    inputs = list(dict.fromkeys(name for moment in moments for name in moment.loop.inputs))
+    controls = list(dict.fromkeys(name for moment in moments for name in moment.loop.inputs))
     output = next((name for name in outputs if name in flight.commanded), outputs[0])
-    controls = [name for name in inputs if name in CONTROLS] or inputs[:1]
     sizes = []
     # Earlier curves are wider, so that they show under later ones that agree.
     widths = np.linspace(1.1, 1.1 + 0.8 * min(len(moments) - 1, 3), len(moments))[::-1]

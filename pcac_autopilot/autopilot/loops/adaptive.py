@@ -1,12 +1,13 @@
-"""The autopilot's four loops: each gives one axis its rate, its goal and its control."""
+"""The autopilot's four loops: each gives one axis its rate, its tracking error and its control."""
 
 import math
 
 import numpy as np
 
+from ...actuation import MOVE_LIMITS
 from ...control.robust.gpc import TrackingError
 from ...records import Applied, LoopStatus, Phase, Request
-from ..config import MOVE_LIMITS, AutopilotConfig
+from ..config import AutopilotConfig
 from ..estimation.filters import clip
 from ..reference import Reference
 from ..timing import SAMPLE_TIME, is_gap
@@ -16,9 +17,9 @@ from .tuning import TUNINGS
 DEGREES = 180.0 / math.pi
 # A surface's moment grows as the airspeed squared, and the rate that it settles at as the airspeed.
 AIRSPEED_POWER = 1.5
-AIRSPEED_MEMORY = 1.5  # s
+AIRSPEED_TIME_CONSTANT = 1.5  # s
 RUDDER_TRIM = 0.2  # of full stick, either way
-RUDDER_TRIM_MEMORY = 10.0  # s
+RUDDER_TRIM_TIME_CONSTANT = 10.0  # s
 
 
 class AxisLoop:
@@ -32,11 +33,11 @@ class AxisLoop:
         self._resets: int | None = None
         self._time = math.nan
         saved = config.model.loops.get(name) if config.model else None
-        self._start_afresh(saved.theta if saved else None)
+        self._reset(saved.theta if saved else None)
         if saved and config.model and config.model.airspeed:
             self._model_airspeed = config.model.airspeed
 
-    def _start_afresh(self, theta: tuple[float, ...] | None) -> None:
+    def _reset(self, theta: tuple[float, ...] | None) -> None:
         tuning = self._tuning
         move_limit = getattr(MOVE_LIMITS, tuning.control) * max(tuning.stride - 1, 1)
         self.axis = Axis(tuning, theta, move_limit, self._delayed and tuning.stride == 1)
@@ -50,11 +51,11 @@ class AxisLoop:
     def step(self, reference: Reference, applied: Applied) -> Request:
         if applied.resets != self._resets:
             if self._resets is not None:
-                self._start_afresh(None)
+                self._reset(None)
             self._resets = applied.resets
         control = getattr(applied.controls, self._controls[0])
         if not (reference.usable and math.isfinite(control)):
-            self._coast(control)
+            self._skip_sample(control)
             return Request(self._controls, ())
         if reference.restarted or is_gap(self._time, reference.state.time):
             self._restart()
@@ -81,7 +82,7 @@ class AxisLoop:
             axis.solver_failures,
         )
 
-    def _coast(self, control: float) -> None:
+    def _skip_sample(self, control: float) -> None:
         """Keeps the history in step through a lost sample."""
 
     def _fly(self, reference: Reference, control: float, flying: bool) -> float:
@@ -89,34 +90,34 @@ class AxisLoop:
 
 
 class SurfaceLoop(AxisLoop):
-    """A loop whose control acts through the air, and so more strongly at speed."""
+    """A loop whose control acts through the air, so its gain is scheduled on airspeed."""
 
-    def _coast(self, control: float) -> None:
+    def _skip_sample(self, control: float) -> None:
         if self.axis.learner.model.samples and math.isfinite(control):
             self.axis.step(math.nan, False, control, None)
 
     def _fly(self, reference: Reference, control: float, flying: bool) -> float:
-        self._follow_airspeed(reference.state.airspeed)
-        rate, goal = self._aim(reference, control)
-        return self.axis.step(rate * DEGREES, reference.fresh, control, goal if flying else None)
+        self._schedule_gain(reference.state.airspeed)
+        rate, error = self._rate_and_error(reference, control)
+        return self.axis.step(rate * DEGREES, reference.fresh, control, error if flying else None)
 
-    def _follow_airspeed(self, airspeed: float) -> None:
+    def _schedule_gain(self, airspeed: float) -> None:
         if math.isnan(self._airspeed):
             self._airspeed = airspeed
             return
-        self._airspeed += SAMPLE_TIME / AIRSPEED_MEMORY * (airspeed - self._airspeed)
+        self._airspeed += SAMPLE_TIME / AIRSPEED_TIME_CONSTANT * (airspeed - self._airspeed)
         ratio = self._airspeed / self._model_airspeed
         if not 0.99 < ratio < 1.01:
             if math.isfinite(ratio):
                 self.axis.learner.rescale(ratio**AIRSPEED_POWER)
             self._model_airspeed = self._airspeed
 
-    def _aim(self, reference: Reference, control: float) -> tuple[float, TrackingError]:
-        """The rate to learn, in rad/s, and the goal, in degrees."""
+    def _rate_and_error(self, reference: Reference, control: float) -> tuple[float, TrackingError]:
+        """The rate to learn, in rad/s, and the tracking error, in degrees."""
         raise NotImplementedError
 
 
-def _attitude_goal(angle: float, wanted: float, drift: float, limit: float) -> TrackingError:
+def _attitude_error(angle: float, wanted: float, drift: float, limit: float) -> TrackingError:
     """An angle that is past its limit, in degrees, is only kept from going farther."""
     angle, wanted = angle * DEGREES, wanted * DEGREES
     lowest, highest = angle if angle < -limit else -limit, angle if angle > limit else limit
@@ -124,20 +125,20 @@ def _attitude_goal(angle: float, wanted: float, drift: float, limit: float) -> T
 
 
 class PitchLoop(SurfaceLoop):
-    def _aim(self, reference: Reference, control: float) -> tuple[float, TrackingError]:
+    def _rate_and_error(self, reference: Reference, control: float) -> tuple[float, TrackingError]:
         state, limit = reference.state, self._config.max_pitch_deg
         # In a turn, part of the body's pitch rate goes into heading.
         turning = state.pitch_rate * (math.cos(state.bank) - 1.0)
         turning -= state.yaw_rate * math.sin(state.bank)
-        return state.pitch_rate, _attitude_goal(state.pitch, reference.pitch, turning, limit)
+        return state.pitch_rate, _attitude_error(state.pitch, reference.pitch, turning, limit)
 
 
 class RollLoop(SurfaceLoop):
-    def _aim(self, reference: Reference, control: float) -> tuple[float, TrackingError]:
+    def _rate_and_error(self, reference: Reference, control: float) -> tuple[float, TrackingError]:
         state, limit = reference.state, self._config.max_bank_deg
         turning = state.pitch_rate * math.sin(state.bank) + state.yaw_rate * math.cos(state.bank)
         turning *= math.tan(clip(state.pitch, -1.0, 1.0))
-        return state.roll_rate, _attitude_goal(state.bank, reference.bank, turning, limit)
+        return state.roll_rate, _attitude_error(state.bank, reference.bank, turning, limit)
 
 
 class YawLoop(SurfaceLoop):
@@ -147,12 +148,12 @@ class YawLoop(SurfaceLoop):
         super()._restart()
         self._trim = self._first_trim = math.nan
 
-    def _aim(self, reference: Reference, control: float) -> tuple[float, TrackingError]:
+    def _rate_and_error(self, reference: Reference, control: float) -> tuple[float, TrackingError]:
         if math.isnan(self._trim):
             self._trim = self._first_trim = control
         if self.axis.learner.is_usable(0.0):
             near = clip(control, self._first_trim - RUDDER_TRIM, self._first_trim + RUDDER_TRIM)
-            self._trim += SAMPLE_TIME / RUDDER_TRIM_MEMORY * (near - self._trim)
+            self._trim += SAMPLE_TIME / RUDDER_TRIM_TIME_CONSTANT * (near - self._trim)
         error = TrackingError(0.0, 0.0, control - self._trim)
         return reference.state.yaw_rate - reference.yaw_rate, error
 
@@ -165,25 +166,25 @@ class SpeedLoop(AxisLoop):
         self._accelerations: list[float] = []
         self._throttles: list[float] = []
         self._request = math.nan
-        self._blind = False
+        self._no_airspeed = False
 
     @property
     def phase(self) -> Phase:
-        return "failed" if self._blind else super().phase
+        return "failed" if self._no_airspeed else super().phase
 
     def _fly(self, reference: Reference, control: float, flying: bool) -> float:
-        self._blind = math.isnan(reference.airspeed_error)
-        flying = flying and not self._blind
+        self._no_airspeed = math.isnan(reference.airspeed_error)
+        flying = flying and not self._no_airspeed
         if not flying or math.isnan(self._request):
             self._request = control
         self._accelerations.append(reference.state.forward_accel)
         self._throttles.append(control)
         stride = self._tuning.stride
         if len(self._throttles) == stride:
-            goal = TrackingError(reference.airspeed_error, -reference.forward_accel)
+            error = TrackingError(reference.airspeed_error, -reference.forward_accel)
             means = sum(self._accelerations) / stride, sum(self._throttles) / stride
             self._accelerations, self._throttles = [], []
-            request = self.axis.step(means[0], True, means[1], goal if flying else None)
+            request = self.axis.step(means[0], True, means[1], error if flying else None)
             self._request = request if flying else control
         return self._request
 

@@ -12,7 +12,8 @@ from ...errors import InputError, RunError
 from ...records import Event
 from ...scenario.config import Scenario
 from ...scenario.loading import scenario_text
-from ..runtime.process import BAD_INPUT, FAILED, ONE_THREAD
+from ...threads import ONE_THREAD
+from ..runtime.process import BAD_INPUT, FAILED
 from . import claims
 from .board import VARIABLE, Board
 from .node_list import NodeSpec, clean_namespace, node_list

@@ -12,6 +12,7 @@ from types import FrameType
 from typing import TYPE_CHECKING
 
 from ...errors import InputError, RunError
+from ...threads import ONE_THREAD
 
 if TYPE_CHECKING:
     from ...records import Event
@@ -19,9 +20,6 @@ if TYPE_CHECKING:
     from .base import FlightNode
 
 WriteResults = Callable[[Path, "Event"], None]
-
-# The matrices are small and the nodes many: BLAS threads would only fight for the cores.
-ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL", "NUMBA")}
 
 # The kinds of note that a node leaves on the board as it goes.
 BAD_INPUT, FAILED, SIGNALLED = "bad input", "failed", "signalled"

@@ -3,29 +3,28 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import astuple
 
+from ...actuation import MISSES_BEFORE_FAILSAFE, MOVE_LIMITS, trim_gain
 from ...signals import CONTROLS, Controls
 from .config import Output
 
-# These repeat the saturation's failsafe, for when the saturation itself is what has failed.
-MISSES_BEFORE_FAILSAFE = 2
-TRIM_MEMORY = 5.0  # s
-OWN_MOVES = Controls(elevator=0.1, aileron=0.1, rudder=0.1, throttle=0.05)  # a step
-
 
 class Actuators:
-    """Holds each step's controls until its tick, and goes to safe values if none come."""
+    """Holds each step's controls until its tick, and goes to safe values if none come.
+
+    This is the saturation's failsafe again, for when the saturation itself has failed.
+    """
 
     def __init__(self, handover: Controls, safe: Mapping[str, float], sample_time: float) -> None:
         self.controls = handover
         self._handover = handover
         self._safe = safe
         self._trim = dict(zip(CONTROLS, astuple(handover), strict=True))
-        self._trim_gain = min(1.0, sample_time / TRIM_MEMORY)
+        self._trim_gain = trim_gain(sample_time)
         self._latest = (0, handover)
         self._step = -1
         self._misses = 0
         self._before_tick = handover
-        self._on_its_own = False
+        self._off_command = False
         self._parked = True
 
     @property
@@ -45,8 +44,8 @@ class Actuators:
         else:
             self._misses += 1
             if self.abandoned:
-                self._on_its_own = True
-                self.controls = _moved(self.controls, self.safe)
+                self._off_command = True
+                self.controls = _move_limited(self.controls, self.safe)
         if not self.abandoned:
             for name, trim in self._trim.items():
                 self._trim[name] += self._trim_gain * (getattr(self.controls, name) - trim)
@@ -54,14 +53,14 @@ class Actuators:
 
     def park(self) -> Controls:
         """The hand-over controls, for an aircraft that is not yet the autopilot's to fly."""
-        self._on_its_own = self._parked = True
+        self._off_command = self._parked = True
         self._misses = 0
-        self.controls = _moved(self.controls, self._handover)
+        self.controls = _move_limited(self.controls, self._handover)
         return self.controls
 
     def take(self, step: int, controls: Controls) -> Controls | None:
         """Takes the controls of `step`; returns what to send at once if their tick has passed."""
-        if not _possible(controls) or step < self._latest[0]:
+        if not _in_range(controls) or step < self._latest[0]:
             return None
         self._latest = (step, controls)
         if self._parked or not self._step - MISSES_BEFORE_FAILSAFE < step <= self._step:
@@ -71,10 +70,12 @@ class Actuators:
         return None if self.controls == sent else self.controls
 
     def _follow(self, controls: Controls) -> None:
-        """After moving on its own, it closes the distance at its own pace, with no jump."""
+        """After a failsafe or parking, it returns within the move limits, with no jump."""
         self._misses = 0
-        self.controls = _moved(self._before_tick, controls) if self._on_its_own else controls
-        self._on_its_own = self.controls != controls
+        self.controls = (
+            _move_limited(self._before_tick, controls) if self._off_command else controls
+        )
+        self._off_command = self.controls != controls
 
 
 def mix(output: Output, controls: Controls) -> float:
@@ -92,11 +93,11 @@ def arrays(outputs: Iterable[Output], controls: Controls) -> dict[str, list[floa
     return filled
 
 
-def _possible(controls: Controls) -> bool:
+def _in_range(controls: Controls) -> bool:
     surfaces = (controls.elevator, controls.aileron, controls.rudder)
     return all(-1 <= surface <= 1 for surface in surfaces) and 0 <= controls.throttle <= 1
 
 
-def _moved(start: Controls, goal: Controls) -> Controls:
-    channels = zip(astuple(start), astuple(goal), astuple(OWN_MOVES), strict=True)
+def _move_limited(start: Controls, end: Controls) -> Controls:
+    channels = zip(astuple(start), astuple(end), astuple(MOVE_LIMITS), strict=True)
     return Controls(*(max(at - move, min(at + move, to)) for at, to, move in channels))

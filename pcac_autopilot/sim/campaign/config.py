@@ -6,7 +6,13 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
 
-from ...files.schema import KeyMistake, Section, bare_keys_ask_for_defaults, beside_file
+from ...files.schema import (
+    KeyMistake,
+    Section,
+    bare_keys_ask_for_defaults,
+    beside_file,
+    one_or_list,
+)
 from ...files.shipped import find_file
 from ...scenario.config import Scenario
 from ...scenario.loading import aircraft_path_or_name, load_scenario
@@ -110,10 +116,6 @@ def _empty_is_default(entries: Any) -> Any:
     return bare_keys_ask_for_defaults(entries, *entries) if isinstance(entries, dict) else entries
 
 
-def _one_is_a_list(value: Any) -> Any:
-    return [value] if isinstance(value, str | int) else value
-
-
 class Campaign(Section):
     """Every aircraft in every condition, with every seed and every controller."""
 
@@ -125,9 +127,9 @@ class Campaign(Section):
     """Shown by `pcac list` and in the summary."""
     scenario: Scenario
     """The flight: a shipped name, a file, or the scenario itself."""
-    aircraft: Annotated[tuple[Aircraft, ...], BeforeValidator(_one_is_a_list)] = Field(min_length=1)
+    aircraft: Annotated[tuple[Aircraft, ...], one_or_list(str, int)] = Field(min_length=1)
     """Each takes the place of the scenario's."""
-    seeds: Annotated[tuple[Seed, ...], BeforeValidator(_one_is_a_list)] = Field((0,), min_length=1)
+    seeds: Annotated[tuple[Seed, ...], one_or_list(str, int)] = Field((0,), min_length=1)
     """A list."""
     conditions: Annotated[dict[str, Condition], BeforeValidator(_empty_is_default)] = Field(
         default_factory=lambda: {"nominal": Condition()}, min_length=1
