@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from .signals import Controls
 
 Floats = NDArray[np.float64]
+Indices = NDArray[np.int64]
 Phase = Literal["learning", "tracking", "relearning", "failed"]
 Outcome = Literal["completed", "lost", "interrupted"]
 

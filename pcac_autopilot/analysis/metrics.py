@@ -6,8 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ..bags.reading.table import Indices
-from ..records import Floats
+from ..records import Floats, Indices
 from ..signals import CONTROLS
 from .flight import Flags, Flight, LoopLog
 from .units import signal_unit

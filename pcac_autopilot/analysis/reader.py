@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from ..autopilot.timing import SAMPLE_TIME
-from ..bags.reading.table import Indices, Table
+from ..bags.reading.table import Table
 from ..errors import InputError
 from ..files.document import parse
-from ..records import Floats
+from ..records import Floats, Indices
 from ..signals import CONTROLS, POSITION, SIGNALS, SURFACES
 from .flight import Flags, Flight, LoopLog, TimedEvent
 from .recorded import Recorded, read_one

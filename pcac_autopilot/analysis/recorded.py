@@ -13,8 +13,9 @@ from ..bags import definitions
 from ..bags.definitions import PACKAGE
 from ..bags.reading.bag import read_bag
 from ..bags.reading.contents import STRING, Contents, Topic
-from ..bags.reading.table import Indices, Table, decode
+from ..bags.reading.table import Table, decode
 from ..errors import InputError
+from ..records import Indices
 
 _TYPES = {
     "scenario": STRING,

@@ -6,10 +6,9 @@ import numpy as np
 
 from ..autopilot.reference import Reference
 from ..bags.convert import to_record
-from ..bags.reading.table import Indices
 from ..errors import InputError
 from ..files.loading import load_text
-from ..records import Applied, Targets
+from ..records import Applied, Indices, Targets
 from ..scenario import wiring
 from ..scenario.config import Scenario
 from ..signals import AircraftState

@@ -1,6 +1,5 @@
 """The recorder node: every message of the flight, as it was sent, into a rosbag2."""
 
-import struct
 import time
 from collections.abc import Callable
 from functools import partial
@@ -8,6 +7,7 @@ from pathlib import Path
 
 from std_msgs.msg import UInt64
 
+from ..bags.cdr import decode, pack_string, stamp_of, step_of
 from ..bags.convert import stamp_ns
 from ..bags.standard import as_fields
 from ..bags.writing.writer import LATCHED, BagWriter
@@ -17,9 +17,8 @@ from ..records import Event
 from ..signals import AircraftState
 from .runtime import topics
 from .runtime.base import TICK, FlightNode
-from .runtime.decoding import decode, step_of
 
-_STAMP_OFFSETS = {"odom": 4, "/clock": 4, "/tf": 8}  # of the messages that carry no step
+_WITHOUT_STEP = ("odom", "/clock", "/tf")
 _FLUSH_INTERVAL = 0.25  # s
 _SPARE_DEPTH = 16  # for a slow disk, and for the other aircraft on /tf
 _LOCKSTEP_PATIENCE = 15.0  # s after the ending, for messages that are sure to come
@@ -102,8 +101,8 @@ class RecorderNode(FlightNode):
 
     def _body_frame(self) -> bytes:
         anywhere = to_odometry(AircraftState(0.0))
-        name = as_fields(self.types["odom"], anywhere, self.get_namespace()).child_frame_id.encode()
-        return struct.pack("<I", len(name) + 1) + name + b"\0"
+        odometry = as_fields(self.types["odom"], anywhere, self.get_namespace())
+        return pack_string(odometry.child_frame_id)
 
     def _take_transform(self, body_frame: bytes, data: bytes) -> None:
         if body_frame in data:  # and not another aircraft's
@@ -154,7 +153,6 @@ class RecorderNode(FlightNode):
     def _step_of(self, topic: str, data: bytes) -> int:
         if topic in LATCHED:
             return 0
-        if topic in _STAMP_OFFSETS:
-            seconds, nanoseconds = struct.unpack_from("<iI", data, _STAMP_OFFSETS[topic])
-            return round((seconds + nanoseconds * 1e-9) / self.scenario.sample_time)
+        if topic in _WITHOUT_STEP:
+            return round(stamp_of(self.types[topic], data) / self.scenario.sample_time)
         return step_of(data)

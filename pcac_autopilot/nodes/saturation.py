@@ -10,12 +10,12 @@ from std_srvs.srv import Trigger
 
 from ..actuation import MISSES_BEFORE_FAILSAFE
 from ..autopilot.saturation import Saturation
+from ..bags.cdr import decode
 from ..bags.convert import to_record
 from ..records import Request
 from ..scenario import blocks, wiring
 from ..signals import AircraftState, Controls
 from .runtime.base import FlightNode
-from .runtime.decoding import decode
 from .runtime.health import ERROR, OK, WARN, Health
 from .runtime.topics import message_class
 

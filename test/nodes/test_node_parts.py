@@ -1,46 +1,18 @@
 """The parts of the nodes that need no ROS."""
 
-import dataclasses
 from contextlib import closing
 
-import numpy as np
 import pytest
 from support import scenarios
 
 from pcac_autopilot import InputError
-from pcac_autopilot.bags import cdr
 from pcac_autopilot.errors import RunError
 from pcac_autopilot.nodes.launching import claims
 from pcac_autopilot.nodes.launching.availability import why_no_ros
 from pcac_autopilot.nodes.launching.node_list import clean_namespace, node_list
 from pcac_autopilot.nodes.launching.run import Run
-from pcac_autopilot.nodes.runtime.decoding import decode, step_of
 from pcac_autopilot.nodes.runtime.steps import Gatherer
-from pcac_autopilot.records import Applied, Event, Request, Targets
 from pcac_autopilot.scenario.loading import load_scenario
-from pcac_autopilot.signals import AircraftState, Controls
-
-
-@pytest.mark.parametrize(
-    "record",
-    [
-        AircraftState(1.5, altitude=3.0),
-        Applied(
-            *[Controls(n, 0.5, -0.25, 1.0) for n in (1.0, 2.0, 3.0, 4.0)], False, ("a", "bc"), 9
-        ),
-        Request(("elevator", "throttle"), (0.25, -1.0)),
-        Request(("rudder",), ()),
-        Targets(("altitude", "bank"), np.arange(6.0)),
-        Event("fault", "plant", "d\xe9faut"),
-    ],
-    ids=lambda record: type(record).__name__,
-)
-def test_decoding_undoes_encoding(record):
-    kind = type(record)
-    data = cdr.encode(f"pcac_autopilot/msg/{kind.__name__}", record, 2**40, 12_000_000_345)
-    step, decoded, time_ns = decode(kind, data)
-    assert (step, step_of(data), time_ns) == (2**40, 2**40, 12_000_000_345)
-    np.testing.assert_equal(dataclasses.asdict(decoded), dataclasses.asdict(record))
 
 
 def test_a_step_is_acted_on_once_whole_and_a_broken_one_is_not_waited_for():

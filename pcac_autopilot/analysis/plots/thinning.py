@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from ...bags.reading.table import Indices
-from ...records import Floats
+from ...records import Floats, Indices
 
 BINS = 700  # about one to a pixel of the page
 # A diverged simulation can give numbers whose differences overflow on the way to the page.

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import zstandard
 
-from ..cdr import LITTLE_ENDIAN
+from ..cdr import body_of
 from ..definitions import PACKAGE
 
 STRING = "std_msgs/msg/String"
@@ -49,9 +49,9 @@ class Contents:
             return
         if message[:4] == _ZSTD:  # ros2 bag record --compression-mode message
             message = _decompressed(message)
-        if message[:2] == LITTLE_ENDIAN[:2]:
-            length = max(0, len(message) - 4)
-            topic.data += message[4:] + bytes(-length % 8)
+        if (body := body_of(message)) is not None:
+            length = len(body)
+            topic.data += body + bytes(-length % 8)
             topic.lengths.append(length)
             topic.order.append(self._kept)
             self._kept += 1

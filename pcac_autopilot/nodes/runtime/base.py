@@ -20,7 +20,6 @@ from ...scenario.loading import scenario_text
 from ..launching.board import Board
 from . import topics
 from .arguments import Given
-from .decoding import decode
 from .health import Health, HealthReporter
 from .parameters import described, read_parameters
 from .process import SIGNALLED
@@ -89,7 +88,7 @@ class FlightNode(Node):
 
     def listen(self) -> None:
         """Subscribes to what concerns the flight as a whole."""
-        self.subscribe("events", lambda data: self.on_event(decode(Event, data)[1]))
+        self.subscribe("events", lambda data: self.on_event(cdr.decode(Event, data)[1]))
         if not self.board:  # started by hand, so perhaps with other parameters than the rest
             self.subscribe("scenario", self.compare_scenario)
 
@@ -116,7 +115,7 @@ class FlightNode(Node):
 
         def deliver(data: bytes) -> None:
             self._health.heard(topic)
-            callback(*decode(kind, data))
+            callback(*cdr.decode(kind, data))
 
         self.subscribe(topic, deliver)
         if not self.board:  # else whatever started the nodes watches over the sender

@@ -1,9 +1,8 @@
-"""Reads records straight from CDR, as `recording.cdr` writes them.
+"""Reads one record at a time straight from CDR, for the nodes.
 
 rclpy's message objects cost more to build than a control step does to compute.
 """
 
-import itertools
 import struct
 from collections.abc import Callable
 from functools import cache, lru_cache
@@ -11,11 +10,11 @@ from typing import Any, get_origin, get_type_hints
 
 import numpy as np
 
-from ...bags.definitions import CODES, HEADER, PACKAGE, Field, fields
+from ..definitions import HEADER, PACKAGE, Field, fields
+from .wire import COUNT, PREFIX, STAMP, STEP, number_runs, unpack_string
 
-_PREFIX = 4  # bytes that name the byte order; alignment counts from their end
-_COUNT = struct.Struct("<I")
-_HEADER = struct.Struct("<iII")
+_BODY = len(PREFIX)
+_HEADER = struct.Struct(STAMP.format + "I")  # and the length of the frame's name
 
 # Reads at an offset, adds what it read to the values by field name, and returns the next offset.
 _Get = Callable[[bytes, int, dict[str, Any]], int]
@@ -23,22 +22,29 @@ _Get = Callable[[bytes, int, dict[str, Any]], int]
 
 def decode(kind: type, data: bytes) -> tuple[int, Any, int]:
     """The step, the record and the stamp of the message that is named as `kind` is."""
-    step, record, time_ns, _ = _reader(kind)(data[_PREFIX:], 0)
+    step, record, time_ns, _ = _reader(kind)(data[_BODY:], 0)
     return step, record, time_ns
 
 
 def step_of(data: bytes) -> int:
     """Of any message that begins with a header and a step."""
     values: dict[str, Any] = {}
-    at = _get_header(data[_PREFIX:], 0, values)
-    return int(struct.unpack_from("<Q", data, _PREFIX + at + -at % 8)[0])
+    at = _get_header(data[_BODY:], 0, values)
+    return int(STEP.unpack_from(data, _BODY + at + -at % 8)[0])
+
+
+def stamp_of(type_name: str, data: bytes) -> float:
+    """In seconds, of a message that begins with a stamp or with a sequence of such messages."""
+    at = _BODY + (COUNT.size if fields(type_name)[0].many else 0)
+    seconds, nanoseconds = STAMP.unpack_from(data, at)
+    return float(seconds + nanoseconds * 1e-9)
 
 
 @cache
 def _reader(kind: type) -> Callable[[bytes, int], tuple[int, Any, int, int]]:
     hints = get_type_hints(kind)
     plan: list[_Get] = []
-    for code, run in itertools.groupby(fields(PACKAGE + kind.__name__), _number_code):
+    for code, run in number_runs(fields(PACKAGE + kind.__name__)):
         if code:
             plan.append(_numbers(code, [field.name for field in run]))
         else:
@@ -52,10 +58,6 @@ def _reader(kind: type) -> Callable[[bytes, int], tuple[int, Any, int, int]]:
         return step, kind(**values), time_ns, at
 
     return read
-
-
-def _number_code(field: Field) -> str:
-    return "" if field.many else CODES.get(field.type, "")
 
 
 def _numbers(code: str, names: list[str]) -> _Get:
@@ -79,14 +81,14 @@ def _other(field: Field, hint: Any) -> _Get:
         return at
 
     def get_text(data: bytes, at: int, values: dict[str, Any]) -> int:
-        values[name], at = _text(data, at)
+        values[name], at = unpack_string(data, at)
         return at
 
     def get_texts(data: bytes, at: int, values: dict[str, Any]) -> int:
         count, at = _count(data, at)
         texts = []
         for _ in range(count):
-            text, at = _text(data, at)
+            text, at = unpack_string(data, at)
             texts.append(text)
         values[name] = tuple(texts)
         return at
@@ -115,12 +117,7 @@ def _get_header(data: bytes, at: int, values: dict[str, Any]) -> int:
 
 def _count(data: bytes, at: int) -> tuple[int, int]:
     at += -at % 4
-    return _COUNT.unpack_from(data, at)[0], at + 4
-
-
-def _text(data: bytes, at: int) -> tuple[str, int]:
-    length, at = _count(data, at)
-    return data[at : at + length - 1].decode(errors="replace"), at + length
+    return COUNT.unpack_from(data, at)[0], at + 4
 
 
 @lru_cache(maxsize=16)
