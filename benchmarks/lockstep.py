@@ -11,7 +11,7 @@ from pathlib import Path
 import psutil
 
 from pcac_autopilot.nodes.launching import supervisor
-from pcac_autopilot.nodes.launching.board import VARIABLE, Board
+from pcac_autopilot.nodes.runtime.board import VARIABLE, Board
 from pcac_autopilot.scenario.loading import load_scenario
 
 RUNS = 3

@@ -25,7 +25,7 @@ import rclpy
 import yaml
 from pcac_autopilot.msg import Applied
 
-from pcac_autopilot.nodes.launching import claims
+from pcac_autopilot.nodes.runtime import claims
 from pcac_autopilot.signals import CONTROLS
 
 TESTS = Path(__file__).resolve().parents[1] / "test"

@@ -1,7 +1,7 @@
 """Flies the scenario cessna."""
 
 from launch import LaunchDescription
-from pcac_autopilot.nodes.launching.description import flight_description
+from pcac_autopilot.nodes.launching import flight_description
 
 
 def generate_launch_description() -> LaunchDescription:

@@ -1,7 +1,7 @@
 """Starts Gazebo Harmonic, its bridge and the autopilot."""
 
 from launch import LaunchDescription
-from pcac_autopilot.nodes.launching.gazebo import gazebo_description
+from pcac_autopilot.nodes.launching import gazebo_description
 
 
 def generate_launch_description() -> LaunchDescription:

@@ -1,5 +1,8 @@
 """The errors that reach users as one message with no traceback."""
 
+EXIT_FAILED = 1
+EXIT_BAD_INPUT = 2
+
 
 class InputError(ValueError):
     """A file, argument or setting cannot be used. The text names the cause and the remedy."""
@@ -7,3 +10,7 @@ class InputError(ValueError):
 
 class RunError(RuntimeError):
     """Valid input could not be carried out, as when a disk is full or a node dies."""
+
+
+def exit_status(error: InputError | RunError) -> int:
+    return EXIT_BAD_INPUT if isinstance(error, InputError) else EXIT_FAILED

@@ -10,11 +10,8 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
-from ..errors import InputError, RunError
+from ..errors import EXIT_FAILED, InputError, RunError, exit_status
 from ..threads import ONE_THREAD
-
-EXIT_FAILED = 1
-EXIT_BAD_INPUT = 2
 
 app = typer.Typer(
     help="Fly a fixed-wing aircraft with predictive cost adaptive control, and study the flight.",
@@ -39,7 +36,7 @@ Namespace = Annotated[str | None, Option(help="Which aircraft, in a bag that hol
 @app.command("list")
 def list_shipped() -> None:
     """Show the shipped scenarios, campaigns and aircraft."""
-    from .browsing import show_shipped
+    from .list import show_shipped
 
     show_shipped()
 
@@ -49,7 +46,7 @@ def check(
     file: Annotated[str, Argument(metavar="FILE", help="A scenario file, or a shipped name.")],
 ) -> None:
     """Validate a scenario, and trim its aircraft."""
-    from .browsing import check_scenario
+    from .check import check_scenario
 
     check_scenario(file)
 
@@ -67,7 +64,7 @@ def fly(
 ) -> None:
     """Fly a scenario, and write its bag, summary.json and report.html."""
     from ..scenario.loading import load_scenario
-    from .flying import fly_scenario
+    from .fly import fly_scenario
 
     loaded = load_scenario(scenario, seed, aircraft, model)
     if not fly_scenario(loaded, engine and engine.value, out, realtime, namespace):
@@ -82,7 +79,7 @@ def report(
     namespace: Namespace = None,
 ) -> None:
     """Write one HTML page that explains a flight."""
-    from .studying import write_report
+    from .report import write_report
 
     write_report(bags, out, figures, namespace)
 
@@ -94,7 +91,7 @@ def export(
     namespace: Namespace = None,
 ) -> None:
     """Write a flight as a table."""
-    from .studying import export_table
+    from .export import export_table
 
     export_table(bag, csv, namespace)
 
@@ -108,7 +105,7 @@ def replay(
     namespace: Namespace = None,
 ) -> None:
     """Run fresh loops on the recorded inputs, and compare their requests."""
-    from .studying import compare_settings, replay_requests
+    from .replay import compare_settings, replay_requests
 
     if scenario is not None:
         compare_settings(bag, scenario, namespace)
@@ -124,7 +121,7 @@ def campaign(
     scheduler: Annotated[str | None, Option(help="A Dask scheduler's address.")] = None,
 ) -> None:
     """Fly aircraft x conditions x seeds x controllers, into one table."""
-    from .campaigning import fly_campaign
+    from .campaign import fly_campaign
 
     if not fly_campaign(file, out, jobs, scheduler):
         raise typer.Exit(EXIT_FAILED)
@@ -141,4 +138,4 @@ def main() -> None:
         from .console import warn
 
         warn(str(error), "error")
-        sys.exit(EXIT_BAD_INPUT if isinstance(error, InputError) else EXIT_FAILED)
+        sys.exit(exit_status(error))

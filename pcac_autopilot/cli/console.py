@@ -33,6 +33,11 @@ def warn(text: str, label: str = "note") -> None:
     _console(stderr=True).print(f"{label}: {_printable(text)}", soft_wrap=True)
 
 
+def show_notes(notes: Iterable[str]) -> None:
+    for note in notes:
+        warn(note)
+
+
 def show_table(columns: Sequence[str], rows: Iterable[Sequence[str]], numeric: bool = True) -> None:
     """With `numeric`, every column but the first is aligned right."""
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False)

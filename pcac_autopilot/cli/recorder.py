@@ -1,4 +1,4 @@
-"""The recorder's program: the node, and then the report that `pcac fly` also writes."""
+"""`ros2 run pcac_autopilot recorder`: the node, then the report that `pcac fly` also writes."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING

@@ -15,22 +15,22 @@ from ..plants.external.config import ExternalPlant
 from ..plants.external.stream import NEVER_ARRIVED
 from ..records import Applied, Targets
 from ..scenario.referee import Referee
-from .runtime.adapter_messages import Outlets, read_imu, read_odometry, stamp_of
+from .runtime.adapter_messages import ActuatorPublishers, read_imu, read_odometry, stamp_of
 from .runtime.base import FlightNode
 from .runtime.health import ERROR, OK, WARN, Health
 
 
 class AdapterNode(FlightNode):
-    shows = ("record", "duration", "sample_time", "plant", "failsafe", "lost")
+    shown_parameters = ("record", "duration", "sample_time", "plant", "failsafe", "lost")
 
     def start(self) -> None:
-        self._config = config = self._on_its_clock(self._external_plant())
+        self._config = config = self._with_sim_time(self._external_plant())
         self._adapter = Adapter(config, self.scenario.sample_time, self.scenario.failsafe)
-        self._outlets = Outlets(self, config.outputs)
+        self._actuator_publishers = ActuatorPublishers(self, config.outputs)
         self._referee = Referee(self.scenario)
         self._targets = Targets(("altitude",), np.array([math.nan]))
-        self._crew_ready = False
-        self._troubles: list[str] = []
+        self._others_ready = False
+        self._problems: list[str] = []
         self._listen_to_aircraft(config)
         self.receive("applied", Applied, self._on_applied)
         self.receive("command", Targets, self._on_targets)
@@ -42,7 +42,7 @@ class AdapterNode(FlightNode):
     def close(self) -> None:
         """An actuator keeps its last command, which must not be the middle of a manoeuvre."""
         if self._adapter.flying:
-            self._outlets.send(self._adapter.actuators.safe)
+            self._actuator_publishers.send(self._adapter.actuators.safe)
 
     def health(self) -> Health:
         adapter, now = self._adapter, self._now()
@@ -53,7 +53,7 @@ class AdapterNode(FlightNode):
         if errors or warnings:
             level = ERROR if errors and adapter.step >= 0 else WARN
             return Health(level, "; ".join(errors + warnings), values)
-        if not self._crew_ready:
+        if not self._others_ready:
             return Health(OK, "waiting for the other nodes", values)
         return Health(OK, "flying" if adapter.flying else f"waiting for {self._awaited()}", values)
 
@@ -62,7 +62,7 @@ class AdapterNode(FlightNode):
             raise InputError(f"{self.scenario.name} has a built-in plant; run the plant node")
         return self.scenario.plant
 
-    def _on_its_clock(self, config: ExternalPlant) -> ExternalPlant:
+    def _with_sim_time(self, config: ExternalPlant) -> ExternalPlant:
         """Simulated time is asked for by the scenario's key, or by the usual ROS parameter."""
         if not (config.use_sim_time or self.get_parameter("use_sim_time").value):
             return config
@@ -96,35 +96,35 @@ class AdapterNode(FlightNode):
 
     def _on_applied(self, step: int, applied: Applied, time_ns: int) -> None:
         if late := self._adapter.actuators.take(step, applied.controls):
-            self._outlets.send(late)
+            self._actuator_publishers.send(late)
 
     def _on_targets(self, step: int, targets: Targets, time_ns: int) -> None:
         self._targets = targets
 
     def _on_tick(self) -> None:
         self.heard("/clock")
-        self._crew_ready = self._crew_ready or self.others_ready()
-        if self.ending or not self._crew_ready:
+        self._others_ready = self._others_ready or self.others_ready()
+        if self.ending or not self._others_ready:
             return
         adapter, time_ns = self._adapter, self.get_clock().now().nanoseconds
         tick = adapter.tick(time_ns * 1e-9)
         if tick.state:  # first, as every other node is waiting for it
             self._send_state(adapter.step, tick.state, time_ns)
         if tick.controls:
-            self._outlets.send(tick.controls)
+            self._actuator_publishers.send(tick.controls)
         if tick.state:
             self.announce(adapter.step, adapter.take_events(), time_ns)
             if ending := self._referee.ending(adapter.step, tick.state, self._targets):
                 self.end_flight(adapter.step, ending, time_ns)
-        self._tell_of_changes(time_ns * 1e-9)
+        self._log_changes(time_ns * 1e-9)
 
-    def _tell_of_changes(self, now: float) -> None:
-        """Events tell of what stops the flying; this also logs what does not, or is before it."""
+    def _log_changes(self, now: float) -> None:
+        """Logs the problems that raise no event: warnings, and errors before the start."""
         adapter = self._adapter
-        troubles = adapter.errors(now) + adapter.warnings(now)
-        if troubles != self._troubles:
-            told, self._troubles = self._troubles, troubles
-            for text in adapter.warnings(now) if adapter.flying else troubles:
+        problems = adapter.errors(now) + adapter.warnings(now)
+        if problems != self._problems:
+            told, self._problems = self._problems, problems
+            for text in adapter.warnings(now) if adapter.flying else problems:
                 if text not in told and not text.startswith(NEVER_ARRIVED):
                     self.get_logger().warning(text, throttle_duration_sec=1.0)
             self.report_health()

@@ -12,7 +12,7 @@ from .runtime.topics import message_class
 
 
 class CommandsNode(FlightNode):
-    shows = ("sample_time", "route")
+    shown_parameters = ("sample_time", "route")
 
     def start(self) -> None:
         self._commands = blocks.build_commands(self.scenario)

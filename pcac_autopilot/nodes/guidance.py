@@ -8,7 +8,7 @@ from .runtime.base import FlightNode
 
 
 class GuidanceNode(FlightNode):
-    shows = ("autopilot",)
+    shown_parameters = ("autopilot",)
 
     def start(self) -> None:
         guidance = blocks.build_guidance(self.scenario)

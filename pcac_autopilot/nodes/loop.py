@@ -10,11 +10,10 @@ from ..errors import InputError
 from ..files.schema import unknown
 from ..records import LoopStatus
 from ..scenario import blocks, wiring
-from .launching.claims import in_turn
-from .launching.node_list import LOOP_PREFIX
 from .runtime.base import FlightNode
+from .runtime.claims import exclusive
 from .runtime.health import ERROR, OK, WARN, Health
-from .runtime.steps import Gatherer
+from .runtime.synchronizer import StepSynchronizer
 from .runtime.topics import RECORDS
 
 _LEVELS = {"relearning": WARN, "failed": ERROR}
@@ -25,17 +24,17 @@ class LoopNode(FlightNode):
     def start(self) -> None:
         name = self._loop_name()
         self.settings = self.settings.model_copy(update={"loop": name})
-        self.shows = ("loop", "sample_time", "autopilot", f"loops.{name}")
-        import_module("numba")  # slow, and needs no turn
-        # Building compiles the kernels. In turn, the first loop fills the cache for the others.
-        with in_turn(f"{__file__} {os.environ.get('NUMBA_CACHE_DIR')}", _LONGEST_COMPILATION):
+        self.shown_parameters = ("loop", "sample_time", "autopilot", f"loops.{name}")
+        import_module("numba")  # slow, and needs no lock
+        # Building compiles the kernels. Under the lock, the first loop caches them for the rest.
+        with exclusive(f"{__file__} {os.environ.get('NUMBA_CACHE_DIR')}", _LONGEST_COMPILATION):
             self._loop = blocks.build_loop(self.scenario, name)
         self._status: LoopStatus | None = None
         self._unreported: tuple[int, int, float] | None = None  # a step, its stamp and its time
         self._send_request = self.sender(wiring.request_topic(name))
         self._send_status = self.sender(wiring.status_topic(name))
         inputs = wiring.loop_inputs(self.scenario)
-        self._gatherer = Gatherer(inputs, self._step)
+        self._synchronizer = StepSynchronizer(inputs, self._step)
         for topic in inputs:
             self.receive(topic, RECORDS[topic], partial(self._on_input, topic))
 
@@ -53,14 +52,14 @@ class LoopNode(FlightNode):
         names = wiring.loop_names(self.scenario)
         if (chosen := self.settings.loop) and chosen not in names:
             raise InputError(f"parameter loop: {unknown('loop', chosen, names)}")
-        name = chosen or self.get_name().removeprefix(LOOP_PREFIX)
+        name = chosen or self.get_name().removeprefix(wiring.LOOP_PREFIX)
         if name in names or len(names) == 1:
             return name if name in names else names[0]
         raise InputError(f"the parameter `loop` is missing; give one of: {', '.join(names)}")
 
     def _on_input(self, topic: str, step: int, record: Any, time_ns: int) -> None:
         self._report_status()
-        self._gatherer.add(topic, step, record, time_ns)
+        self._synchronizer.add(topic, step, record, time_ns)
 
     def _step(self, step: int, time_ns: int, *inputs: Any) -> None:
         start = time.perf_counter()

@@ -14,11 +14,11 @@ from .runtime import topics
 from .runtime.base import FlightNode
 from .runtime.health import WARN, Health
 
-_STALL = 15.0  # s
+_STALL_TIME = 15.0  # s
 
 
 class PlantNode(FlightNode):
-    shows = ("realtime", "record", "duration", "sample_time", "seed", "plant", "lost")
+    shown_parameters = ("realtime", "record", "duration", "sample_time", "seed", "plant", "lost")
 
     def start(self) -> None:
         self._plant = blocks.build_plant(self.scenario)
@@ -29,15 +29,15 @@ class PlantNode(FlightNode):
         self._epoch: float | None = None
         self._stepped_at = time.monotonic()
         self._warned = False
-        self._alarm = self.create_timer(
+        self._pacing_timer = self.create_timer(
             1.0, self._advance, clock=Clock(clock_type=ClockType.STEADY_TIME)
         )
-        self._alarm.cancel()
+        self._pacing_timer.cancel()
         for topic in ("state", "truth", "odom", "/tf", "/clock", "events"):
             self.sender(topic)
         self.gather(("applied", "command"), self._on_inputs)
         self.create_subscription(
-            UInt64, topics.RECORDED, self._on_recorded, topics.kept(topics.RECORDED)
+            UInt64, topics.RECORDED, self._on_recorded, topics.transient_local_qos(topics.RECORDED)
         )
         self.sender("handover")(0, self._plant.handover)
         self._publish()
@@ -46,7 +46,7 @@ class PlantNode(FlightNode):
         self._plant.close()
 
     def health(self) -> Health:
-        if self.ending or time.monotonic() < self._stepped_at + _STALL:
+        if self.ending or time.monotonic() < self._stepped_at + _STALL_TIME:
             self._warned = False
             return Health(values={"step": self._step})
         awaited = "the recorder" if self._controls else "the controls or the command"
@@ -83,7 +83,7 @@ class PlantNode(FlightNode):
         return self._recorded is not None and self._step >= self._recorded + topics.WINDOW
 
     def _ahead_of_wall_clock(self) -> bool:
-        """Sets the alarm if so. Time counts from the loops' first answer: they are ready then."""
+        """Sets the timer if so. Time counts from the loops' first answer: they are ready then."""
         if not self.settings.realtime or self._step == 0:
             return False
         now, sample_time = time.monotonic(), self.scenario.sample_time
@@ -91,10 +91,10 @@ class PlantNode(FlightNode):
             self._epoch = now - self._step * sample_time
         wait = self._epoch + (self._step + 1) * sample_time - now
         if wait <= 0:
-            self._alarm.cancel()
+            self._pacing_timer.cancel()
             return False
-        self._alarm.timer_period_ns = max(1, round(wait * 1e9))
-        self._alarm.reset()
+        self._pacing_timer.timer_period_ns = max(1, round(wait * 1e9))
+        self._pacing_timer.reset()
         return True
 
     def _publish(self) -> None:

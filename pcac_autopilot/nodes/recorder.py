@@ -21,13 +21,13 @@ from .runtime.base import TICK, FlightNode
 _WITHOUT_STEP = ("odom", "/clock", "/tf")
 _FLUSH_INTERVAL = 0.25  # s
 _SPARE_DEPTH = 16  # for a slow disk, and for the other aircraft on /tf
-_LOCKSTEP_PATIENCE = 15.0  # s after the ending, for messages that are sure to come
-_LIVE_PATIENCE = 0.5  # s, for those of a loop that may be dead
+_LOCKSTEP_TIMEOUT = 15.0  # s after the ending, for messages that are sure to come
+_REAL_TIME_TIMEOUT = 0.5  # s, for those of a loop that may be dead
 
 
 class RecorderNode(FlightNode):
-    shows = ("out", "report")
-    rest = 0.01
+    shown_parameters = ("out", "report")
+    batch_delay = 0.01
     niceness = 10
 
     def start(self) -> None:
@@ -40,7 +40,7 @@ class RecorderNode(FlightNode):
         self._quiet_since: float | None = None
         self._flushed_at = 0.0
         self._recorded = self.create_publisher(
-            UInt64, topics.RECORDED, topics.kept(topics.RECORDED)
+            UInt64, topics.RECORDED, topics.transient_local_qos(topics.RECORDED)
         )
         self._latest: dict[str, int] = {}
         for topic, type_name in self.types.items():
@@ -50,7 +50,9 @@ class RecorderNode(FlightNode):
                 name = topics.wire_name(topic, self.get_namespace())
                 qos = self.qos(topic)
                 qos.depth *= _SPARE_DEPTH
-                self.create_subscription(message_class, name, self._taker(topic), qos, raw=True)
+                self.create_subscription(
+                    message_class, name, self._callback_for(topic), qos, raw=True
+                )
         if not self.board:
             self.expect("state")
 
@@ -63,14 +65,14 @@ class RecorderNode(FlightNode):
             self._writer.flush()
         super().tick()
 
-    def may_leave(self) -> bool:
+    def may_exit(self) -> bool:
         """A tick after the last step is whole, since events travel apart from their step."""
-        patience = _LIVE_PATIENCE if self.scenario.external else _LOCKSTEP_PATIENCE
-        if self.since_ending() > patience:
+        timeout = _REAL_TIME_TIMEOUT if self.scenario.external else _LOCKSTEP_TIMEOUT
+        if self.since_ending() > timeout:
             if not self.scenario.external:
-                self.get_logger().warning(f"the last steps of {self._laggard()} never came")
+                self.get_logger().warning(f"the last steps of {self._slowest_topic()} never came")
             return True
-        if self._quiet_since is None and self._whole_step() >= (self._last_step or 0):
+        if self._quiet_since is None and self._last_complete_step() >= (self._last_step or 0):
             self._quiet_since = time.monotonic()
         return self._quiet_since is not None and time.monotonic() > self._quiet_since + TICK / 2
 
@@ -94,7 +96,7 @@ class RecorderNode(FlightNode):
         self.board.post("ending", own)
         return self.board.read("ending") or own
 
-    def _taker(self, topic: str) -> Callable[[bytes], None]:
+    def _callback_for(self, topic: str) -> Callable[[bytes], None]:
         if topic == "/tf":
             return partial(self._take_transform, self._body_frame())
         return partial(self._take, topic)
@@ -123,15 +125,15 @@ class RecorderNode(FlightNode):
             self._acknowledge()
 
     def _acknowledge(self) -> None:
-        whole = self._whole_step()
+        whole = self._last_complete_step()
         if whole >= max(0, self._acknowledged + topics.WINDOW // 2):
             self._acknowledged = whole
             self._recorded.publish(UInt64(data=whole))
 
-    def _whole_step(self) -> int:
+    def _last_complete_step(self) -> int:
         return min(self._latest.values())
 
-    def _laggard(self) -> str:
+    def _slowest_topic(self) -> str:
         return min(self._latest, key=self._latest.__getitem__)
 
     def _write(self, topic: str, step: int, data: bytes) -> None:

@@ -19,7 +19,7 @@ from .runtime.base import FlightNode
 from .runtime.health import ERROR, OK, WARN, Health
 from .runtime.topics import message_class
 
-_STALL = 10.0  # s
+_STALL_TIME = 10.0  # s
 
 
 class SaturationNode(FlightNode):
@@ -28,7 +28,7 @@ class SaturationNode(FlightNode):
     With an external aircraft it goes out on whichever comes first.
     """
 
-    shows = ("sample_time", "engaged", "failsafe")
+    shown_parameters = ("sample_time", "engaged", "failsafe")
 
     def start(self) -> None:
         self._saturation: Saturation | None = None
@@ -66,7 +66,11 @@ class SaturationNode(FlightNode):
 
     def _stall(self) -> str | None:
         silent = ", ".join(loop for loop in self._loops if loop not in self._requests)
-        if self.scenario.external or not silent or time.monotonic() < self._stepped_at + _STALL:
+        if (
+            self.scenario.external
+            or not silent
+            or time.monotonic() < self._stepped_at + _STALL_TIME
+        ):
             return None
         message = f"step {self._step} is waiting for loop {silent}"
         if self._warned_at_step != self._step:

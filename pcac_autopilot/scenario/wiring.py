@@ -2,6 +2,7 @@
 
 from .config import Scenario
 
+LOOP_PREFIX = "loop_"  # of a loop's node
 _OURS = "pcac_autopilot/msg/"
 
 

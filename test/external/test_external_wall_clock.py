@@ -17,7 +17,7 @@ from support.paced_world import LIMIT, World  # noqa: E402
 from support.standard_aircraft import BuiltInAircraft, built_in_scenario, stamp  # noqa: E402
 
 from pcac_autopilot.errors import InputError  # noqa: E402
-from pcac_autopilot.nodes.runtime.adapter_messages import Outlets, read_imu  # noqa: E402
+from pcac_autopilot.nodes.runtime.adapter_messages import ActuatorPublishers, read_imu  # noqa: E402
 from pcac_autopilot.scenario.loading import load_scenario  # noqa: E402
 from pcac_autopilot.signals import Controls  # noqa: E402
 
@@ -61,7 +61,7 @@ def test_px4s_motor_gets_an_actuators_message(world):
     messages = pytest.importorskip("actuator_msgs.msg", reason="actuator_msgs is not installed")
     node, heard = world.add_node("listener"), []
     node.create_subscription(messages.Actuators, "rc_cessna/motor_speed", heard.append, 1)
-    outlets = Outlets(node, load_scenario("px4_rc_cessna").plant.outputs)
+    outlets = ActuatorPublishers(node, load_scenario("px4_rc_cessna").plant.outputs)
     node.create_timer(0.05, lambda: outlets.send(Controls(throttle=0.25)))
     assert world.wait(lambda: heard, LIMIT)
     assert (list(heard[0].velocity), list(heard[0].position)) == ([250], [])
@@ -70,4 +70,4 @@ def test_px4s_motor_gets_an_actuators_message(world):
 def test_without_actuator_msgs_the_package_is_named(world, monkeypatch):
     monkeypatch.setitem(sys.modules, "actuator_msgs.msg", None)
     with pytest.raises(InputError, match="needs the ROS package actuator_msgs"):
-        Outlets(world.add_node("sender"), load_scenario("px4_rc_cessna").plant.outputs)
+        ActuatorPublishers(world.add_node("sender"), load_scenario("px4_rc_cessna").plant.outputs)

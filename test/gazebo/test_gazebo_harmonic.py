@@ -7,7 +7,7 @@ import subprocess
 
 import pytest
 
-from pcac_autopilot.nodes.launching import claims
+from pcac_autopilot.nodes.runtime import claims
 
 if not shutil.which("ros2"):
     pytest.skip("needs the `ros2` command of a ROS 2 install", allow_module_level=True)

@@ -2,8 +2,11 @@
 
 import ast
 import os
+import re
 import shutil
 import signal
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -19,13 +22,56 @@ BUILT_IN = [name for name in shipped("scenarios") if not load_scenario(name).ext
 LONG = scenarios.edited(scenarios.TWO_LOOPS, "duration: 4", "duration: 20000")
 
 
+# As users have them, in their copies of launch files.
+RELEASED_IMPORTS = [
+    ("launching", "flight_description", "description"),
+    ("launching", "gazebo_description", "gazebo"),
+    ("adapter_launching", "gazebo_description", "gazebo"),
+]
+COPY = """\
+from pcac_autopilot.nodes.{module} import {name}
+
+def generate_launch_description():
+    return {name}()
+"""
+
+
 @pytest.fixture
-def launch(lab):
+def ros2(lab):
     if reason := why_no_ros():
         pytest.skip(reason)
     if not shutil.which("ros2"):
         pytest.skip("`ros2 launch` is not installed, and no package registry has it")
-    return lambda *arguments: lab.start("ros2", "launch", "pcac_autopilot", *arguments)
+    return lambda *arguments: lab.start("ros2", *arguments)
+
+
+@pytest.fixture
+def launch(ros2):
+    return lambda *arguments: ros2("launch", "pcac_autopilot", *arguments)
+
+
+@pytest.mark.parametrize(("module", "name", "home"), RELEASED_IMPORTS)
+def test_a_released_import_leads_to_the_module_that_defines_it(module, name, home):
+    """Where `launch` is not installed, that must be all that stops the import."""
+    code = f"from pcac_autopilot.nodes.{module} import {name}; print({name}.__module__)"
+    run = subprocess.run(
+        [sys.executable, "-c", code], cwd=LAUNCH.parent, capture_output=True, text=True
+    )
+    if run.returncode == 0:
+        assert run.stdout.strip() == f"pcac_autopilot.nodes.launching.{home}"
+    else:
+        assert f"launching/{home}.py" in run.stderr
+        assert re.search(r"No module named '(launch|launch_ros|ament_index_python)\b", run.stderr)
+
+
+@pytest.mark.ros
+@pytest.mark.parametrize(("module", "name"), [entry[:2] for entry in RELEASED_IMPORTS])
+def test_a_users_copy_of_a_released_launch_file_loads(lab, ros2, module, name):
+    file = lab.write("copy.launch.py", COPY.format(module=module, name=name))
+    shown = ros2("launch", str(file), "--show-args")
+    assert shown.wait() == 0
+    assert "'scenario':" in shown.log
+    assert ("'world':" in shown.log) == (name == "gazebo_description")
 
 
 @pytest.mark.parametrize("name", BUILT_IN)

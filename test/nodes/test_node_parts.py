@@ -7,29 +7,29 @@ from support import scenarios
 
 from pcac_autopilot import InputError
 from pcac_autopilot.errors import RunError
-from pcac_autopilot.nodes.launching import claims
 from pcac_autopilot.nodes.launching.availability import why_no_ros
 from pcac_autopilot.nodes.launching.node_list import clean_namespace, node_list
 from pcac_autopilot.nodes.launching.run import Run
-from pcac_autopilot.nodes.runtime.steps import Gatherer
+from pcac_autopilot.nodes.runtime import claims
+from pcac_autopilot.nodes.runtime.synchronizer import StepSynchronizer
 from pcac_autopilot.scenario.loading import load_scenario
 
 
 def test_a_step_is_acted_on_once_whole_and_a_broken_one_is_not_waited_for():
     acted = []
-    gatherer = Gatherer(("a", "b"), lambda *given: acted.append(given))
+    synchronizer = StepSynchronizer(("a", "b"), lambda *given: acted.append(given))
     for topic, step in (("b", 1), ("a", 0), ("a", 2), ("a", 1), ("b", 0), ("b", 2)):
-        gatherer.add(topic, step, f"{topic}{step}", 10 * step + (topic == "b"))
+        synchronizer.add(topic, step, f"{topic}{step}", 10 * step + (topic == "b"))
     assert acted == [(1, 10, "a1", "b1"), (2, 20, "a2", "b2")]
 
 
 def test_a_silent_topic_does_not_make_steps_pile_up():
     acted = []
-    gatherer = Gatherer(("a", "b"), lambda step, *rest: acted.append(step))
+    synchronizer = StepSynchronizer(("a", "b"), lambda step, *rest: acted.append(step))
     for step in range(10_000):
-        gatherer.add("a", step, None, 0)
-    gatherer.add("b", 0, None, 0)
-    gatherer.add("b", 9_999, None, 0)
+        synchronizer.add("a", step, None, 0)
+    synchronizer.add("b", 0, None, 0)
+    synchronizer.add("b", 9_999, None, 0)
     assert acted == [9_999]
 
 

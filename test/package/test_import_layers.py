@@ -3,6 +3,7 @@
 import ast
 import subprocess
 import sys
+from graphlib import CycleError, TopologicalSorter
 from importlib.util import resolve_name
 from pathlib import Path
 
@@ -52,9 +53,53 @@ def test_no_module_imports_from_above_or_beside_it():
     assert {module: names for module, names in wrong.items() if names} == {}
 
 
+def module_name(path):
+    return ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
+
+
+def import_graph():
+    """The modules that each module imports, be it inside a function or only for types."""
+    paths = {module_name(path): path for path in MODULES}
+    return {
+        module: {name if name in paths else name.rpartition(".")[0] for name in imports(path)}
+        & paths.keys()
+        for module, path in paths.items()
+    }
+
+
+def circle_in(graph):
+    try:
+        TopologicalSorter(graph).prepare()
+    except CycleError as error:
+        return error.args[1]
+    return None
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    graph = import_graph()
+    assert "pcac_autopilot.nodes.runtime.base" in graph["pcac_autopilot.nodes.runtime.process"]
+    assert circle_in(graph) is None
+
+
+def test_no_folders_of_a_layer_import_each_other_in_a_circle():
+    folders = {module_name(path) for path in MODULES if path.name == "__init__.py"}
+    graph = {}
+    for module, imported in import_graph().items():
+        own, *others = (".".join(name.split(".")[:3]) for name in (module, *imported))
+        if own in folders and own.count(".") == 2:
+            graph.setdefault(own, set()).update(set(others) - {own})
+    assert "pcac_autopilot.nodes.runtime" in graph["pcac_autopilot.nodes.launching"]
+    assert circle_in(graph) is None
+
+
 @pytest.mark.parametrize(
     ("code", "heavy"),
     [
+        (
+            "import pcac_autopilot.cli.fly, pcac_autopilot.nodes.launching.supervisor",
+            {"launch", "launch_ros", "rclpy"},
+        ),
+        ("import pcac_autopilot.cli.recorder", {"numpy"}),
         ("import pcac_autopilot.cli", {"numpy", "pydantic"}),
         (
             "from pcac_autopilot.scenario.loading import load_scenario as f; f('altitude_bank')",

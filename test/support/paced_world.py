@@ -24,8 +24,7 @@ from rclpy.executors import SingleThreadedExecutor
 from std_srvs.srv import Trigger
 
 from pcac_autopilot import frames
-from pcac_autopilot.nodes.launching import claims
-from pcac_autopilot.nodes.runtime import topics
+from pcac_autopilot.nodes.runtime import claims, topics
 from pcac_autopilot.signals import CONTROLS, wrap_angle
 
 from .standard_aircraft import AircraftNode, stamp, to_sticks
@@ -63,8 +62,10 @@ class Flight:
         self._world, self._patience = world, PATIENCE
         self.node = node = AircraftNode(reliable, namespace=namespace, context=world.context)
         for topic, kind in (("state", AircraftState), ("applied", Applied), ("command", Targets)):
-            node.create_subscription(kind, topic, self._keeper(topic), topics.live(topic))
-        node.create_subscription(Event, "events", self.events.append, topics.kept("events"))
+            node.create_subscription(kind, topic, self._keeper(topic), topics.real_time_qos(topic))
+        node.create_subscription(
+            Event, "events", self.events.append, topics.transient_local_qos("events")
+        )
         node.create_subscription(DiagnosticArray, "/diagnostics", self._take_health, 100)
         self._setpoint = node.create_publisher(Setpoint, "setpoint", 1)
         self._pilot = node.create_publisher(Controls, "pilot", 1)

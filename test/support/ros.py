@@ -13,8 +13,8 @@ import pytest
 from mcap.reader import make_reader
 
 from pcac_autopilot.bags.writing.writer import BagWriter
-from pcac_autopilot.nodes.launching import claims
 from pcac_autopilot.nodes.launching.availability import programs_folder, why_no_ros
+from pcac_autopilot.nodes.runtime import claims
 from pcac_autopilot.sim import direct
 
 # Only a failing test waits this long. A first flight on a loaded machine compiles for minutes.

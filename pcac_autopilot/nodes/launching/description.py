@@ -48,18 +48,18 @@ def flight_description(scenario: str | None = None, choosable: bool = False) -> 
 
     def start(context: LaunchContext) -> list[Action]:
         given = context.launch_configurations
-        return _Flight(given["scenario"] if choosable else str(scenario), context).start()
+        return _LaunchedRun(given["scenario"] if choosable else str(scenario), context).start()
 
     return LaunchDescription([*arguments, OpaqueFunction(function=start)])
 
 
-class _Flight:
+class _LaunchedRun:
     """One flight of a launch, which may hold several. The launch ends when the last has."""
 
     def __init__(self, name_or_file: str, context: LaunchContext) -> None:
         given = context.launch_configurations
         scenario = load_scenario(name_or_file, seed=_seed(given["seed"]))
-        realtime, record = truth("realtime", given), truth("record", given)
+        realtime, record = boolean_argument("realtime", given), boolean_argument("record", given)
         own_namespace = clean_namespace(given["namespace"])
         # An including file may have pushed a namespace of its own.
         outer = "" if given["namespace"].startswith("/") else given.get("ros_namespace", "")
@@ -76,8 +76,8 @@ class _Flight:
         )
         atexit.register(self._run.board.remove)
         self._running: dict[NodeSpec, Node] = {}
-        self._flights: list[_Flight] = vars(context).setdefault("pcac_flights", [])
-        self._flights.append(self)
+        self._runs: list[_LaunchedRun] = vars(context).setdefault("pcac_runs", [])
+        self._runs.append(self)
         self._failure: Exception | None = None
         self._over = False
 
@@ -85,7 +85,7 @@ class _Flight:
         return [self._node(node) for node in self._run.nodes]
 
     def _node(self, node: NodeSpec) -> Node:
-        patience = {"sigterm_timeout": _REPORT_TIME} if node.program == "recorder" else {}
+        timeout = {"sigterm_timeout": _REPORT_TIME} if node.program == "recorder" else {}
         self._running[node] = Node(
             package=PACKAGE,
             executable=node.program,
@@ -96,7 +96,7 @@ class _Flight:
             additional_env=self._run.environment,
             output="screen",
             on_exit=self._on_exit(node),
-            **patience,
+            **timeout,
         )
         return self._running[node]
 
@@ -105,13 +105,13 @@ class _Flight:
             del self._running[node]
             if context.is_shutdown:
                 self._run.interrupt("engine", "the launch was shut down")
-            verdict = self._run.node_exited(node, event.returncode)
-            if verdict == "restart":
+            action = self._run.node_exited(node, event.returncode)
+            if action == "restart":
                 again = OpaqueFunction(function=self._restart, args=[node])
                 return [TimerAction(period=RESTART_DELAY, actions=[again])]
             if not self._running:
-                return self._wind_up()
-            others = self._running.values() if verdict == "stop" else ()
+                return self._finish()
+            others = self._running.values() if action == "stop" else ()
             return [
                 EmitEvent(event=ShutdownProcess(process_matcher=matches_action(other)))
                 for other in others
@@ -122,7 +122,7 @@ class _Flight:
     def _restart(self, context: LaunchContext, node: NodeSpec) -> list[Action]:
         return [] if self._run.stopping or context.is_shutdown else [self._node(node)]
 
-    def _wind_up(self) -> list[Action]:
+    def _finish(self) -> list[Action]:
         self._over = True
         try:
             ending = self._run.outcome()
@@ -131,11 +131,11 @@ class _Flight:
         except (InputError, RunError) as error:
             self._failure, text = error, str(error)
         self._run.close()
-        if not all(flight._over for flight in self._flights):
+        if not all(run._over for run in self._runs):
             return [LogInfo(msg=text)]
-        for flight in self._flights:
-            if flight._failure:
-                raise flight._failure  # launch's only way to a failing status
+        for run in self._runs:
+            if run._failure:
+                raise run._failure  # launch's only way to a failing status
         return [LogInfo(msg=text), EmitEvent(event=Shutdown(reason="the flight is over"))]
 
 
@@ -148,7 +148,7 @@ def _seed(text: str) -> int | None:
     raise InputError(f"seed:={text} is not a whole number; give one, as in seed:=7")
 
 
-def truth(name: str, given: dict[str, str]) -> bool:
+def boolean_argument(name: str, given: dict[str, str]) -> bool:
     word = given[name].strip().lower()
     if word not in _WORDS:
         raise InputError(f"{name}:={given[name]} is neither true nor false; give one of them")

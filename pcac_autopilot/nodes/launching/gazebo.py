@@ -15,8 +15,8 @@ from launch_ros.parameter_descriptions import ParameterValue
 from ...errors import InputError, RunError
 from ...files.shipped import share_folder
 from ...scenario.loading import load_scenario
-from .description import flight_description, truth
-from .run import clean_namespace
+from .description import boolean_argument, flight_description
+from .node_list import clean_namespace
 
 _ARGUMENTS = {
     "world": ("", "An SDF world. Default: the shipped one of the scenario's name"),
@@ -47,7 +47,7 @@ def _simulator(given: dict[str, str]) -> list[Action]:
         raise InputError(f"{scenario.name} has a built-in plant; use fly.launch.py")
     world = _file("world", given["world"], f"worlds/{scenario.name}.sdf")
     bridge = _file("bridge", given["bridge"], f"bridges/{scenario.name}.yaml")
-    headless = [] if truth("gui", given) else ["-s"]
+    headless = [] if boolean_argument("gui", given) else ["-s"]
     _require_harmonic()
     models = (str(share_folder() / "gazebo" / "models"), os.environ.get("GZ_SIM_RESOURCE_PATH"))
     return [

@@ -7,7 +7,6 @@ from ...errors import InputError
 from ...scenario import wiring
 from ...scenario.config import Scenario
 
-LOOP_PREFIX = "loop_"
 _NAMESPACE = re.compile(r"([A-Za-z]\w*(/[A-Za-z]\w*)*)?", re.ASCII)
 _MAX_NAMESPACE = 100
 
@@ -23,7 +22,10 @@ def node_list(scenario: Scenario, record: bool = True) -> list[NodeSpec]:
     """The slowest to start come first. The last is the one whose exit ends the run."""
     # A simulation can end, but an aircraft that is in the air needs its loops back.
     restarts = scenario.external
-    nodes = [NodeSpec(LOOP_PREFIX + name, "loop", restarts) for name in wiring.loop_names(scenario)]
+    nodes = [
+        NodeSpec(wiring.LOOP_PREFIX + name, "loop", restarts)
+        for name in wiring.loop_names(scenario)
+    ]
     if scenario.autopilot is not None:
         nodes.append(NodeSpec("guidance", "guidance", restarts))
     others = ["commands", "saturation", "adapter" if scenario.external else "plant"]

@@ -8,14 +8,13 @@ from typing import Literal
 
 import yaml
 
-from ...errors import InputError, RunError
+from ...errors import EXIT_BAD_INPUT, InputError, RunError
 from ...records import Event
 from ...scenario.config import Scenario
 from ...scenario.loading import scenario_text
 from ...threads import ONE_THREAD
-from ..runtime.process import BAD_INPUT, FAILED
-from . import claims
-from .board import VARIABLE, Board
+from ..runtime import claims
+from ..runtime.board import BAD_INPUT, FAILED, VARIABLE, Board
 from .node_list import NodeSpec, clean_namespace, node_list
 
 RESTART_DELAY = 0.2  # s
@@ -64,8 +63,8 @@ class Run:
             self.stopping = node == self.nodes[-1]
             return "stop" if self.stopping else "go on"
         note = self.board.read(node.name)
-        cause = f"node {node.name} " + (f"stopped: {note.text}" if note else _death(status))
-        if node.restarts and status != 2 and self.board.step() is not None:
+        cause = f"node {node.name} " + (f"stopped: {note.text}" if note else _exit_text(status))
+        if node.restarts and status != EXIT_BAD_INPUT and self.board.step() is not None:
             self.board.withdraw(node.name)
             self._warn(f"{cause}; restarting it")
             return "restart"
@@ -76,8 +75,8 @@ class Run:
         """How the flight ended. Raises if it never began, or if its record is incomplete."""
         ending = self.board.read("ending") or Event("interrupted", "engine", "the run was stopped")
         flown = (self._out / "bag").is_dir() if self._out else self.board.step() is not None
-        recorder, culprit = self.board.read("recorder"), self.board.read(ending.source)
-        for note in (recorder, None if flown else culprit):
+        recorder, source = self.board.read("recorder"), self.board.read(ending.source)
+        for note in (recorder, None if flown else source):
             if note and note.kind in (BAD_INPUT, FAILED):
                 raise (InputError if note.kind == BAD_INPUT else RunError)(note.text)
         if not flown:
@@ -119,7 +118,7 @@ class Run:
         return file
 
 
-def _death(status: int) -> str:
+def _exit_text(status: int) -> str:
     if status >= 0:
         return f"exited with status {status}"
     known = {number.value: number.name for number in signal.Signals}

@@ -56,7 +56,7 @@ def fly(
                 if cause := stop_cause():
                     run.interrupt("engine", cause)
                     break
-                processes.tend()
+                processes.poll()
                 if (step := run.board.step()) is not None:
                     on_step(step)
                 time.sleep(_POLL_INTERVAL)
@@ -73,7 +73,7 @@ class _Processes:
         self._log = (run.board.folder / "log").open("ab")
         self._unread = (run.board.folder / "log").open(errors="replace")
 
-    def tend(self) -> None:
+    def poll(self) -> None:
         for node, start in list(self._due.items()):
             if time.monotonic() >= start:
                 del self._due[node]

@@ -1,1 +1,1 @@
-"""What every node shares: parameters, topics, diagnostics and the executor."""
+"""What every node shares: its process, parameters, topics, diagnostics and executor."""

@@ -43,7 +43,7 @@ def _vector(field: Any) -> Vector:
     return field.x, field.y, field.z
 
 
-class Outlets:
+class ActuatorPublishers:
     """A publisher for each topic of the outputs."""
 
     def __init__(self, node: Node, outputs: Sequence[Output]) -> None:

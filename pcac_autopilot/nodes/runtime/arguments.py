@@ -1,7 +1,7 @@
 """Reads `--params-file` and `-p` as tolerantly as a scenario file, and starts rclpy on them.
 
 rcl's own parser refuses `[1, 0.5]` and legacy code pages, takes `010` for 8 and forgets lines.
-So each value is read here, and rcl gets a ticket for it: rcl still decides which node it is for.
+So each value is read here, and rcl gets a placeholder: it still decides which node that is for.
 """
 
 import re
@@ -20,7 +20,7 @@ from rclpy.signals import SignalHandlerOptions
 from ...errors import InputError
 from ...files.document import Document, Key, parse
 from ...files.text import read_text
-from ..launching.claims import users_domain
+from .claims import users_domain
 
 _ROS_OWN = re.compile(r"use_sim_time|start_type_description_service|qos_overrides\..*")
 
@@ -37,26 +37,26 @@ class Given:
 
 @contextmanager
 def start_rclpy(arguments: list[str]) -> Iterator[dict[str, Given]]:
-    """Yields what each ticket stands for."""
+    """Yields what each placeholder stands for."""
     users_domain()
-    tickets: dict[str, Given] = {}
+    placeholders: dict[str, Given] = {}
     with tempfile.TemporaryDirectory(prefix="pcac_parameters_") as folder:
         rewritten = arguments[:1]
         for index, (flag, word) in enumerate(pairwise(arguments)):
             if flag == "--params-file":
-                word = _rewrite_file(Path(word), Path(folder, f"{index}.yaml"), tickets)
+                word = _rewrite_file(Path(word), Path(folder, f"{index}.yaml"), placeholders)
             elif flag in ("-p", "--param"):
-                word = _rewrite_rule(word, tickets)
+                word = _rewrite_rule(word, placeholders)
             rewritten.append(word)
         try:
             rclpy.init(args=rewritten, signal_handler_options=SignalHandlerOptions.NO)
         except RuntimeError as error:
             cause = re.sub(r",? at \S+:\d+", "", " ".join(str(error).split()))
             raise InputError(f"ROS 2 refused the arguments or the environment: {cause}") from None
-    yield tickets
+    yield placeholders
 
 
-def _rewrite_rule(rule: str, tickets: dict[str, Given]) -> str:
+def _rewrite_rule(rule: str, placeholders: dict[str, Given]) -> str:
     name, assigns, text = rule.partition(":=")
     if not assigns:
         raise InputError(f"-p {rule}: write it as name:=value")
@@ -65,16 +65,20 @@ def _rewrite_rule(rule: str, tickets: dict[str, Given]) -> str:
     except InputError:
         value = text
     given = Given(value, value if text[:1] in "'\"" and text else text, "-p", Path.cwd())
-    return rule if _ROS_OWN.fullmatch(name.split(":")[-1]) else f"{name}:={_ticket(given, tickets)}"
+    return (
+        rule
+        if _ROS_OWN.fullmatch(name.split(":")[-1])
+        else f"{name}:={_placeholder(given, placeholders)}"
+    )
 
 
-def _rewrite_file(path: Path, copy: Path, tickets: dict[str, Given]) -> str:
+def _rewrite_file(path: Path, copy: Path, placeholders: dict[str, Given]) -> str:
     # launch_ros marks its lists as Python tuples.
     document = parse(read_text(path).replace("!!python/tuple", ""), str(path))
     nodes: dict[str, dict[str, Any]] = {}
     for node, key in _parameter_sections(document, document.data, ()):
         for name, given in _leaves(document, node, key, len(key), path.resolve().parent):
-            value = given.value if _ROS_OWN.fullmatch(name) else _ticket(given, tickets)
+            value = given.value if _ROS_OWN.fullmatch(name) else _placeholder(given, placeholders)
             node_name = re.sub("/+", "/", "/".join(map(str, key[:-1])))
             nodes.setdefault(node_name, {"ros__parameters": {}})["ros__parameters"][name] = value
     if not nodes:
@@ -107,7 +111,7 @@ def _leaves(
     yield ".".join(map(str, key[depth:])), Given(data, text, f"{document.name}:{line}", folder)
 
 
-def _ticket(given: Given, tickets: dict[str, Given]) -> str:
-    ticket = f"ticket_{len(tickets)}"
-    tickets[ticket] = given
-    return ticket
+def _placeholder(given: Given, placeholders: dict[str, Given]) -> str:
+    placeholder = f"placeholder_{len(placeholders)}"
+    placeholders[placeholder] = given
+    return placeholder

@@ -14,22 +14,22 @@ from rclpy.qos import QoSProfile
 from ...bags import cdr
 from ...bags.convert import stamp_ns
 from ...bags.standard import as_fields
+from ...errors import InputError, RunError
 from ...records import Event, Outcome
 from ...scenario import wiring
 from ...scenario.loading import scenario_text
-from ..launching.board import Board
 from . import topics
 from .arguments import Given
+from .board import BAD_INPUT, FAILED, SIGNALLED, Board
 from .health import Health, HealthReporter
 from .parameters import described, read_parameters
-from .process import SIGNALLED
-from .scheduling import take_turns
+from .scheduling import use_batch_scheduling
 from .spinning import spin
-from .steps import Gatherer
+from .synchronizer import StepSynchronizer
 
 TICK = 0.1  # s between looks at signals and at the end of the flight
 _TICKS_PER_REPORT = 10
-_LONGEST_GOODBYE = 20.0  # s
+_EXIT_TIMEOUT = 20.0  # s
 _ALARMS = ("fault", "failsafe", "dropout", "clock_reset")
 
 
@@ -42,9 +42,9 @@ class FlightNode(Node):
     """A subclass builds its block in `start`, and only then its topics: they say it is ready."""
 
     #: The settings and the parts of the scenario that the node shows as parameters.
-    shows: tuple[str, ...] = ()
+    shown_parameters: tuple[str, ...] = ()
     #: s that messages may wait, to be taken in a batch.
-    rest = 0.0
+    batch_delay = 0.0
     #: How far it gives way to the other nodes while an external aircraft waits for its controls.
     niceness = 0
 
@@ -62,12 +62,12 @@ class FlightNode(Node):
         self._senders: dict[str, Sender] = {}
         self._posted_step_at = 0.0
 
-    def configure(self, tickets: Mapping[str, Given]) -> None:
+    def configure(self, placeholders: Mapping[str, Given]) -> None:
         parameters: dict[str, Any] = self.get_parameters_by_prefix("")
         given = {
-            name: tickets[parameter.value]
+            name: placeholders[parameter.value]
             for name, parameter in parameters.items()
-            if isinstance(parameter.value, str) and parameter.value in tickets
+            if isinstance(parameter.value, str) and parameter.value in placeholders
         }
         for name in given:
             self.undeclare_parameter(name)
@@ -82,9 +82,9 @@ class FlightNode(Node):
         self._declare_parameters()
         self.listen()
         if self.scenario.external:
-            take_turns(self.niceness)
+            use_batch_scheduling(self.niceness)
         self.create_timer(TICK, self.tick, clock=Clock(clock_type=ClockType.STEADY_TIME))
-        spin(self, lambda: self.done, self.rest)
+        spin(self, lambda: self.done, self.batch_delay)
 
     def listen(self) -> None:
         """Subscribes to what concerns the flight as a whole."""
@@ -104,7 +104,11 @@ class FlightNode(Node):
         return self._senders[topic]
 
     def qos(self, topic: str) -> QoSProfile:
-        return topics.live(topic) if self.scenario.external else topics.kept(topic)
+        return (
+            topics.real_time_qos(topic)
+            if self.scenario.external
+            else topics.transient_local_qos(topic)
+        )
 
     def subscribe(self, topic: str, callback: Callable[[bytes], None]) -> None:
         message_class = topics.message_class(self.types[topic])
@@ -123,9 +127,9 @@ class FlightNode(Node):
 
     def gather(self, inputs: Sequence[str], act: Callable[..., None]) -> None:
         """Calls `act(step, time_ns, *records)` for each step of which all `inputs` arrive."""
-        gatherer = Gatherer(inputs, act)
+        synchronizer = StepSynchronizer(inputs, act)
         for topic in inputs:
-            self.receive(topic, topics.RECORDS[topic], partial(gatherer.add, topic))
+            self.receive(topic, topics.RECORDS[topic], partial(synchronizer.add, topic))
 
     def announce(self, step: int, events: Iterable[Event], time_ns: int | None = None) -> None:
         for event in events:
@@ -158,7 +162,7 @@ class FlightNode(Node):
             )
 
     def others_ready(self) -> bool:
-        """Whether every other node is warm and on the network."""
+        """Whether every other node has built its block and is on the network."""
         awaited = [
             "command",
             "applied",
@@ -185,8 +189,11 @@ class FlightNode(Node):
         """Safe in a signal handler."""
         self.stop_cause = self.stop_cause or cause
 
-    def leave_note(self, kind: str, text: object) -> bool:
-        """Tells whatever started the node why it exits. False if nobody was told."""
+    def post_error(self, error: InputError | RunError) -> bool:
+        return self._post_exit_cause(BAD_INPUT if isinstance(error, InputError) else FAILED, error)
+
+    def _post_exit_cause(self, kind: str, text: object) -> bool:
+        """Tells the supervisor why the node exits. False if nobody was told."""
         if self.board:
             self.board.post(self._note_name, Event(kind, self._note_name, str(text)))
         return bool(self.board and self.board.read(self._note_name))
@@ -196,15 +203,15 @@ class FlightNode(Node):
             self.report_health()
         self._ticks += 1
         if self.stop_cause:
-            self.leave_note(SIGNALLED, self.stop_cause)
+            self._post_exit_cause(SIGNALLED, self.stop_cause)
             self.done = True
-        elif self.ending and (self.may_leave() or self.since_ending() > _LONGEST_GOODBYE):
+        elif self.ending and (self.may_exit() or self.since_ending() > _EXIT_TIMEOUT):
             self.done = True
 
     def since_ending(self) -> float:
         return time.monotonic() - self._ended_at
 
-    def may_leave(self) -> bool:
+    def may_exit(self) -> bool:
         """What a node has published goes with it, so it stays until the recorder has left."""
         if "state" in self._senders:  # the ending itself must reach the others first
             return not any(map(self.has_publisher, (topics.RECORDED, "command", "applied")))
@@ -229,7 +236,7 @@ class FlightNode(Node):
         return send
 
     def _declare_parameters(self) -> None:
-        shown = tuple(f"{name}." for name in ("scenario", *self.shows))
+        shown = tuple(f"{name}." for name in ("scenario", *self.shown_parameters))
         declarations: list[Any] = [
             (name, value, ParameterDescriptor(description=about, read_only=True))
             for name, value, about in (*described(self.settings), *described(self.scenario))

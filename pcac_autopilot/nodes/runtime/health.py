@@ -9,7 +9,7 @@ from rclpy.node import Node
 
 OK, WARN, ERROR, STALE = range(4)
 
-PATIENCE = 5.0  # s before a silent topic is named
+TOPIC_TIMEOUT = 5.0  # s before a silent topic is named
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,7 @@ class HealthReporter:
         self._named: set[str] = set()
 
     def expect(self, topic: str) -> None:
-        self._unheard[topic] = time.monotonic() + PATIENCE
+        self._unheard[topic] = time.monotonic() + TOPIC_TIMEOUT
 
     def heard(self, topic: str) -> None:
         if self._unheard:

@@ -11,18 +11,15 @@ from pathlib import Path
 from types import FrameType
 from typing import TYPE_CHECKING
 
-from ...errors import InputError, RunError
+from ...errors import InputError, RunError, exit_status
 from ...threads import ONE_THREAD
 
-if TYPE_CHECKING:
+if TYPE_CHECKING:  # these import NumPy, which must wait until its threads are limited
     from ...records import Event
-    from ..launching.board import Board
     from .base import FlightNode
+    from .board import Board
 
 WriteResults = Callable[[Path, "Event"], None]
-
-# The kinds of note that a node leaves on the board as it goes.
-BAD_INPUT, FAILED, SIGNALLED = "bad input", "failed", "signalled"
 
 _CAUSES = {
     signal.SIGINT: "stopped by Ctrl-C (SIGINT)",
@@ -44,7 +41,7 @@ def main(program: str, write_results: WriteResults | None = None) -> int:
 
 class _Process:
     def __init__(self, program: str, write_results: WriteResults | None) -> None:
-        from ..launching.board import Board
+        from .board import Board
 
         self._program = program
         self._write_results = write_results
@@ -55,18 +52,17 @@ class _Process:
         except FileNotFoundError:
             raise SystemExit(1) from None  # the run is over already
         if self._board:
-            threading.Thread(target=self._die_with_owner, args=[self._board], daemon=True).start()
+            threading.Thread(
+                target=self._exit_with_supervisor, args=[self._board], daemon=True
+            ).start()
 
     def run(self) -> int:
         try:
             return self._fly()
         except (InputError, RunError) as error:
-            bad_input = isinstance(error, InputError)
-            if not (
-                self._node and self._node.leave_note(BAD_INPUT if bad_input else FAILED, error)
-            ):
+            if not (self._node and self._node.post_error(error)):
                 print(f"error: {error}", file=sys.stderr)
-            return 2 if bad_input else 1
+            return exit_status(error)
         finally:
             if self._orphaned and self._board:
                 self._board.remove()
@@ -104,7 +100,7 @@ class _Process:
             orphaned = "the process that started the nodes was killed"
             self._node.interrupt(orphaned if self._orphaned else _CAUSES[signal.Signals(number)])
 
-    def _die_with_owner(self, board: "Board") -> None:
-        board.wait_for_owners_death()
+    def _exit_with_supervisor(self, board: "Board") -> None:
+        board.wait_for_owner_exit()
         self._orphaned = True
         os.kill(os.getpid(), signal.SIGTERM)

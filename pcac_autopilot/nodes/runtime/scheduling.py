@@ -1,11 +1,11 @@
-"""Keeps the nodes of a real-time flight out of each other's way."""
+"""The Linux scheduling policy of the nodes in a real-time flight."""
 
 import os
 from contextlib import suppress
 from pathlib import Path
 
 
-def take_turns(niceness: int) -> None:
+def use_batch_scheduling(niceness: int) -> None:
     """Stops this process's threads from preempting others as they wake. It needs no privilege.
 
     A message wakes a DDS thread in every subscriber, and each would otherwise interrupt the node

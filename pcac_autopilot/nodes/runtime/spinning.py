@@ -14,12 +14,12 @@ from rclpy.impl.implementation_singleton import rclpy_implementation
 from rclpy.node import Node
 
 _FOREVER = -1
-_GLANCE_INTERVAL = 0.09  # s
-_MOST_TAKES = 64  # from one topic in a row, so that a flood starves no other
+_SERVICE_POLL_INTERVAL = 0.09  # s
+_MAX_TAKES = 64  # from one topic in a row, so that a flood starves no other
 
 
-def spin(node: Node, done: Callable[[], bool], rest: float = 0.0) -> None:
-    """A node that nothing waits for may `rest` once woken, to keep out of the others' way."""
+def spin(node: Node, done: Callable[[], bool], batch_delay: float = 0.0) -> None:
+    """A node that nothing waits for may sleep `batch_delay` seconds once woken."""
     executor = SingleThreadedExecutor()
     executor.add_node(node)
     entities = waiter = None
@@ -27,7 +27,7 @@ def spin(node: Node, done: Callable[[], bool], rest: float = 0.0) -> None:
         current = (tuple(node.subscriptions), tuple(node.timers), tuple(node.services))
         if waiter is None or current != entities:
             entities, waiter = current, _Waiter(node, *current)
-        waiter.run_ready(executor, rest)
+        waiter.run_ready(executor, batch_delay)
 
 
 class _Waiter:
@@ -40,12 +40,12 @@ class _Waiter:
     ) -> None:
         self._subscriptions = {one.handle.pointer: one for one in subscriptions}
         self._timers = {one.handle.pointer: one for one in timers}
-        # Every entity slows every wait, so the many parameter services are only glanced at.
+        # Every entity slows every wait, so the many parameter services are only polled.
         self._slow_services = [one.handle for one in services if _is_standard(one)]
         self._slow_set = rclpy_implementation.WaitSet(
             0, 0, 0, 0, len(self._slow_services), 0, node.context.handle
         )
-        self._next_glance = 0.0
+        self._next_poll = 0.0
         services = tuple(one for one in services if not _is_standard(one))
         self._wait_set = wait_set = rclpy_implementation.WaitSet(
             len(subscriptions), 0, len(timers), 0, len(services), 0, node.context.handle
@@ -56,16 +56,18 @@ class _Waiter:
             *((wait_set.add_service, one.handle) for one in services),
         ]
 
-    def run_ready(self, executor: SingleThreadedExecutor, rest: float) -> None:
+    def run_ready(self, executor: SingleThreadedExecutor, batch_delay: float) -> None:
         """Messages come before timers, so that a deadline sees all that met it."""
         wait_set = self._wait_set
         wait_set.clear_entities()
         for add, handle in self._additions:
             add(handle)
         wait_set.wait(_FOREVER)
-        if rest:
-            time.sleep(rest)
-        for pointer in self._subscriptions if rest else wait_set.get_ready_entities("subscription"):
+        if batch_delay:
+            time.sleep(batch_delay)
+        for pointer in (
+            self._subscriptions if batch_delay else wait_set.get_ready_entities("subscription")
+        ):
             _drain(self._subscriptions[pointer])
         timers = wait_set.get_ready_entities("timer")
         for pointer in timers:
@@ -82,9 +84,9 @@ class _Waiter:
             executor.spin_once(timeout_sec=0)
 
     def _slow_service_is_called(self) -> bool:
-        if not self._slow_services or time.monotonic() < self._next_glance:
+        if not self._slow_services or time.monotonic() < self._next_poll:
             return False
-        self._next_glance = time.monotonic() + _GLANCE_INTERVAL
+        self._next_poll = time.monotonic() + _SERVICE_POLL_INTERVAL
         self._slow_set.clear_entities()
         for handle in self._slow_services:
             self._slow_set.add_service(handle)
@@ -98,7 +100,7 @@ def _is_standard(service: Any) -> bool:
 
 def _drain(subscription: Any) -> None:
     take = subscription.handle.take_message
-    for _ in range(_MOST_TAKES):
+    for _ in range(_MAX_TAKES):
         taken = take(subscription.msg_type, subscription.raw)
         if taken is None:
             return

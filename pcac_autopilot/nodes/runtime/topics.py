@@ -21,7 +21,7 @@ _DEPTHS = {"scenario": 1, "handover": 1, RECORDED: 1, "events": 256}
 _DEPTH = WINDOW + 14
 
 
-def kept(topic: str) -> QoSProfile:
+def transient_local_qos(topic: str) -> QoSProfile:
     """Reliable, and kept for late joiners: so no node has to wait for discovery.
 
     A flight never gets further ahead of one of its nodes than this depth.
@@ -30,9 +30,9 @@ def kept(topic: str) -> QoSProfile:
     return QoSProfile(depth=depth, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
 
-def live(topic: str) -> QoSProfile:
+def real_time_qos(topic: str) -> QoSProfile:
     """For an aircraft that does not wait: past steps are of no use, and keeping them costs time."""
-    return kept(topic) if topic in _DEPTHS else QoSProfile(depth=_DEPTH)
+    return transient_local_qos(topic) if topic in _DEPTHS else QoSProfile(depth=_DEPTH)
 
 
 def wire_name(topic: str, namespace: str) -> str:

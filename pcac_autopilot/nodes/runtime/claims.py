@@ -1,4 +1,4 @@
-"""Names that one process on this machine can hold at a time, such as a run's ROS domain."""
+"""Machine-wide locks by name, such as on a run's ROS domain."""
 
 import errno
 import hashlib
@@ -20,7 +20,7 @@ _PRIVATE_DOMAINS = range(1, 102)
 def claim(name: str) -> socket.socket | None:
     """None if the name is taken. It is free again once the socket closes or its process dies."""
     held = socket.socket(socket.AF_UNIX)
-    if sys.platform != "linux":  # only Linux has these file-less names
+    if sys.platform != "linux":  # only Linux has abstract sockets
         return held
     try:
         held.bind(f"\0pcac_autopilot/{hashlib.sha256(os.fsencode(name)).hexdigest()}")
@@ -33,9 +33,9 @@ def claim(name: str) -> socket.socket | None:
 
 
 @contextmanager
-def in_turn(name: str, patience: float) -> Iterator[None]:
-    """Waits for the name, but goes ahead without it after `patience` seconds."""
-    deadline = time.monotonic() + patience
+def exclusive(name: str, timeout: float) -> Iterator[None]:
+    """Waits for the lock, but goes ahead without it after `timeout` seconds."""
+    deadline = time.monotonic() + timeout
     while (held := claim(name)) is None and time.monotonic() < deadline:
         time.sleep(0.01)
     try:

@@ -11,8 +11,8 @@ from ..nodes.launching.availability import why_no_ros
 from ..nodes.launching.node_list import clean_namespace
 from ..records import Event
 from ..scenario.config import Scenario
-from .browsing import check_trim
-from .console import progress_bar, say, show_table, warn
+from .check import check_trim
+from .console import progress_bar, say, show_notes, show_table, warn
 from .interrupts import stop_requests
 
 
@@ -115,8 +115,7 @@ def _show(summary: dict[str, Any], folder: Path) -> None:
     ]
     if rows:
         show_table((f"Error after {summary['scored_from']:g} s", "RMS", "Peak"), rows)
-    for note in summary["notes"]:
-        warn(note)
+    show_notes(summary["notes"])
     for name in RUN_FILES:
         if (folder / name).exists():
             say(f"{Path(name).stem:8} {_short(folder / name)}")

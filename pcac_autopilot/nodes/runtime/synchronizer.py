@@ -1,4 +1,4 @@
-"""Gathers the records of one step from several topics."""
+"""Joins the records of several topics by step, as message_filters does by time."""
 
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -6,7 +6,7 @@ from typing import Any
 _MAX_PENDING = 256  # steps; a topic that has fallen silent must not cost memory
 
 
-class Gatherer:
+class StepSynchronizer:
     """Calls `act(step, time_ns, *records)` once every topic has given its record of a step.
 
     A step that stays incomplete is dropped when a later one is whole, so none is waited for.

@@ -1,4 +1,4 @@
-"""A folder in which a run's nodes and whatever started them leave notes for each other.
+"""A blackboard: a folder in which a run's nodes and their supervisor post notes to each other.
 
 It works alike under `pcac fly` and `ros2 launch`, and when DDS or a node is dead.
 """
@@ -15,10 +15,12 @@ from pathlib import Path
 from ...records import Event
 
 VARIABLE = "PCAC_BOARD"
+# The kinds of note that a node posts as it exits.
+BAD_INPUT, FAILED, SIGNALLED = "bad input", "failed", "signalled"
 
 
 class Board:
-    """Notes are a courtesy: one that cannot be written never stops a flight."""
+    """Best effort: a note that cannot be written never stops a flight."""
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
@@ -36,7 +38,7 @@ class Board:
         """None for a node that was started by hand."""
         return cls(Path(os.environ[VARIABLE])) if VARIABLE in os.environ else None
 
-    def wait_for_owners_death(self) -> None:
+    def wait_for_owner_exit(self) -> None:
         fcntl.flock(self._handle, fcntl.LOCK_SH)
 
     def remove(self) -> None:
