@@ -14,6 +14,7 @@ from .signals import Controls
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.int64]
+Flags = NDArray[np.bool_]
 Phase = Literal["learning", "tracking", "relearning", "failed"]
 Outcome = Literal["completed", "lost", "interrupted"]
 

@@ -7,9 +7,7 @@ from typing import Any, NamedTuple, get_args
 import numpy as np
 from numpy.typing import NDArray
 
-from ..records import Floats, Outcome
-
-Flags = NDArray[np.bool_]
+from ..records import Flags, Floats, Outcome
 
 
 class TimedEvent(NamedTuple):

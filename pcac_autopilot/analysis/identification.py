@@ -12,8 +12,9 @@ from ..records import Floats
 from ..scenario import blocks, wiring
 from ..scenario.config import Scenario
 from ..scenario.loop_config import LoopConfig
+from ..scoring import rms
 from .flight import Flight
-from .metrics import rms, settle_time
+from .metrics import settle_time
 from .reader import to_flight
 from .recorded import Recorded, read_one
 from .rerun import Inputs, flown_scenario

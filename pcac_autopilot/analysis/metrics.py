@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ..records import Floats, Indices
+from .. import scoring
+from ..records import Flags, Floats, Indices
 from ..signals import CONTROLS
-from .flight import Flags, Flight, LoopLog
+from .flight import Flight, LoopLog
 from .units import signal_unit
 
-DEFAULT_SETTLE_TIME = 20.0  # s
 _SHORTEST_HOLD = 1.0  # s; a command that rests for less is still moving
 _FIRST_PEAK = 5  # s, within which the identification error of a fresh loop peaks
 _REVERSAL = math.radians(150)
@@ -50,12 +50,11 @@ class Metrics:
 
 
 def measure(flight: Flight) -> Metrics:
-    start = scored_from(flight)
-    scored = (flight.time >= start) & ~flight.flags["disengaged"]
+    scored = scoring.scored_steps(flight.time, settle_time(flight), ~flight.flags["disengaged"])
     stale = flight.flags["dropout"]
     return Metrics(
         duration=float(flight.time.max(initial=0)),
-        scored_from=start,
+        scored_from=scoring_start(flight),
         errors={name: _tracking(flight, name, scored) for name in flight.commanded},
         loops={name: _score(flight, loop) for name, loop in flight.loops.items()},
         saturation_time={
@@ -70,25 +69,16 @@ def measure(flight: Flight) -> Metrics:
 
 def settle_time(flight: Flight) -> float:
     stated = flight.scenario.get("settle_time")
-    return float(stated) if isinstance(stated, float | int) else DEFAULT_SETTLE_TIME
+    return float(stated) if isinstance(stated, float | int) else scoring.DEFAULT_SETTLE_TIME
 
 
-def scored_from(flight: Flight) -> float:
-    """The settling time; a flight that ends before it is scored whole."""
-    settle = settle_time(flight)
-    first, last = flight.time[[0, -1]].tolist() if len(flight.time) else (0.0, 0.0)
-    return max(first, settle) if settle < last else first
+def scoring_start(flight: Flight) -> float:
+    return scoring.scored_from(flight.time, settle_time(flight))
 
 
-def tracking_error(flight: Flight, signal: str) -> Floats:
-    """Response less command, in SI."""
-    with np.errstate(invalid="ignore"):
-        error = flight.true(signal) - flight[f"{signal}_cmd"]
-        return wrapped(error) if signal == "heading" else error
-
-
-def wrapped(angles: Floats) -> Floats:
-    return (angles + math.pi) % math.tau - math.pi
+def signal_error(flight: Flight, signal: str) -> Floats:
+    """The tracking error of a commanded signal, in SI."""
+    return scoring.tracking_error(signal, flight.true(signal), flight[f"{signal}_cmd"])
 
 
 def driven(flight: Flight) -> list[str]:
@@ -110,20 +100,12 @@ def runs(flags: Flags) -> Indices:
     return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
 
 
-def rms(values: Floats) -> float | None:
-    values = values[np.isfinite(values)]
-    # hypot, because the squares of a diverged flight overflow.
-    return (
-        float(np.hypot.reduce(values / math.sqrt(len(values)), initial=0)) if len(values) else None
-    )
-
-
 def _time(flags: Flags, sample_time: float) -> float:
     return round(int(flags.sum()) * sample_time, 9)
 
 
 def _tracking(flight: Flight, signal: str, scored: Flags) -> Tracking:
-    unit, error = signal_unit(signal), tracking_error(flight, signal)
+    unit, error = signal_unit(signal), signal_error(flight, signal)
     known = np.isfinite(error)
     late = error[scored & known] * unit.scale
     known &= ~flight.flags["disengaged"]
@@ -131,8 +113,8 @@ def _tracking(flight: Flight, signal: str, scored: Flags) -> Tracking:
     overshoot = _overshoot(command, error[known], signal == "heading", flight.sample_time)
     return Tracking(
         unit.symbol,
-        rms(late),
-        float(np.abs(late).max()) if len(late) else None,
+        scoring.rms(late),
+        scoring.peak(late),
         None if overshoot is None else overshoot * unit.scale,
     )
 
@@ -146,7 +128,7 @@ def _overshoot(command: Floats, error: Floats, circular: bool, sample_time: floa
             continue
         change, hold = changes[start - 1], error[start : end + 1]
         if circular:
-            change, hold = wrapped(change), np.unwrap(hold)
+            change, hold = scoring.wrapped(change), np.unwrap(hold)
             if abs(change) > _REVERSAL:  # the aircraft may turn either way
                 hold = hold - math.tau * round(hold[-1] / math.tau)
                 change = -hold[0]

@@ -10,9 +10,10 @@ from ..autopilot.timing import SAMPLE_TIME
 from ..bags.reading.table import Table
 from ..errors import InputError
 from ..files.document import parse
-from ..records import Floats, Indices
+from ..records import Flags, Floats, Indices
+from ..scoring import step_times
 from ..signals import CONTROLS, POSITION, SIGNALS, SURFACES
-from .flight import Flags, Flight, LoopLog, TimedEvent
+from .flight import Flight, LoopLog, TimedEvent
 from .recorded import Recorded, read_one
 
 _RAGGED_EDGE = 10  # steps
@@ -38,7 +39,7 @@ def to_flight(recorded: Recorded) -> Flight:
     sample_time = _sample_time(scenario, tables)
     applied = tables.get("applied")
     columns = {
-        "time": _times(steps.all, sample_time),
+        "time": step_times(steps.all, sample_time),
         **{name: steps.column(tables.get("state"), name) for name in SIGNALS},
         **_commands(steps, tables.get("command")),
         **{name: steps.column(applied, f"controls.{name}") for name in CONTROLS},
@@ -94,10 +95,6 @@ class _Steps:
         if table is None or name not in table.columns:
             return np.full(len(self.all), np.nan)
         return self.spread(table, table[name])
-
-
-def _times(steps: Indices, sample_time: float) -> Floats:
-    return np.round(steps * sample_time, 9)
 
 
 def _scenario(text: str) -> dict[str, Any]:
@@ -173,7 +170,7 @@ def _loop(table: Table, sample_time: float) -> LoopLog:
         inputs=table["inputs"][-1],
         order=int(table["order"][-1]),
         sample_time=float(table["sample_time"][-1]),
-        time=_times(table["step"], sample_time),
+        time=step_times(table["step"], sample_time),
         phase=table["phase"],
         theta=table["theta"],
         identification_error=table["identification_error"],
@@ -186,7 +183,7 @@ def _loop(table: Table, sample_time: float) -> LoopLog:
 def _events(table: Table | None, sample_time: float) -> list[TimedEvent]:
     if table is None:
         return []
-    times = _times(table["step"], sample_time).tolist()
+    times = step_times(table["step"], sample_time).tolist()
     events = map(TimedEvent, times, table["kind"], table["source"], table["text"])
     return sorted(events, key=lambda event: event.time)
 

@@ -25,7 +25,7 @@ def fly_campaign(
         ]
         show_table(("Condition", "Controller", "Passed", "Lost", "Median altitude RMS (m)"), rows)
         say(f"flights  {folder / 'flights.csv'}\nsummary  {folder / 'summary.html'}")
-    left = len(plan.flights()) - len(results)
+    left = len(plan.cases()) - len(results)
     if left:
         warn(f"{stop_cause()} with {left} flights to go; the same command resumes", "interrupted")
     return not left

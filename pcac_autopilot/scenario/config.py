@@ -12,6 +12,7 @@ from ..autopilot.timing import SAMPLE_TIME
 from ..files.schema import KeyMistake, Section, bare_keys_ask_for_defaults, unknown
 from ..plants.config import PlantConfig
 from ..plants.external.config import ExternalPlant
+from ..scoring import DEFAULT_SETTLE_TIME
 from ..signals import CONTROLS
 from .loop_config import LoopConfig
 from .profiles import Profile
@@ -48,7 +49,7 @@ class Scenario(Section):
     """s. Only an external aircraft may go without, and then flies until stopped."""
     sample_time: float = Field(SAMPLE_TIME, ge=0.001, le=10)
     """s a step. The autopilot takes only the default."""
-    settle_time: float = Field(20.0, ge=0)
+    settle_time: float = Field(DEFAULT_SETTLE_TIME, ge=0)
     """s at the start that tracking errors leave out."""
     seed: int = Field(0, ge=0, lt=2**31)
     """Of the noise and the turbulence."""

@@ -46,7 +46,7 @@ def test_a_scenario_in_the_docs_is_valid(text):
 @pytest.mark.parametrize("text", examples("scenario", "aircraft"))
 def test_a_campaign_in_the_docs_is_valid(text, tmp_path):
     (tmp_path / "campaign.yaml").write_text(text)
-    assert Plan(tmp_path / "campaign.yaml").flights()
+    assert Plan(tmp_path / "campaign.yaml").cases()
 
 
 @pytest.mark.parametrize("name", shipped("scenarios"))

@@ -14,7 +14,7 @@ MODULES = sorted((ROOT / "pcac_autopilot").rglob("*.py"))
 LAYERS = [
     {"errors", "signals", "threads"},
     {"records", "frames", "files", "actuation"},
-    {"control"},
+    {"control", "scoring"},
     {"autopilot", "plants"},
     {"scenario"},
     {"bags"},

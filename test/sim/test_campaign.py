@@ -11,9 +11,9 @@ from support.scenarios import edited
 from pcac_autopilot import InputError
 from pcac_autopilot.scenario.loading import load_scenario
 from pcac_autopilot.sim import direct
-from pcac_autopilot.sim.campaign.plan import Flight, Plan
+from pcac_autopilot.sim.campaign.grading import fly_and_score
+from pcac_autopilot.sim.campaign.plan import Case, Plan
 from pcac_autopilot.sim.campaign.runner import run_campaign
-from pcac_autopilot.sim.campaign.scoring import fly_and_score
 from pcac_autopilot.sim.campaign.tuning import cost, tune_pid
 
 SMALL = """\
@@ -119,10 +119,10 @@ def test_the_optimiser_improves_poor_gains(tmp_path):
     plan = plan_of(
         tmp_path, edited(SMALL, "pid: {}", "pid: {gains: {pitch_p: 0.1, pitch_i: 0.02}}")
     )
-    flight = Flight("c172p", "calm", 1, "pid")
-    marks = plan.marks(flight)
-    gains = tune_pid([(plan.scenario(flight), marks)], trials=25)
-    before, after = (fly_and_score(plan.scenario(flight, g), marks) for g in (None, gains))
+    case = Case("c172p", "calm", 1, "pid")
+    marks = plan.marks(case)
+    gains = tune_pid([(plan.scenario(case), marks)], trials=25)
+    before, after = (fly_and_score(plan.scenario(case, g), marks) for g in (None, gains))
     assert cost(after) < 0.9 * cost(before)
 
 

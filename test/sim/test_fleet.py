@@ -2,8 +2,8 @@
 
 import pytest
 
-from pcac_autopilot.sim.campaign.plan import Flight, Plan
-from pcac_autopilot.sim.campaign.scoring import fly_and_score
+from pcac_autopilot.sim.campaign.grading import fly_and_score
+from pcac_autopilot.sim.campaign.plan import Case, Plan
 
 SEED = 1001
 
@@ -14,21 +14,21 @@ def fleet():
 
 
 def test_slow_aircraft_climb_less_and_meet_milder_turbulence(fleet):
-    assert len(fleet.flights()) == 14 * 8 * 5 * 3
+    assert len(fleet.cases()) == 14 * 8 * 5 * 3
     jet, uav = (
-        fleet.scenario(Flight(name, "turbulence", SEED, "pcac")) for name in ("f16", "uav_small")
+        fleet.scenario(Case(name, "turbulence", SEED, "pcac")) for name in ("f16", "uav_small")
     )
     assert [segment.ramp for segment in jet.commands["altitude"]] == [50, -50]
     assert 10 < uav.commands["altitude"][0].ramp < 25
     assert (jet.plant.wind.turbulence.severity, uav.plant.wind.turbulence.severity) == (3, 2)
-    assert fleet.marks(Flight("uav_small", "noise", SEED, "pcac")).roll_rate_deg_s == 30
+    assert fleet.marks(Case("uav_small", "noise", SEED, "pcac")).roll_rate_deg_s == 30
 
 
 def test_only_the_pids_are_told_the_random_signs(fleet):
     drawn = set()
     for seed in range(40):
         adaptive, pid = (
-            fleet.scenario(Flight("c172p", "random_signs", seed, name))
+            fleet.scenario(Case("c172p", "random_signs", seed, name))
             for name in ("pcac", "fixed_pid")
         )
         assert adaptive.plant == pid.plant
@@ -53,6 +53,6 @@ def test_only_the_pids_are_told_the_random_signs(fleet):
     ],
 )
 def test_a_slice_of_the_fleet_passes(fleet, aircraft, condition, controller):
-    flight = Flight(aircraft, condition, SEED, controller)
-    score = fly_and_score(fleet.scenario(flight), fleet.marks(flight))
+    case = Case(aircraft, condition, SEED, controller)
+    score = fly_and_score(fleet.scenario(case), fleet.marks(case))
     assert score.passed, score.cause

@@ -49,7 +49,7 @@ class Sample:
         return math.degrees(wrap_angle(difference)) if signal == "heading" else difference
 
 
-class Flight:
+class PacedAutopilot:
     """One aircraft and its autopilot. `tamper` may change or drop (None) each odometry sample."""
 
     def __init__(self, world, aircraft, scenario, namespace, reliable):
@@ -194,7 +194,7 @@ class World:
         self._executor = SingleThreadedExecutor(context=self.context)
 
     def add(self, aircraft, scenario, namespace="uav", reliable=True):
-        self.flights.append(Flight(self, aircraft, scenario, namespace, reliable))
+        self.flights.append(PacedAutopilot(self, aircraft, scenario, namespace, reliable))
         self._executor.add_node(self.flights[-1].node)
         return self.flights[-1]
 

@@ -13,8 +13,8 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
 
-from ...records import Floats
-from ..flight import Flags, Flight
+from ...records import Flags, Floats
+from ..flight import Flight
 from ..metrics import runs
 from .thinning import BINS, thin
 

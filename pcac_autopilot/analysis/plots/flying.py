@@ -7,9 +7,10 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ...records import Floats
+from ...scoring import wrapped
 from ...signals import CONTROLS
 from ..flight import Flight
-from ..metrics import driven, scored_from, tracking_error, wrapped
+from ..metrics import driven, scoring_start, signal_error
 from ..units import control_unit, signal_unit, title
 from .canvas import (
     BOTTOM,
@@ -41,11 +42,11 @@ def tracking(traces: Sequence[Trace]) -> Iterator[Plot]:
             flight = trace.flight
             _draw_signal(sheet, above, trace, signal, alone=len(traces) == 1)
             if signal in flight.commanded:
-                error = tracking_error(flight, signal) * scale
+                error = signal_error(flight, signal) * scale
                 command = _command(flight, signal) * scale
                 sheet.line(above, flight.time, command, "command", zorder=3, **DASHED)
                 sheet.line(below, flight.time, error, color=trace.color, linewidth=0.9)
-                late = np.abs(error[np.isfinite(error) & (flight.time >= scored_from(flight))])
+                late = np.abs(error[np.isfinite(error) & (flight.time >= scoring_start(flight))])
                 usual = max(usual, late.max(initial=0))
         below.set_ylabel(f"Error ({symbol})")
         caption = "Command against response, and the response less the command."

@@ -37,9 +37,7 @@ def write_page(campaign: Campaign, results: Results, planned: int, path: Path) -
         )
     parts += [_method(campaign), "<h2>By condition</h2>", _by_condition(campaign, results)]
     for controller in campaign.controllers:
-        own = {
-            flight: score for flight, score in results.items() if flight.controller == controller
-        }
+        own = {case: score for case, score in results.items() if case.controller == controller}
         parts += [
             f"<h2>{escape(controller)}: passes by aircraft</h2>",
             _by_aircraft(campaign, own),
@@ -122,8 +120,8 @@ def _by_aircraft(campaign: Campaign, results: Results) -> str:
 
 def _failures(results: Results) -> str:
     rows = [
-        (_cell(scenario_file(flight)), _cell(score.outcome), _cell(score.cause, "text"))
-        for flight, score in results.items()
+        (_cell(scenario_file(case)), _cell(score.outcome), _cell(score.cause, "text"))
+        for case, score in results.items()
         if not score.passed
     ]
     if not rows:

@@ -20,8 +20,8 @@ from ...signals import SURFACES
 from .config import Aircraft, Campaign, Marks
 
 
-class Flight(NamedTuple):
-    """One row of the table."""
+class Case(NamedTuple):
+    """One combination of the campaign's axes: a flight to make, and a row of the table."""
 
     aircraft: str
     condition: str
@@ -44,60 +44,60 @@ class Plan:
         self._climb_scales: dict[str, float] = {}
         for label in self._aircraft:
             self._trim(label)
-        for flight in self._flights(self.campaign.seeds[:1]):
-            self.scenario(flight)
+        for case in self._cases(self.campaign.seeds[:1]):
+            self.scenario(case)
 
-    def flights(self) -> list[Flight]:
-        return list(self._flights(self.campaign.seeds))
+    def cases(self) -> list[Case]:
+        return list(self._cases(self.campaign.seeds))
 
-    def marks(self, flight: Flight) -> Marks:
-        marks, allowance = self.campaign.marks, self._aircraft[flight.aircraft].rate_allowance
+    def marks(self, case: Case) -> Marks:
+        marks, allowance = self.campaign.marks, self._aircraft[case.aircraft].rate_allowance
         rates = ("pitch_rate_deg_s", "roll_rate_deg_s")
         return marks.model_copy(update={key: getattr(marks, key) * allowance for key in rates})
 
-    def scenario(self, flight: Flight, gains: PidGains | None = None) -> Scenario:
+    def scenario(self, case: Case, gains: PidGains | None = None) -> Scenario:
         """`gains` are the tuned ones, for a controller that has them."""
-        condition = self.campaign.conditions[flight.condition]
-        controller = self.campaign.controllers[flight.controller]
+        condition = self.campaign.conditions[case.condition]
+        controller = self.campaign.controllers[case.controller]
         data = _laid_over(self._base, controller.model_dump(exclude={"tune"}, exclude_none=True))
-        data |= {"name": flight.name, "seed": flight.seed}
+        data |= {"name": case.name, "seed": case.seed}
         data["plant"] = _for_aircraft(
-            _laid_over(data["plant"], condition.plant), self._aircraft[flight.aircraft]
+            _laid_over(data["plant"], condition.plant), self._aircraft[case.aircraft]
         )
         if gains:
             data = _laid_over(data, {"pid": {"gains": gains.model_dump()}})
         if "altitude" in data["commands"]:
-            scale = self._climb_scales.get(flight.aircraft, 1.0)
+            scale = self._climb_scales.get(case.aircraft, 1.0)
             segments = [_scaled(segment, scale) for segment in data["commands"]["altitude"]]
             data = _laid_over(data, {"commands": {"altitude": segments}})
-        scenario = self._validated(data, flight)
+        scenario = self._validated(data, case)
         if condition.random_signs:
-            scenario = self._validated(_with_random_signs(scenario, flight), flight)
+            scenario = self._validated(_with_random_signs(scenario, case), case)
         return scenario
 
-    def _flights(self, seeds: tuple[int, ...]) -> Iterator[Flight]:
+    def _cases(self, seeds: tuple[int, ...]) -> Iterator[Case]:
         campaign = self.campaign
         axes = (self._aircraft, campaign.conditions, seeds, campaign.controllers)
-        return itertools.starmap(Flight, itertools.product(*axes))
+        return itertools.starmap(Case, itertools.product(*axes))
 
     def _trim(self, label: str) -> None:
-        flight = next(self._flights((0,)))._replace(aircraft=label)
-        with closing(build_plant(self.scenario(flight))) as plant:
+        case = next(self._cases((0,)))._replace(aircraft=label)
+        with closing(build_plant(self.scenario(case))) as plant:
             airspeed = plant.truth.airspeed
         if full := self.campaign.full_climb_airspeed:
             # Rounded, so that the last bit of a trim cannot make a flight look new on resuming.
             self._climb_scales[label] = round(min(1.0, airspeed / full), 4)
 
-    def _validated(self, data: dict[str, Any], flight: Flight) -> Scenario:
+    def _validated(self, data: dict[str, Any], case: Case) -> Scenario:
         try:
             return Scenario.model_validate(data, context={"folder": self._path.resolve().parent})
         except ValidationError as error:
             key, text = first_mistake(data, error)
         document = parse(read_text(self._path), str(self._path))
-        aircraft: Key = ("aircraft", list(self._aircraft).index(flight.aircraft))
+        aircraft: Key = ("aircraft", list(self._aircraft).index(case.aircraft))
         places: list[Key] = [
-            ("controllers", flight.controller, *key),
-            ("conditions", flight.condition, *key),
+            ("controllers", case.controller, *key),
+            ("conditions", case.condition, *key),
             (*aircraft, key[-1] if key else ""),
             aircraft if key[:2] == ("plant", "aircraft") else ("scenario", *key),
         ]
@@ -130,9 +130,9 @@ def _scaled(segment: dict[str, float], scale: float) -> dict[str, float]:
     return {key: value * scale if key in changes else value for key, value in segment.items()}
 
 
-def _with_random_signs(scenario: Scenario, flight: Flight) -> dict[str, Any]:
+def _with_random_signs(scenario: Scenario, case: Case) -> dict[str, Any]:
     """Every controller meets the same signs, and a PID is told them."""
-    draw = random.Random(f"{flight.aircraft} {flight.seed}")
+    draw = random.Random(f"{case.aircraft} {case.seed}")
     flipped = [name for name in SURFACES if draw.random() < 0.5 and name in scenario.plant.controls]
     data = scenario.model_dump(mode="json", exclude_none=True)
     data["plant"]["faults"] += [

@@ -14,10 +14,10 @@ from ...errors import InputError, RunError
 from ...files.text import write_whole
 from ...scenario.loading import scenario_from_text, scenario_text
 from .config import Marks
+from .grading import Score, fly_and_score
 from .journal import Journal
 from .page import write_page
-from .plan import Flight, Plan
-from .scoring import Score, fly_and_score
+from .plan import Case, Plan
 from .table import Results, scenario_file, write_csv
 from .workers import open_workers
 
@@ -45,10 +45,10 @@ def _fly(text: str, marks: dict[str, float]) -> dict[str, Any]:
     return asdict(fly_and_score(scenario_from_text(text), Marks(**marks)))
 
 
-def _tune(flights: list[tuple[str, dict[str, float]]], trials: int) -> dict[str, Any]:
+def _tune(cases: list[tuple[str, dict[str, float]]], trials: int) -> dict[str, Any]:
     from .tuning import tune_pid  # SciPy is slow to import, and most workers never tune
 
-    loaded = [(scenario_from_text(text), Marks(**marks)) for text, marks in flights]
+    loaded = [(scenario_from_text(text), Marks(**marks)) for text, marks in cases]
     return tune_pid(loaded, trials).model_dump()
 
 
@@ -66,15 +66,15 @@ def run_campaign(
         tunings = _tuning_jobs(plan)
         distinct = {job.name: job for job in tunings.values()}
         tuned = runner.run("tuning PIDs", distinct.values(), len(distinct))
-        flights = plan.flights()
+        cases = plan.cases()
         scores: dict[str, Any] = {}
         if len(tuned) == len(distinct):
             gains = {key: PidGains(**tuned[job.name]) for key, job in tunings.items()}
-            scores = runner.run("flying", _flight_jobs(plan, gains, folder, journal), len(flights))
-    results = {flight: Score(**scores[flight.name]) for flight in flights if flight.name in scores}
+            scores = runner.run("flying", _flight_jobs(plan, gains, folder, journal), len(cases))
+    results = {case: Score(**scores[case.name]) for case in cases if case.name in scores}
     if results:
         write_csv(results, folder / "flights.csv")
-        write_page(plan.campaign, results, len(flights), folder / "summary.html")
+        write_page(plan.campaign, results, len(cases), folder / "summary.html")
     return results
 
 
@@ -86,8 +86,8 @@ def _tuning_jobs(plan: Plan) -> dict[tuple[str, str], Job]:
         if not (tune := controller.tune):
             continue
         for group in [labels] if tune.scope == "fleet" else [[label] for label in labels]:
-            flights = [Flight(label, tune.condition, tune.seed, name) for label in group]
-            trials = [(scenario_text(plan.scenario(f)), dict(plan.marks(f))) for f in flights]
+            cases = [Case(label, tune.condition, tune.seed, name) for label in group]
+            trials = [(scenario_text(plan.scenario(f)), dict(plan.marks(f))) for f in cases]
             subject = "the fleet" if tune.scope == "fleet" else group[0]
             job = Job(f"gains of {name} for {subject}", _tune, (trials, tune.trials))
             jobs |= {(name, label): job for label in group}
@@ -97,10 +97,10 @@ def _tuning_jobs(plan: Plan) -> dict[tuple[str, str], Job]:
 def _flight_jobs(
     plan: Plan, gains: dict[tuple[str, str], PidGains], folder: Path, journal: Journal
 ) -> Iterator[Job]:
-    for flight in plan.flights():
-        text = scenario_text(plan.scenario(flight, gains.get((flight.controller, flight.aircraft))))
-        job = Job(flight.name, _fly, (text, dict(plan.marks(flight))))
-        path = folder / scenario_file(flight)
+    for case in plan.cases():
+        text = scenario_text(plan.scenario(case, gains.get((case.controller, case.aircraft))))
+        job = Job(case.name, _fly, (text, dict(plan.marks(case))))
+        path = folder / scenario_file(case)
         if journal.result(job.name, job.digest) is None or not path.exists():
             write_whole(path, text)
         yield job

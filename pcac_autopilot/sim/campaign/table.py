@@ -9,21 +9,21 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ...files.text import write_whole
-from .plan import Flight
-from .scoring import SCORED, Score
+from .grading import SCORED, Score
+from .plan import Case
 
-Results = dict[Flight, Score]
+Results = dict[Case, Score]
 
 
-def scenario_file(flight: Flight) -> str:
+def scenario_file(case: Case) -> str:
     """Relative to the campaign's folder. `pcac fly` flies it again."""
-    return f"scenarios/{flight.name}.yaml"
+    return f"scenarios/{case.name}.yaml"
 
 
 def write_csv(results: Results, path: Path) -> None:
     rows = [
         {
-            **flight._asdict(),
+            **case._asdict(),
             "passed": int(score.passed),
             "outcome": score.outcome,
             "flown_s": score.seconds,
@@ -31,9 +31,9 @@ def write_csv(results: Results, path: Path) -> None:
             "startup_altitude_m": score.startup_altitude,
             "startup_bank_rad": score.startup_bank,
             "cause": score.cause,
-            "scenario": scenario_file(flight),
+            "scenario": scenario_file(case),
         }
-        for flight, score in results.items()
+        for case, score in results.items()
     ]
     text = io.StringIO()
     writer = csv.DictWriter(text, list(rows[0]), lineterminator="\n")
@@ -76,8 +76,8 @@ class Figures:
 
 
 def figures_by(results: Results, *axes: str) -> dict[tuple[str, ...], Figures]:
-    """Groups the flights by the named fields of Flight."""
+    """Groups the flights by the named fields of Case."""
     groups: dict[tuple[str, ...], list[Score]] = {}
-    for flight, score in results.items():
-        groups.setdefault(tuple(getattr(flight, axis) for axis in axes), []).append(score)
+    for case, score in results.items():
+        groups.setdefault(tuple(getattr(case, axis) for axis in axes), []).append(score)
     return {key: Figures.of(scores) for key, scores in groups.items()}

@@ -9,7 +9,7 @@ from ...autopilot.loops.pid_config import PidConfig, PidGains
 from ...records import Floats
 from ...scenario.config import Scenario
 from .config import Marks
-from .scoring import Score, fly_and_score
+from .grading import Score, fly_and_score
 
 # The first trials triple one gain each, and none goes further than this factor from its start.
 FIRST_FACTOR = 3.0
