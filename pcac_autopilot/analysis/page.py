@@ -88,7 +88,7 @@ def _verdict(label: str, flight: Flight, metrics: Metrics, several: bool) -> str
     headline = verdict.headline(flight, metrics)
     notes = "".join(_tag("li", note) for note in flight.notes)
     return (
-        f'<div class="verdict {verdict.mood(flight)}">'
+        f'<div class="verdict {verdict.verdict(flight)}">'
         + _tag("p", f"{label}: {headline}" if several else headline, "headline")
         + _tag("p", " ".join(verdict.findings(flight, metrics)))
         + (f'<ul class="notes">{notes}</ul>' if notes else "")

@@ -16,7 +16,7 @@ from ..signals import CONTROLS, POSITION, SIGNALS, SURFACES
 from .flight import Flight, LoopLog, TimedEvent
 from .recorded import Recorded, read_one
 
-_RAGGED_EDGE = 10  # steps
+_MAX_START_STOP_SKEW = 10  # steps
 _EXPECTED = {
     "state": "measured signals",
     "command": "commands or tracking errors",
@@ -76,8 +76,8 @@ def _recorded_steps(tables: dict[str, Table]) -> Indices:
     if "state" not in tables:
         return steps
     first, last = tables["state"]["step"][[0, -1]]
-    start = first if first - steps[0] <= _RAGGED_EDGE else steps[0]
-    end = last if steps[-1] - last <= _RAGGED_EDGE else steps[-1]
+    start = first if first - steps[0] <= _MAX_START_STOP_SKEW else steps[0]
+    end = last if steps[-1] - last <= _MAX_START_STOP_SKEW else steps[-1]
     return steps[(steps >= start) & (steps <= end)]
 
 

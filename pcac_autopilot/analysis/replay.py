@@ -20,7 +20,7 @@ __all__ = ["Replay", "compare_identification", "replay"]
 # On the machine that flew, requests match to the bit. This allows for another's rounding.
 TOLERANCE = 1e-9  # rad, or stick
 # A fresh loop holds the controls for a while, and could match that long by chance.
-_RESTART_PROOF = 20  # steps
+_MIN_MATCH_AFTER_RESTART = 20  # steps
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ class Difference:
     time: float
     recorded: dict[str, float]  # by control; empty for a loop that had nothing to fly on
     replayed: dict[str, float]
-    excuse: str  # what the bag lacks that may be the cause
+    caveat: str  # what the bag lacks that may be the cause
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,7 @@ class LoopReplay:
             return (
                 f"Loop {self.name} first differs at step {found.step} ({found.time:g} s): recorded "
                 f"{_described(found.recorded)}, replayed {_described(found.replayed)}. "
-                f"{found.excuse}"
+                f"{found.caveat}"
             ).strip()
         if not self.matched:
             return f"Loop {self.name} cannot be checked: no request was recorded with its inputs."
@@ -88,15 +88,15 @@ class _Rerun:
         self._inputs = Inputs(recorded, scenario)
         self._requests = recorded.tables.get(wiring.request_topic(name))
         self._steps: list[int] = steps_taken(recorded, name).tolist()
-        self._after_silence = [b for a, b in pairwise(self._steps) if b > a + 1]
+        self._after_gap = [b for a, b in pairwise(self._steps) if b > a + 1]
         self._unrecorded: set[int] = set()  # steps that the loop took on inputs we do not have
 
     def run(self, label: str, notes: list[str]) -> LoopReplay:
         errors, difference = self._run_from(0)
-        while difference and (start := self._last_return(difference.step)):
+        while difference and (start := self._last_gap_end(difference.step)):
             # A loop that fell silent may have been killed. A fresh one then matches for longer.
             later_errors, later = self._run_from(start)
-            if later and later.step <= difference.step + _RESTART_PROOF:
+            if later and later.step <= difference.step + _MIN_MATCH_AFTER_RESTART:
                 break
             notes.append(
                 f"Loop {label} was started again at {self._time(start):g} s of the flight."
@@ -121,8 +121,8 @@ class _Rerun:
                 continue
             error = _error(recorded, replayed)
             if not error <= TOLERANCE:
-                excuse = self._excuse(step)
-                return errors, Difference(step, self._time(step), recorded, replayed, excuse)
+                caveat = self._caveat(step)
+                return errors, Difference(step, self._time(step), recorded, replayed, caveat)
             errors[step] = error
         return errors, None
 
@@ -134,10 +134,10 @@ class _Rerun:
     def _time(self, step: int) -> float:
         return step * self._scenario.sample_time
 
-    def _last_return(self, step: int) -> int | None:
-        return max((start for start in self._after_silence if start <= step), default=None)
+    def _last_gap_end(self, step: int) -> int | None:
+        return max((start for start in self._after_gap if start <= step), default=None)
 
-    def _excuse(self, step: int) -> str:
+    def _caveat(self, step: int) -> str:
         if lacking := [earlier for earlier in self._unrecorded if earlier < step]:
             return f"That proves no fault: the bag lacks its inputs at step {max(lacking)}."
         if self._steps[0] > 0:
@@ -145,7 +145,7 @@ class _Rerun:
                 f"That may prove no fault: its recording begins at step {self._steps[0]}, "
                 "and what it had learned by then is not in the bag."
             )
-        if start := self._last_return(step):
+        if start := self._last_gap_end(step):
             return f"That may prove no fault: the bag has a gap before step {start}."
         return ""
 

@@ -21,7 +21,7 @@ SUMMARY_VERSION = 1
 
 
 def write_results(run_folder: Path, engine: str, outcome: Event | None = None) -> dict[str, Any]:
-    """`outcome` is the engine's word on how the run ended, which the bag may have missed."""
+    """`outcome` is how the engine saw the run end, which the bag may have missed."""
     bag = run_folder / "bag"
     try:
         flight = read_flight(bag)

@@ -13,8 +13,8 @@ def outcome(flight: Flight) -> str:
     return flight.ending.kind if flight.ending else "unfinished"
 
 
-def mood(flight: Flight) -> str:
-    """Sets the verdict's colour."""
+def verdict(flight: Flight) -> str:
+    """good, mixed or bad, which sets the headline's colour."""
     if outcome(flight) == "lost":
         return "bad"
     return "good" if outcome(flight) == "completed" and not _failed_loops(flight) else "mixed"
@@ -37,12 +37,12 @@ def headline(flight: Flight, metrics: Metrics) -> str:
 
 
 def findings(flight: Flight, metrics: Metrics) -> list[str]:
-    """A sentence each on tracking, learning, faults and trouble, where there is one to say."""
+    """A sentence each on tracking, learning, faults and problems, where there is one to say."""
     return [
         *_tracking(metrics),
         *_learning(metrics),
         *_faults(flight),
-        *_trouble(flight, metrics),
+        *_problems(flight, metrics),
     ]
 
 
@@ -132,7 +132,7 @@ def _faults(flight: Flight) -> Iterator[str]:
         yield f"{_count(len(faults) - _MAX_FAULTS, 'more fault')} followed."
 
 
-def _trouble(flight: Flight, metrics: Metrics) -> Iterator[str]:
+def _problems(flight: Flight, metrics: Metrics) -> Iterator[str]:
     counts = {
         "solver failure": sum(loop.solver_failures for loop in metrics.loops.values()),
         "missed step": metrics.missed_steps,

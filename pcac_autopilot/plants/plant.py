@@ -40,7 +40,7 @@ class Plant:
         self._step = 0
         self.handover = Controls(*map(truediv, airframe.trim, self._units))
         self._measure(0.0)
-        self._untold = self._faults.strike(0.0)
+        self._pending_events = self._faults.inject(0.0)
 
     def advance(self, controls: Controls) -> list[Event]:
         """Flies one sample time with these controls; returns the faults that struck."""
@@ -49,7 +49,7 @@ class Plant:
         self._step += 1
         time = self._step * self._sample_time
         self._measure(time)
-        events, self._untold = self._untold + self._faults.strike(time), []
+        events, self._pending_events = self._pending_events + self._faults.inject(time), []
         return events
 
     def close(self) -> None:

@@ -13,7 +13,7 @@ _JUMP_RATE = 100.0  # m/s
 class Referee:
     """Judges the true state, which no controller sees.
 
-    An external aircraft is judged only at the last step: its autopilot must not quit on it.
+    An external aircraft is judged only at the last step, since it must never be left unflown.
     """
 
     def __init__(self, scenario: Scenario) -> None:

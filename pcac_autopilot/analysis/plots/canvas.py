@@ -105,8 +105,8 @@ class Sheet:
         self._places.append((axes, (left, bottom, width, height)))
         return axes
 
-    def explain(self, label: str, handle: Any) -> None:
-        """Adds to the legend. The colour keeps a flight apart from a mark of the same name."""
+    def add_to_legend(self, label: str, handle: Any) -> None:
+        """The colour keeps a flight apart from a mark of the same name."""
         label = label if len(label) <= 60 else f"\u2026{label[-59:]}"
         color = str(handle.get_color()) if isinstance(handle, Line2D) else ""
         self._legend.setdefault((label, color), handle)
@@ -163,7 +163,7 @@ class Timeline(Sheet):
     def line(self, axes: Axes, time: Floats, values: Floats, label: str = "", **style: Any) -> None:
         (line,) = axes.plot(*thin(time, values, self.bins), scalex=False, **style)
         if label:
-            self.explain(label, line)
+            self.add_to_legend(label, line)
 
     def finish(self, name: str, title: str, caption: str) -> Plot:
         for trace in self._traces:
@@ -185,7 +185,7 @@ class Timeline(Sheet):
                 place = axes.get_xaxis_transform()
                 shade = PolyCollection(boxes, transform=place, clip_on=not strip, **look)
                 axes.add_collection(shade, autolim=False)
-            self.explain(kind, Patch(**look))
+            self.add_to_legend(kind, Patch(**look))
 
     def _visible_spans(self, time: Floats, flags: Flags, step: float) -> list[tuple[float, float]]:
         """None is too narrow to see, and those that would touch are joined."""
@@ -208,7 +208,7 @@ class Timeline(Sheet):
                 place = axes.get_xaxis_transform()
                 mark = Line2D(x, y, color=color, linestyle=dashes, linewidth=1, transform=place)
                 axes.add_artist(mark)
-            self.explain(kind.replace("_", " "), mark)
+            self.add_to_legend(kind.replace("_", " "), mark)
 
 
 def _conditions(flight: Flight, about: str) -> Iterator[tuple[str, Flags]]:
@@ -231,7 +231,7 @@ def use_log_scale(axes: Axes) -> None:
     _set_ticks(axes, [10.0**power for power in range(last, first - 1, (first - last) // 4)])
 
 
-def show_small_and_large(axes: Axes, usual: float) -> bool:
+def use_symlog_if_needed(axes: Axes, usual: float) -> bool:
     """If a transient dwarfs the `usual` size, turns the axis logarithmic beyond that size."""
     peak = float(np.abs(axes.dataLim.intervaly).max())
     if not 0 < 12 * usual < peak < math.inf:

@@ -25,7 +25,7 @@ from .canvas import (
     Sheet,
     Timeline,
     Trace,
-    show_small_and_large,
+    use_symlog_if_needed,
 )
 from .thinning import extremes
 
@@ -50,7 +50,7 @@ def tracking(traces: Sequence[Trace]) -> Iterator[Plot]:
                 usual = max(usual, late.max(initial=0))
         below.set_ylabel(f"Error ({symbol})")
         caption = "Command against response, and the response less the command."
-        if show_small_and_large(below, usual):
+        if use_symlog_if_needed(below, usual):
             caption += " The error's axis is logarithmic away from zero."
         yield sheet.finish(signal, title(signal), caption)
 
@@ -160,13 +160,13 @@ def _draw_track(sheet: Sheet, axes: Axes, trace: Trace, label: str, bins: int) -
     known = np.abs(flight.true("east")) + np.abs(flight.true("north")) < 1e9
     time, east, north = flight.time[known], flight.true("east")[known], flight.true("north")[known]
     kept = np.union1d(extremes(east, bins), extremes(north, bins))
-    sheet.explain(label, axes.plot(east[kept], north[kept], color=trace.color)[0])
-    sheet.explain("start", axes.plot(east[:1], north[:1], "o", color=INK, markersize=5)[0])
+    sheet.add_to_legend(label, axes.plot(east[kept], north[kept], color=trace.color)[0])
+    sheet.add_to_legend("start", axes.plot(east[:1], north[:1], "o", color=INK, markersize=5)[0])
     for kind, marker in (("fault", "^"), ("failsafe", "v"), ("lost", "X")):
         times = [event.time for event in flight.events if event.kind == kind]
         if times and len(time):
             at = np.interp(times, time, east), np.interp(times, time, north)
-            sheet.explain(kind, axes.plot(*at, marker, color=RED, markersize=7)[0])
+            sheet.add_to_legend(kind, axes.plot(*at, marker, color=RED, markersize=7)[0])
 
 
 def _draw_route(sheet: Sheet, axes: Axes, flight: Flight) -> None:
@@ -174,4 +174,4 @@ def _draw_route(sheet: Sheet, axes: Axes, flight: Flight) -> None:
     if waypoints := route.get("waypoints"):
         east, north = ([point[key] for point in waypoints] for key in ("east", "north"))
         (line,) = axes.plot(east, north, marker="s", fillstyle="none", zorder=1, **DASHED)
-        sheet.explain("waypoints", line)
+        sheet.add_to_legend("waypoints", line)

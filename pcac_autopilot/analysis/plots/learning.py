@@ -27,8 +27,8 @@ from .canvas import (
     Sheet,
     Timeline,
     Trace,
-    show_small_and_large,
     use_log_scale,
+    use_symlog_if_needed,
 )
 from .thinning import thin
 
@@ -37,10 +37,10 @@ _ENVELOPE_STEPS = 10
 _RESPONSE_STEPS = 40
 _DASHES: tuple[Any, ...] = ("-", "--", ":", "-.")
 _MARKERS = "ox+s"
-_MOMENT_COLORS = ("#e69f00", "#009e73", "#cc79a7", "#0072b2")
+_SNAPSHOT_COLORS = ("#e69f00", "#009e73", "#cc79a7", "#0072b2")
 
 
-class _Moment(NamedTuple):
+class _Snapshot(NamedTuple):
     label: str
     color: str
     loop: LoopLog
@@ -110,7 +110,7 @@ def _identification(traces: Sequence[Trace], having: Sequence[Trace], name: str)
 
 
 def _envelope(error: Floats) -> Floats:
-    """The recent worst. On a log axis, each crossing of zero would otherwise look like news."""
+    """A running maximum. On a log axis, each zero crossing would otherwise be a deep notch."""
     size = np.r_[np.zeros(_ENVELOPE_STEPS - 1), np.nan_to_num(np.abs(error))]
     worst = sliding_window_view(size, _ENVELOPE_STEPS).max(axis=1)
     return np.where(worst > 0, worst.clip(1e-12), np.nan)
@@ -130,41 +130,41 @@ def _draw_coefficients(sheet: Timeline, axes: Axes, loop: LoopLog) -> str:
     text = f"The {count} coefficients of a model of order {loop.order}"
     if count > len(columns):
         text += f", of which the {len(columns)} largest are drawn"
-    if show_small_and_large(axes, float(last.max())):
+    if use_symlog_if_needed(axes, float(last.max())):
         text += ", on an axis that is logarithmic away from zero"
     return f"{text}."
 
 
 def _model(having: Sequence[Trace], name: str, alone: bool) -> Iterator[Plot]:
-    moments = list(_moments(having, name, alone))
-    if not moments:
+    snapshots = list(_snapshots(having, name, alone))
+    if not snapshots:
         return
     side, gap = 2.4, 1.0
     sheet = Sheet(BOTTOM + side)
-    _draw_poles(sheet, sheet.panel(LEFT, BOTTOM, side, side), moments)
+    _draw_poles(sheet, sheet.panel(LEFT, BOTTOM, side, side), snapshots)
     right = sheet.panel(LEFT + side + gap, BOTTOM, WIDTH - LEFT - RIGHT - side - gap, side)
     caption = (
         f"The learned model {'at a few moments' if alone else 'at the end of each flight'}. "
         "Left: its poles; those outside the unit circle are unstable. "
-        f"Right: {_draw_responses(sheet, right, moments, having[0].flight)}."
+        f"Right: {_draw_responses(sheet, right, snapshots, having[0].flight)}."
     )
     yield sheet.finish(f"{name}_model", f"Loop {name}: poles and step response", caption)
 
 
-def _moments(having: Sequence[Trace], name: str, alone: bool) -> Iterator[_Moment]:
+def _snapshots(having: Sequence[Trace], name: str, alone: bool) -> Iterator[_Snapshot]:
     for trace in having:
         loop = trace.flight.loops[name]
-        rows = _telling_rows(trace.flight, loop) if alone else {len(loop.time) - 1: ""}
-        for (row, why), color in zip(rows.items(), _MOMENT_COLORS[-len(rows) :], strict=True):
+        rows = _key_rows(trace.flight, loop) if alone else {len(loop.time) - 1: ""}
+        for (row, why), color in zip(rows.items(), _SNAPSHOT_COLORS[-len(rows) :], strict=True):
             sizes = loop.order, len(loop.outputs), len(loop.inputs)
             if model := ArxModel.from_theta(loop.theta[row], *sizes):
                 look = (
                     (f"{loop.time[row]:g} s{why}", color) if alone else (trace.label, trace.color)
                 )
-                yield _Moment(*look, loop, model)
+                yield _Snapshot(*look, loop, model)
 
 
-def _telling_rows(flight: Flight, loop: LoopLog) -> dict[int, str]:
+def _key_rows(flight: Flight, loop: LoopLog) -> dict[int, str]:
     """Up to four rows in time order, each with the reason for it."""
     last = len(loop.time) - 1
     learned = int(np.argmax(loop.phase != "learning"))
@@ -178,30 +178,32 @@ def _telling_rows(flight: Flight, loop: LoopLog) -> dict[int, str]:
     return dict(sorted((rows | {last: ", end"}).items()))
 
 
-def _draw_poles(sheet: Sheet, axes: Axes, moments: Sequence[_Moment]) -> None:
+def _draw_poles(sheet: Sheet, axes: Axes, snapshots: Sequence[_Snapshot]) -> None:
     circle = np.linspace(0, math.tau, 120)
     axes.plot(np.cos(circle), np.sin(circle), color=PALE, linewidth=0.9)
     reach = 1.0
-    for moment, marker in zip(moments, cycle(_MARKERS)):
-        poles = moment.model.poles()
-        look: dict[str, Any] = {"color": moment.color, "marker": marker, "fillstyle": "none"}
+    for snapshot, marker in zip(snapshots, cycle(_MARKERS)):
+        poles = snapshot.model.poles()
+        look: dict[str, Any] = {"color": snapshot.color, "marker": marker, "fillstyle": "none"}
         axes.plot(poles.real, poles.imag, linestyle="", **look)
-        sheet.explain(moment.label, Line2D([], [], **look))
+        sheet.add_to_legend(snapshot.label, Line2D([], [], **look))
         reach = max(reach, float(np.abs(poles).max()))
     limits = (-1.12 * reach, 1.12 * reach)
     axes.set(xlabel="Real part", ylabel="Imaginary part", xlim=limits, ylim=limits)
     axes.set_xticks([tick for tick in axes.get_yticks() if abs(tick) < limits[1]])
 
 
-def _draw_responses(sheet: Sheet, axes: Axes, moments: Sequence[_Moment], flight: Flight) -> str:
+def _draw_responses(
+    sheet: Sheet, axes: Axes, snapshots: Sequence[_Snapshot], flight: Flight
+) -> str:
     """Returns the part of the caption that describes them."""
-    outputs = moments[0].loop.outputs
-    controls = list(dict.fromkeys(name for moment in moments for name in moment.loop.inputs))
+    outputs = snapshots[0].loop.outputs
+    controls = list(dict.fromkeys(name for snapshot in snapshots for name in snapshot.loop.inputs))
     output = next((name for name in outputs if name in flight.commanded), outputs[0])
     sizes = []
     # Earlier curves are wider, so that they show under later ones that agree.
-    widths = np.linspace(1.1, 1.1 + 0.8 * min(len(moments) - 1, 3), len(moments))[::-1]
-    for (_, color, loop, model), width in zip(moments, widths, strict=True):
+    widths = np.linspace(1.1, 1.1 + 0.8 * min(len(snapshots) - 1, 3), len(snapshots))[::-1]
+    for (_, color, loop, model), width in zip(snapshots, widths, strict=True):
         time = np.arange(_RESPONSE_STEPS + 1) * loop.sample_time
         for control, dashes in zip(controls, _DASHES, strict=False):
             if control in loop.inputs and output in loop.outputs:
@@ -210,7 +212,7 @@ def _draw_responses(sheet: Sheet, axes: Axes, moments: Sequence[_Moment], flight
                 axes.plot(time, curve, color=color, linestyle=dashes, linewidth=width)
                 sizes.append(np.nanmax(np.abs(curve)))
             if len(controls) > 1:
-                sheet.explain(control, Line2D([], [], color="gray", linestyle=dashes))
+                sheet.add_to_legend(control, Line2D([], [], color="gray", linestyle=dashes))
     # One unstable model must not flatten the others.
     most = 5 * max(np.sort(sizes)[(len(sizes) - 1) // 2], 1e-9) if sizes else 1.0
     axes.set_ylim(*np.clip(axes.get_ylim(), -most, most))

@@ -1,4 +1,4 @@
-"""Cuts a long curve down to what a plot can show, and loses none of its peaks."""
+"""Min-max decimation: cuts a long curve down to what a plot can show, and keeps its peaks."""
 
 import numpy as np
 

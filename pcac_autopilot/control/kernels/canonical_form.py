@@ -1,4 +1,4 @@
-"""The prediction model: theta in block observable canonical form."""
+"""The prediction model: the ARX coefficients theta in block observable canonical form."""
 
 from typing import NamedTuple
 
@@ -51,7 +51,7 @@ def realize(model: Model, theta: Floats, regressor: Floats, u: Floats) -> None:
 
 @kernel
 def respond(model: Model, responses: Floats, x: Floats) -> None:
-    """Predicts the outputs with the controls held, then their response to a step in each.
+    """The free response, with the controls held, then the step response to each control.
 
     `responses` is indexed by case, step and output. `x` has room for a state and one more block.
     """

@@ -15,9 +15,9 @@ _LARGEST_EXCESS = 1e15
 class Constraints:
     """Works on arrays that its owner rewrites at every step.
 
-    The cost's Hessian is `lower`' `lower`, and `moves` is its free minimum (by step, then input),
-    starting from the control `u`. `u_limits` has a column per input and `du_limits` one per move;
-    each has a row of lower and a row of upper limits.
+    The cost's Hessian is `lower`' `lower`, and `moves` is its unconstrained minimum (by step,
+    then input), starting from the control `u`. `u_limits` has a column per input and `du_limits`
+    one per move; each has a row of lower and a row of upper limits.
     """
 
     def __init__(

@@ -1,4 +1,4 @@
-"""The F-test that decides how fast old data is forgotten."""
+"""Variable-rate forgetting: an F-test of recent against earlier identification errors."""
 
 import math
 

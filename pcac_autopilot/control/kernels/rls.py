@@ -25,26 +25,26 @@ def update(
         gain[j] = 0.0
     if beta > 1.0 and _trace(root) > _LARGEST_TRACE:
         beta = 1.0
-    spread = 1.0 / beta  # becomes lambda + phi psi phi'
+    innovation_variance = 1.0 / beta  # becomes lambda + phi psi phi'
     for i in range(size):
         total = 0.0
         for j in range(size):
             total += root[i, j] * regressor[j]
         projected[i] = total
-        spread += total * total
+        innovation_variance += total * total
         for j in range(size):
             gain[j] += total * root[i, j]
 
-    check = spread
+    check = innovation_variance
     for j in range(size):
-        gain[j] /= spread
+        gain[j] /= innovation_variance
         for output in range(len(error)):
             check += gain[j] * error[output]
     if not math.isfinite(check):
         return False
 
     growth = math.sqrt(beta)
-    shrink = 1.0 / (1.0 + 1.0 / math.sqrt(beta * spread))
+    shrink = 1.0 / (1.0 + 1.0 / math.sqrt(beta * innovation_variance))
     for i in range(size):
         step = shrink * projected[i]
         for j in range(size):

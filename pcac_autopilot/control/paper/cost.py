@@ -1,4 +1,4 @@
-"""The receding-horizon cost as a function of the planned moves, and its free minimum."""
+"""The receding-horizon cost as a function of the planned moves, and its unconstrained minimum."""
 
 from typing import NamedTuple
 

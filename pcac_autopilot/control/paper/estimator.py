@@ -1,4 +1,4 @@
-"""Online identification of the input-output model."""
+"""Online identification of the ARX model, by RLS with variable-rate forgetting."""
 
 import math
 from typing import NamedTuple

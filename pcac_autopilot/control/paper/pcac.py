@@ -1,4 +1,4 @@
-"""Predictive cost adaptive control: identify, realise, plan."""
+"""Predictive cost adaptive control: RLS on an ARX model, its canonical form, then MPC."""
 
 import math
 

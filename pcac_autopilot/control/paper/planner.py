@@ -11,7 +11,7 @@ from .cost import empty_cost, minimize, minimize_by_rotations, weigh, weights_of
 
 
 class QuadraticPlanner:
-    """Finds the free minimum first, and calls the solver only if that breaks a limit."""
+    """Finds the unconstrained minimum first, and calls the solver only if that breaks a limit."""
 
     def __init__(self, config: PcacConfig, model: Model, reference: Floats, u: Floats) -> None:
         weights, cost = weights_of(config), empty_cost(config)

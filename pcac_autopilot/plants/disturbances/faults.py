@@ -1,4 +1,4 @@
-"""Lets each fault strike at its time."""
+"""Fault injection: applies each fault at its time."""
 
 import math
 from collections.abc import Sequence
@@ -19,8 +19,8 @@ class FaultSchedule:
         self._ice: list[Icing] = []
         self._ice_is_growing = False
 
-    def strike(self, time: float) -> list[Event]:
-        """Applies the faults that are due, and tells of them."""
+    def inject(self, time: float) -> list[Event]:
+        """Applies the faults that are due, and returns their events."""
         events = []
         while self._waiting and self._waiting[0].time <= time + _ROUNDING:
             fault = self._waiting.pop(0)

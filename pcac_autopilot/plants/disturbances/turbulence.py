@@ -33,7 +33,7 @@ def gusts(
 ) -> Iterator[list[float]]:
     """The air's speed forward, right and down (m/s) and its roll rate (rad/s), step by step.
 
-    Each is first-order filtered noise that starts from zero.
+    Each is a first-order Gauss-Markov process, as in the Dryden model, that starts from zero.
     """
     level, vertical, level_length, vertical_length = _spectrum(turbulence, altitude)
     size = math.sqrt(vertical_length * span)
@@ -41,8 +41,8 @@ def gusts(
     lengths = np.array([level_length, level_length / 2, vertical_length / 2, size / 2.6])
     decay = np.exp(-step * airspeed / lengths)
     gust, decays = [0.0] * 4, decay.tolist()
-    for kicks in normal_rows(seed, (deviations * np.sqrt(1 - decay**2)).tolist()):
-        gust = [old * kept + kick for old, kept, kick in zip(gust, decays, kicks, strict=True)]
+    for noises in normal_rows(seed, (deviations * np.sqrt(1 - decay**2)).tolist()):
+        gust = [old * kept + noise for old, kept, noise in zip(gust, decays, noises, strict=True)]
         yield gust
 
 

@@ -28,7 +28,7 @@ class Actuators:
         self._parked = True
 
     @property
-    def abandoned(self) -> bool:
+    def in_failsafe(self) -> bool:
         """Whether the controls have stopped coming."""
         return self._misses >= MISSES_BEFORE_FAILSAFE
 
@@ -43,10 +43,10 @@ class Actuators:
             self._follow(controls)
         else:
             self._misses += 1
-            if self.abandoned:
+            if self.in_failsafe:
                 self._off_command = True
                 self.controls = _move_limited(self.controls, self.safe)
-        if not self.abandoned:
+        if not self.in_failsafe:
             for name, trim in self._trim.items():
                 self._trim[name] += self._trim_gain * (getattr(self.controls, name) - trim)
         return self.controls

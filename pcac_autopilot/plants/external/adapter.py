@@ -1,4 +1,4 @@
-"""The adapter block: an aircraft that does not wait, seen as a plant that takes steps."""
+"""The adapter block: samples a real-time aircraft, so that it looks like a discrete-time plant."""
 
 import math
 from collections.abc import Mapping
@@ -44,27 +44,27 @@ class Adapter:
         self._ticked_at = -math.inf
         self._origin = math.inf  # when step 0 was due, as the most punctual tick shows it
         self._heard = False
-        self._broken = False
+        self._clock_jumped = False
         self._ticks_ready = 0
         self._stale = False
-        self._abandoned = False
+        self._in_failsafe = False
         self._events: list[Event] = []
 
     def take_odometry(self, odometry: Odometry, stamp: float, now: float) -> None:
-        self._watch_clock(now)
+        self._detect_clock_jump(now)
         self.sensors.take_odometry(odometry, stamp, now)
 
     def take_imu(self, imu: Imu, stamp: float, now: float) -> None:
-        self._watch_clock(now)
+        self._detect_clock_jump(now)
         self.sensors.take_imu(imu, stamp, now)
 
     def take_airspeed(self, airspeed: float, now: float) -> None:
-        self._watch_clock(now)
+        self._detect_clock_jump(now)
         self.sensors.take_airspeed(airspeed, now)
 
     def tick(self, now: float) -> Tick:
         """Call once a sample time. A call on a clock that has not moved on does nothing."""
-        self._watch_clock(now)
+        self._detect_clock_jump(now)
         if now <= self._ticked_at:
             return Tick(None, None)
         self._ticked_at = now
@@ -76,12 +76,12 @@ class Adapter:
         if self.flying or self.step >= 0:
             self._count(step, now)
         # After a jump the aircraft may be anywhere. A stale step makes blocks drop their history.
-        broken, self._broken = self._broken, False
+        clock_jumped, self._clock_jumped = self._clock_jumped, False
         if not self.flying:
             controls = self.actuators.park() if self._heard else None
             return Tick(stale if self.step >= 0 else None, controls)
         controls = self.actuators.tick(step)
-        if broken:
+        if clock_jumped:
             return Tick(stale, controls)
         self._announce_changes(state is None, now)
         return Tick(state or stale, controls)
@@ -93,23 +93,23 @@ class Adapter:
     def errors(self, now: float) -> list[str]:
         """What keeps the autopilot from flying the aircraft."""
         odometry = self.sensors.odometry.trouble(now)
-        silence = "the saturation is silent" if self.actuators.abandoned else None
+        silence = "the saturation is silent" if self.actuators.in_failsafe else None
         return [text for text in (odometry, silence) if text]
 
     def warnings(self, now: float) -> list[str]:
-        """What it flies on without."""
+        """The optional sensors that are stale."""
         troubles = (stream.trouble(now) for stream in self.sensors.streams[1:])
         return [f"{text}; using the odometry instead" for text in troubles if text]
 
-    def _watch_clock(self, now: float) -> None:
+    def _detect_clock_jump(self, now: float) -> None:
         change, self._now = now - self._now, now
         if change < -self._sample_time or change > CLOCK_JUMP:
             self.sensors.forget()
             self._ticked_at, self._origin = -math.inf, math.inf
             if self.step >= 0:
                 way = "back" if change < 0 else "forward"
-                self._say("clock_reset", f"the clock jumped {way} by {abs(change):.2f} s")
-                self._broken = True
+                self._add_event("clock_reset", f"the clock jumped {way} by {abs(change):.2f} s")
+                self._clock_jumped = True
             if change < 0 and self._starts_again:
                 self.flying, self._ticks_ready = False, 0
 
@@ -135,14 +135,14 @@ class Adapter:
     def _announce_changes(self, stale: bool, now: float) -> None:
         odometry = self.sensors.odometry
         if stale and not self._stale:
-            self._say("dropout", str(odometry.trouble(now)))
+            self._add_event("dropout", str(odometry.trouble(now)))
         elif self._stale and not stale:
-            self._say("recovered", f"{odometry.topic} is back")
-        if self.actuators.abandoned and not self._abandoned:
-            self._say("failsafe", "the saturation is silent: every control to its safe value")
-        elif self._abandoned and not self.actuators.abandoned:
-            self._say("recovered", "the saturation drives the controls again")
-        self._stale, self._abandoned = stale, self.actuators.abandoned
+            self._add_event("recovered", f"{odometry.topic} is back")
+        if self.actuators.in_failsafe and not self._in_failsafe:
+            self._add_event("failsafe", "the saturation is silent: every control to its safe value")
+        elif self._in_failsafe and not self.actuators.in_failsafe:
+            self._add_event("recovered", "the saturation drives the controls again")
+        self._stale, self._in_failsafe = stale, self.actuators.in_failsafe
 
-    def _say(self, kind: str, text: str) -> None:
+    def _add_event(self, kind: str, text: str) -> None:
         self._events.append(Event(kind, "adapter", text))

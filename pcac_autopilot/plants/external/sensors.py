@@ -30,7 +30,7 @@ class Imu:
 
 
 class Sensors:
-    """Odometry is the backbone. An IMU or airspeed improves on it for as long as it is fresh."""
+    """Odometry is required. An IMU or airspeed improves on it for as long as it is fresh."""
 
     def __init__(self, config: ExternalPlant, sample_time: float) -> None:
         def stream(topic: str | None) -> Stream[Any]:
@@ -46,8 +46,8 @@ class Sensors:
         self._wind = (0.0, 0.0)  # m/s, towards east and north
 
     def take_odometry(self, odometry: Odometry, stamp: float, now: float) -> None:
-        if objection := _objection(odometry):
-            self.odometry.refuse(objection)
+        if reason := _why_impossible(odometry):
+            self.odometry.refuse(reason)
             return
         odometry = self._standard(odometry)
         before, time_before = self.odometry.fresh(now), self.odometry.time
@@ -81,7 +81,9 @@ class Sensors:
         if odometry is None:
             return None
         imu = self._imu.fresh(now) or Imu(None, None)
-        odometry = _carried_on(odometry, imu.angular or odometry.angular, now - self.odometry.time)
+        odometry = _extrapolated(
+            odometry, imu.angular or odometry.angular, now - self.odometry.time
+        )
         state = frames.from_odometry(odometry, time, imu.specific_force or self._derived_force)
         if not self._airspeed.topic:
             return state
@@ -122,7 +124,7 @@ def _within(vector: Vector | None, limit: float) -> bool:
     return vector is None or math.hypot(*vector) <= limit
 
 
-def _objection(odometry: Odometry) -> str | None:
+def _why_impossible(odometry: Odometry) -> str | None:
     if not 0.9 < math.hypot(*odometry.orientation) < 1.1:
         return "its orientation is not a unit quaternion"
     if not _within(odometry.position, MAX_DISTANCE):
@@ -140,7 +142,7 @@ def _smoothed(old: Vector, new: Vector, interval: float, time_constant: float) -
     return x, y, z
 
 
-def _carried_on(odometry: Odometry, angular: Vector, age: float) -> Odometry:
+def _extrapolated(odometry: Odometry, angular: Vector, age: float) -> Odometry:
     """Dead reckoning. A held sample would teach the loops that the aircraft stops and starts."""
     velocity = frames.to_world(odometry.orientation, odometry.linear)
     east, north, up = (

@@ -1,4 +1,4 @@
-"""One input topic: which of its samples to believe, and how old the latest is."""
+"""One input topic: which of its samples to accept, and how old the latest is."""
 
 import math
 import statistics
@@ -42,7 +42,7 @@ class Stream(Generic[Sample]):
         self.stamp = math.nan
         self._arrival = math.nan
         self._delay = self._least_delay = math.nan
-        self._objection = ""
+        self._refusal_reason = ""
 
     @property
     def timeout(self) -> float:
@@ -63,12 +63,12 @@ class Stream(Generic[Sample]):
         time = self._time_taken(stamp, now)
         self._learn_period(time - self.time)
         self.sample, self.time, self.stamp, self._arrival = sample, time, stamp, now
-        self._objection = ""
+        self._refusal_reason = ""
         self.received += 1
         return True
 
-    def refuse(self, objection: str) -> None:
-        self._objection = objection
+    def refuse(self, reason: str) -> None:
+        self._refusal_reason = reason
         self.received += 1
         self.refused += 1
 
@@ -78,8 +78,8 @@ class Stream(Generic[Sample]):
             return None
         if not self.received:
             return f"{NEVER_ARRIVED} on {self.topic}"
-        if self._objection:
-            return f"{self.topic} is unusable: {self._objection}"
+        if self._refusal_reason:
+            return f"{self.topic} is unusable: {self._refusal_reason}"
         if self._arrival - self.time > self.timeout:
             hint = "" if self._sim_time else "; a simulator needs `use_sim_time: true`"
             return f"{self.topic} is late{hint}"

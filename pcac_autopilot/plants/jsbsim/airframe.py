@@ -12,7 +12,7 @@ from ...signals import GRAVITY
 from ..airframe import FOOT, Positions
 from ..config import JsbsimPlant
 from ..disturbances.config import Turbulence
-from .loading import abandon
+from .loading import leak
 from .rig import SURFACE_COMMANDS, throttle_commands
 from .trim import trimmed_aircraft
 
@@ -54,7 +54,7 @@ class JsbsimAirframe:
         # JSBSim's generator takes seeds 0 and 1 for the same, so it gets a hashed one.
         fdm["simulation/randomseed"] = int(seed.generate_state(1)[0]) >> 1
         if config.wind.turbulence:
-            self._stir(config.wind.turbulence)
+            self._set_turbulence(config.wind.turbulence)
 
         node = fdm.get_property_manager().get_node
         throttles = throttle_commands(fdm)
@@ -69,7 +69,7 @@ class JsbsimAirframe:
         try:
             self._run(path)
         except RuntimeError as error:
-            abandon(self._fdm)
+            leak(self._fdm)
             raise RunError(f"JSBSim stopped in flight: {' '.join(str(error).split())}") from None
         before = self._values
         now = self._values = self._read(before[_HEADING])
@@ -114,7 +114,7 @@ class JsbsimAirframe:
         values[_HEADING] = last_heading + turned
         return values
 
-    def _stir(self, turbulence: Turbulence) -> None:
+    def _set_turbulence(self, turbulence: Turbulence) -> None:
         fdm = self._fdm
         fdm["atmosphere/turb-type"] = _MILSPEC
         fdm["atmosphere/turbulence/milspec/severity"] = turbulence.severity

@@ -47,7 +47,7 @@ _HOST_PROPERTIES = {
 _PLACE_IN_THE_COPY = re.compile(r"^.*/pcac-\w+/aircraft\.xml.*$", re.MULTILINE)
 
 
-class _Complaints(jsbsim.FGLogger):
+class _ErrorLog(jsbsim.FGLogger):
     """Keeps JSBSim's latest errors for our own messages, and drops all else that it says."""
 
     def __init__(self) -> None:
@@ -58,7 +58,7 @@ class _Complaints(jsbsim.FGLogger):
             self.parts.append(message)
 
 
-_COMPLAINTS = _Complaints()
+_ERROR_LOG = _ErrorLog()
 
 
 def load_aircraft(
@@ -74,7 +74,7 @@ def load_aircraft(
         aircraft.remove(element)
     if icing:
         _add_ice_forces(aircraft)
-    jsbsim.set_logger(_COMPLAINTS)
+    jsbsim.set_logger(_ERROR_LOG)
     jsbsim.FGJSBBase().debug_lvl = 0
     fdm = jsbsim.FGFDMExec(jsbsim.get_default_root_dir())
     fdm.set_dt(step)
@@ -87,14 +87,14 @@ def load_aircraft(
             fdm[name] = value
         fdm.run_ic()
     except BaseException:
-        abandon(fdm)
+        leak(fdm)
         raise
     if not fdm.get_propulsion().get_num_engines():
         raise InputError(f"{file.stem} has no engine to hold level flight; choose another aircraft")
     return fdm
 
 
-def abandon(fdm: jsbsim.FGFDMExec) -> None:
+def leak(fdm: jsbsim.FGFDMExec) -> None:
     """Never frees a model that has raised: its destructor would raise too, and abort Python."""
     ctypes.pythonapi.Py_IncRef(ctypes.py_object(fdm))
 
@@ -110,15 +110,15 @@ def _load(fdm: jsbsim.FGFDMExec, aircraft: ElementTree.Element, file: Path) -> N
 
 
 @contextmanager
-def blaming(file: Path) -> Iterator[None]:
+def translating_errors(file: Path) -> Iterator[None]:
     """Turns JSBSim's exceptions into one message about the aircraft."""
-    _COMPLAINTS.parts.clear()
+    _ERROR_LOG.parts.clear()
     try:
         yield
     except RunError:
         raise
     except RuntimeError as error:
-        said = str(error).strip() or "".join(_COMPLAINTS.parts)
+        said = str(error).strip() or "".join(_ERROR_LOG.parts)
         cause = " ".join(_PLACE_IN_THE_COPY.sub("", said).split())[:400]
         raise InputError(f"JSBSim cannot fly {file}: {cause or 'it gives no reason'}") from None
 

@@ -1,4 +1,4 @@
-"""Holds a JSBSim aircraft still in moving air, as a wind tunnel does, until it is let go."""
+"""A trim rig: freezes a JSBSim aircraft's integrators, so that its accelerations can be read."""
 
 import math
 from pathlib import Path
@@ -24,14 +24,14 @@ _NEGLIGIBLE = {
     **{f"accelerations/{axis}dot-ft_sec2": 0.01 for axis in "uvw"},
     **{f"accelerations/{axis}dot-rad_sec2": 0.0005 for axis in "pqr"},
 }
-_WATCH_TIME = 0.25  # s between looks at whether the accelerations still change
-_MAX_WATCHES = 120
+_CHECK_INTERVAL = 0.25  # s between looks at whether the accelerations still change
+_MAX_CHECKS = 120
 _DIVERGED = 1e9
 _FULL_TRIM = 1  # JSBSim's number for a trim of all six axes
 _NO_OFFSET = Offset()
 
 
-class Condition(NamedTuple):
+class FlightCondition(NamedTuple):
     """An aircraft, and where and how fast it is to fly."""
 
     file: Path
@@ -62,7 +62,7 @@ class Rig:
     Its engines are started and its gear is raised.
     """
 
-    def __init__(self, condition: Condition, icing: bool = False) -> None:
+    def __init__(self, condition: FlightCondition, icing: bool = False) -> None:
         self._airspeed = condition.airspeed
         self._heading = math.radians(condition.heading_deg)
         start = {
@@ -118,8 +118,8 @@ class Rig:
         """JSBSim's steady state is not enough: a turboprop drops to idle in the step after it."""
         last = np.full(len(_NEGLIGIBLE), np.inf)
         calm = 0
-        for _ in range(_MAX_WATCHES):
-            for _ in range(round(_WATCH_TIME / self.fdm.get_delta_t())):
+        for _ in range(_MAX_CHECKS):
+            for _ in range(round(_CHECK_INTERVAL / self.fdm.get_delta_t())):
                 self.fdm.run()
             now = np.array([self.fdm[name] / unit for name, unit in _NEGLIGIBLE.items()])
             if not np.abs(now).max() < _DIVERGED:

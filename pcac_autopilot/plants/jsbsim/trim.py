@@ -15,8 +15,8 @@ from ..catalog import cruise_speed, is_known_not_to_trim, jsbsim_file
 from ..config import JsbsimPlant
 from ..disturbances.config import Icing
 from ..models.atmosphere import air_density
-from .loading import blaming
-from .rig import Condition, Rig, Trim
+from .loading import translating_errors
+from .rig import FlightCondition, Rig, Trim
 
 _POUND = 0.45359237  # kg
 _CRUISE_LIFT = 0.35  # a lift coefficient that suits most aircraft
@@ -24,7 +24,7 @@ _SPEED_FACTORS = (1.0, 0.85, 1.2, 0.7, 1.45, 0.55, 1.8)
 _SPARE_THROTTLE = 0.15
 _FIRST_GUESS = Trim(alpha=0.04, bank=0.0, elevator=0.0, aileron=0.0, rudder=0.0, throttle=0.7)
 _BOUNDS = (Trim(-0.2, -0.3, -1.0, -1.0, -1.0, 0.0), Trim(0.35, 0.3, 1.0, 1.0, 1.0, 1.0))
-_NUDGE = 0.003  # of each unknown, well above what settling leaves undecided
+_DIFFERENCE_STEP = 0.003  # of each unknown, well above what settling leaves undecided
 _MAX_ITERATIONS = 10
 _TOLERATED = 10.0  # times a negligible acceleration, since some propeller governors hunt
 
@@ -32,18 +32,18 @@ _TOLERATED = 10.0  # times a negligible acceleration, since some propeller gover
 def trimmed_aircraft(config: JsbsimPlant, step: float) -> jsbsim.FGFDMExec:
     """The aircraft at the start of its flight: trimmed, then offset and carried by the wind."""
     file = jsbsim_file(config.aircraft)
-    with blaming(file):
+    with translating_errors(file):
         condition, trim = _find_trim(config, file, step)
         rig = Rig(condition, icing=any(isinstance(fault, Icing) for fault in config.faults))
         rig.hold(trim, config.offset, config.wind.north_east)
         return rig.release()
 
 
-def _find_trim(config: JsbsimPlant, file: Path, step: float) -> tuple[Condition, Trim]:
+def _find_trim(config: JsbsimPlant, file: Path, step: float) -> tuple[FlightCondition, Trim]:
     # A user's files may change between two flights of one process.
     solve = _solve if Path(config.aircraft).is_absolute() else _solve_once
     airspeed = config.airspeed or cruise_speed(config.aircraft, config.altitude) or 0.0
-    asked = Condition(file, config.altitude, airspeed, config.heading_deg, step)
+    asked = FlightCondition(file, config.altitude, airspeed, config.heading_deg, step)
     if airspeed and (trim := solve(asked)):
         return asked, trim
 
@@ -63,8 +63,8 @@ def _find_trim(config: JsbsimPlant, file: Path, step: float) -> tuple[Condition,
 
 
 def _search(
-    solve: Callable[[Condition], Trim | None], conditions: list[Condition]
-) -> tuple[Condition, Trim] | None:
+    solve: Callable[[FlightCondition], Trim | None], conditions: list[FlightCondition]
+) -> tuple[FlightCondition, Trim] | None:
     """The first that trims with throttle to spare, or else the one that needs least."""
     found = []
     for condition in conditions:
@@ -75,7 +75,7 @@ def _search(
     return min(found, key=lambda pair: pair[1].throttle, default=None)
 
 
-def _likely_speeds(condition: Condition) -> list[float]:
+def _likely_speeds(condition: FlightCondition) -> list[float]:
     """Cruise speeds to try, from the wing loading."""
     fdm = Rig(condition._replace(airspeed=50.0)).fdm  # any speed will do for weighing it
     weight = fdm["inertia/weight-lbs"] * _POUND * GRAVITY
@@ -84,7 +84,7 @@ def _likely_speeds(condition: Condition) -> list[float]:
     return [float(f"{likeliest * factor:.2g}") for factor in _SPEED_FACTORS]
 
 
-def _solve(condition: Condition) -> Trim | None:
+def _solve(condition: FlightCondition) -> Trim | None:
     """JSBSim's trim if the aircraft really is at rest in it; else least squares from there."""
     trim = Rig(condition).jsbsim_trim()
     rig = Rig(condition)
@@ -103,15 +103,17 @@ def _refine(rig: Rig, start: Trim) -> Trim:
     def accelerations(unknowns: np.ndarray) -> np.ndarray:
         return rig.hold(Trim(*unknowns))
 
-    def slopes(unknowns: np.ndarray) -> np.ndarray:
+    def jacobian(unknowns: np.ndarray) -> np.ndarray:
         here = accelerations(unknowns)
-        nudges = -_NUDGE * np.eye(len(unknowns))
-        return np.array([(here - accelerations(unknowns + nudge)) / _NUDGE for nudge in nudges]).T
+        nudges = -_DIFFERENCE_STEP * np.eye(len(unknowns))
+        return np.array(
+            [(here - accelerations(unknowns + nudge)) / _DIFFERENCE_STEP for nudge in nudges]
+        ).T
 
     result = least_squares(
         accelerations,
         np.clip(start, *_BOUNDS),
-        slopes,
+        jacobian,
         _BOUNDS,
         method="dogbox",
         ftol=0.05,

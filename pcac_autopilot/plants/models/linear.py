@@ -1,4 +1,4 @@
-"""An aircraft given as matrices, stepped exactly for controls that are held."""
+"""An aircraft given as matrices, discretised exactly with a zero-order hold."""
 
 import math
 from collections.abc import Sequence
