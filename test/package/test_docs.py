@@ -55,6 +55,13 @@ def test_a_shipped_scenario_survives_being_kept_in_a_bag(name):
     assert scenario_from_text(scenario_text(scenario)) == scenario
 
 
+def test_the_python_files_that_the_docs_name_exist():
+    named = {path for page in PAGES for path in re.findall(r"`(\w+/[\w/]+\.py)`", text_of(page))}
+    folders = (ROOT, ROOT / "pcac_autopilot", ROOT / "test" / "control")
+    assert "sim/direct.py" in named
+    assert {path for path in named if not any((f / path).exists() for f in folders)} == set()
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
 def test_links_lead_somewhere(page):
     for file, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", text_of(page)):
