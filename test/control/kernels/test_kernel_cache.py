@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-HEADER = "from pcac_autopilot.control.jit import bind, kernel\n"
+HEADER = "from pcac_autopilot.control.kernels.jit import bind, kernel\n"
 INNER = HEADER + "@kernel\ndef inner(x):\n    return x + {}\n"
 OUTER = (
     HEADER + "from inner import inner\n"
