@@ -91,7 +91,7 @@ def test_the_first_request_that_differs_is_shown(flown, record):
     result = replay(record(flown | changed))
     longitudinal, lateral = result.loops
     assert not result.matches
-    assert (longitudinal.difference.step, longitudinal.difference.excuse) == (77, "")
+    assert (longitudinal.difference.step, longitudinal.difference.caveat) == (77, "")
     assert "step 77 (3.85 s)" in result.lines[0]
     assert lateral.difference is None
 
@@ -103,17 +103,17 @@ def test_a_bag_cut_off_in_mid_step_matches_as_far_as_it_goes(flown, record):
 
 
 @pytest.mark.parametrize(
-    ("steps", "topics", "excuse"),
+    ("steps", "topics", "caveat"),
     [
         (range(50), None, "its recording begins at step 50"),
         (range(20, 30), None, "the bag has a gap before step 30"),
         ([20], ["state"], "the bag lacks its inputs at step 20"),
     ],
 )
-def test_a_difference_that_missing_data_may_explain_says_so(flown, record, steps, topics, excuse):
+def test_a_difference_that_missing_data_may_explain_says_so(flown, record, steps, topics, caveat):
     result = replay(record(without(flown, steps, topics)))
     assert not result.matches
-    assert excuse in result.lines[0]
+    assert caveat in result.lines[0]
 
 
 @pytest.mark.parametrize("restart", [False, True])

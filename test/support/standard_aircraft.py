@@ -24,7 +24,7 @@ from pcac_autopilot.nodes.runtime.spinning import spin
 from pcac_autopilot.plants.external import sensors
 from pcac_autopilot.plants.plant import build_plant
 from pcac_autopilot.scenario.loading import load_scenario, scenario_from_text
-from pcac_autopilot.signals import Controls
+from pcac_autopilot.signals import GRAVITY, Controls
 
 BRIDGE = Path(__file__).parents[2] / "gazebo" / "bridges" / "gazebo.yaml"
 TYPES = {
@@ -59,7 +59,7 @@ class BuiltInAircraft:
         self._plant.advance(to_sticks(actuators) if len(actuators) == 5 else self.trim)
         state = self._plant.measured
         odometry = frames.to_odometry(state)
-        force = frames.flip((state.forward_accel, state.lateral_accel, -frames.GRAVITY))
+        force = frames.flip((state.forward_accel, state.lateral_accel, -GRAVITY))
         self._samples += 1
         return self._samples * SENSOR_PERIOD, odometry, sensors.Imu(odometry.angular, force)
 
