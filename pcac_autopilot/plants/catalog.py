@@ -11,6 +11,7 @@ from ..files.schema import unknown
 from ..files.shipped import share_folder, shipped
 from ..files.text import read_text
 from .models.atmosphere import air_density
+from .random_airframe.config import RANDOM
 
 
 def aircraft_names() -> dict[str, list[str]]:
@@ -19,7 +20,7 @@ def aircraft_names() -> dict[str, list[str]]:
     for name, path in shipped("aircraft").items():
         names[parse(read_text(path), name).data["type"]].append(name)
     flyable = (name for name in _jsbsim_aircraft() if not is_known_not_to_trim(name))
-    return {**names, "jsbsim": sorted(flyable, key=str.lower)}
+    return {**names, "jsbsim": [*sorted(flyable, key=str.lower), RANDOM]}
 
 
 def is_known_not_to_trim(aircraft: str) -> bool:
@@ -43,7 +44,7 @@ def resolve_jsbsim_aircraft(name_or_path: str, folder: Path) -> str:
             return str(_main_file(path.resolve(), files).resolve())
     except OSError as error:
         raise InputError(f"cannot read {name_or_path[:200]}: {error.strerror}") from None
-    known = {name.lower(): name for name in _jsbsim_aircraft()}
+    known = {name.lower(): name for name in (*_jsbsim_aircraft(), RANDOM)}
     if name_or_path.lower() in known:
         return known[name_or_path.lower()]
     if name_or_path in shipped("aircraft") or path.suffix in (".yaml", ".yml"):

@@ -13,6 +13,7 @@ from ..signals import CONTROLS, POSITION, SIGNALS
 from .catalog import resolve_jsbsim_aircraft
 from .disturbances.config import Actuators, Fault, Icing, Noise, Wind
 from .models.config import LinearAircraft, LongitudinalAircraft
+from .random_airframe.config import RANDOM, RandomAirframe
 
 _ALL_SIGNALS = (*SIGNALS, *POSITION)
 _LONGITUDINAL_SIGNALS = (
@@ -173,6 +174,8 @@ class JsbsimPlant(_SimulatedPlant):
     """Chooses this plant."""
     aircraft: str = Field("c172p", min_length=1, max_length=4096, validate_default=True)
     """A name from `pcac list`, or the folder or .xml file of your own aircraft."""
+    airframe: RandomAirframe | None = None
+    """For `aircraft: random`, which is drawn from the seed. Default: any, from 1 kg to 200 t."""
     altitude: float = Field(1524.0, gt=0, le=30_000)
     """m above the sea, which is also the ground."""
     airspeed: float | None = Field(None, gt=0, le=1000)
@@ -186,6 +189,13 @@ class JsbsimPlant(_SimulatedPlant):
     @classmethod
     def _find_aircraft(cls, aircraft: str, info: ValidationInfo) -> str:
         return resolve_jsbsim_aircraft(aircraft, _folder(info))
+
+    @model_validator(mode="after")
+    def _airframe_is_drawn(self) -> "JsbsimPlant":
+        if self.airframe and self.aircraft != RANDOM:
+            text = f"is only for `aircraft: random`, not {self.aircraft}; remove it"
+            raise KeyMistake("airframe", text)
+        return self
 
 
 PlantConfig = LinearPlant | Nonlinear3dofPlant | JsbsimPlant

@@ -3,8 +3,6 @@
 import math
 from operator import add, mul, truediv
 
-import numpy as np
-
 from ..records import Event
 from ..signals import AircraftState, Controls
 from .airframe import Airframe
@@ -12,6 +10,7 @@ from .config import JsbsimPlant, LinearPlant, PlantConfig
 from .disturbances.actuators import Servos
 from .disturbances.faults import FaultSchedule
 from .disturbances.noise import sensor_noise
+from .draws import stream
 
 _FINE_RATE = 120.0  # Hz, at which JSBSim's aircraft are written to run
 _COARSE_RATE = 20.0  # Hz, enough for the other models while their controls are held
@@ -28,7 +27,7 @@ class Plant:
         airframe: Airframe,
         config: PlantConfig,
         sample_time: float,
-        noise_seed: np.random.SeedSequence,
+        seed: int,
         stick: bool,
     ) -> None:
         self._airframe = airframe
@@ -36,7 +35,7 @@ class Plant:
         self._units = airframe.travel if stick else (1.0, 1.0, 1.0, 1.0)
         self._servos = Servos(config.actuators, airframe, sample_time)
         self._faults = FaultSchedule(config.faults, airframe, self._servos)
-        self._noise = sensor_noise(config.noise, noise_seed)
+        self._noise = sensor_noise(config.noise, stream(seed, "noise"))
         self._step = 0
         self.handover = Controls(*map(truediv, airframe.trim, self._units))
         self._measure(0.0)
@@ -64,14 +63,11 @@ class Plant:
 
 def build_plant(config: PlantConfig, sample_time: float, seed: int, stick: bool) -> Plant:
     """With `stick`, surfaces are fractions of their travel even on a plant that takes radians."""
-    noise_seed, air_seed = np.random.SeedSequence(seed).spawn(2)
-    airframe = _build_airframe(config, sample_time, air_seed)
-    return Plant(airframe, config, sample_time, noise_seed, stick)
+    airframe = _build_airframe(config, sample_time, seed)
+    return Plant(airframe, config, sample_time, seed, stick)
 
 
-def _build_airframe(
-    config: PlantConfig, sample_time: float, seed: np.random.SeedSequence
-) -> Airframe:
+def _build_airframe(config: PlantConfig, sample_time: float, seed: int) -> Airframe:
     """Imports only the model that is flown, since JSBSim and SciPy are slow to load."""
     fine = isinstance(config, JsbsimPlant) or config.actuators.lag or config.actuators.delay
     substeps = math.ceil(round(sample_time * (_FINE_RATE if fine else _COARSE_RATE), 6))

@@ -5,6 +5,7 @@ from typing import Any
 
 from ..files.loading import dump_text, load_file, load_text
 from ..files.shipped import find_file
+from ..plants.random_airframe.config import RANDOM
 from .config import Scenario
 
 
@@ -25,6 +26,8 @@ def load_scenario(
             data["plant"]["aircraft"] = aircraft_path_or_name(aircraft, Path.cwd())
             # One aircraft's speed is no speed for another, which has a default of its own.
             data["plant"].pop("airspeed", None)
+            if aircraft.lower() != RANDOM:
+                data["plant"].pop("airframe", None)
         if model is not None and isinstance(settings := data.get("autopilot") or {}, dict):
             data["autopilot"] = {**settings, "model": str(model.resolve())}
 

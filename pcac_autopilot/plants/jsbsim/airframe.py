@@ -5,13 +5,12 @@ from collections.abc import Sequence
 from operator import mul
 from typing import Any
 
-import numpy as np
-
 from ...errors import RunError
 from ...signals import GRAVITY
 from ..airframe import FOOT, Positions
 from ..config import JsbsimPlant
 from ..disturbances.config import Turbulence
+from ..draws import stream
 from .loading import leak
 from .rig import SURFACE_COMMANDS, throttle_commands
 from .trim import trimmed_aircraft
@@ -44,15 +43,13 @@ class JsbsimAirframe:
 
     travel: Positions = (1.0, 1.0, 1.0, 1.0)
 
-    def __init__(
-        self, config: JsbsimPlant, sample_time: float, substeps: int, seed: np.random.SeedSequence
-    ) -> None:
+    def __init__(self, config: JsbsimPlant, sample_time: float, substeps: int, seed: int) -> None:
         self.substeps = substeps
         self._half_step = sample_time / 2
-        fdm: Any = trimmed_aircraft(config, sample_time / substeps)
+        fdm: Any = trimmed_aircraft(config, sample_time / substeps, seed)
         self._fdm = fdm
         # JSBSim's generator takes seeds 0 and 1 for the same, so it gets a hashed one.
-        fdm["simulation/randomseed"] = int(seed.generate_state(1)[0]) >> 1
+        fdm["simulation/randomseed"] = int(stream(seed, "turbulence").generate_state(1)[0]) >> 1
         if config.wind.turbulence:
             self._set_turbulence(config.wind.turbulence)
 

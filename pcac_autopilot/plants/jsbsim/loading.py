@@ -102,7 +102,7 @@ def leak(fdm: jsbsim.FGFDMExec) -> None:
 def _load(fdm: jsbsim.FGFDMExec, aircraft: ElementTree.Element, file: Path) -> None:
     fdm.set_aircraft_path(str(file.parent))
     _use_the_users_root(fdm, file)
-    with _edited_copy(aircraft) as copy:
+    with temporary_file(aircraft) as copy:
         # Named from the aircraft's folder, so that the files it includes are still found.
         model = os.path.relpath(copy.with_suffix(""), file.parent.resolve())
         if not fdm.load_model(model, False):
@@ -156,10 +156,10 @@ def _use_the_users_root(fdm: jsbsim.FGFDMExec, file: Path) -> None:
 
 
 @contextmanager
-def _edited_copy(aircraft: ElementTree.Element) -> Iterator[Path]:
+def temporary_file(aircraft: ElementTree.Element, name: str = "aircraft") -> Iterator[Path]:
     try:
         with tempfile.TemporaryDirectory(prefix="pcac-") as folder:
-            copy = Path(folder).resolve() / "aircraft.xml"
+            copy = Path(folder).resolve() / f"{name}.xml"
             ElementTree.ElementTree(aircraft).write(copy)
             yield copy
     except OSError as error:

@@ -1,9 +1,11 @@
 """Puts a JSBSim aircraft in level flight, and finds a speed for it when none is given."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import lru_cache
 from pathlib import Path
+from xml.etree import ElementTree
 
 import jsbsim
 import numpy as np
@@ -15,7 +17,10 @@ from ..catalog import cruise_speed, is_known_not_to_trim, jsbsim_file
 from ..config import JsbsimPlant
 from ..disturbances.config import Icing
 from ..models.atmosphere import air_density
-from .loading import translating_errors
+from ..random_airframe.config import RANDOM
+from ..random_airframe.design import draw_design
+from ..random_airframe.jsbsim_model import aircraft_xml
+from .loading import translating_errors, temporary_file
 from .rig import FlightCondition, Rig, Trim
 
 _POUND = 0.45359237  # kg
@@ -29,20 +34,31 @@ _MAX_ITERATIONS = 10
 _TOLERATED = 10.0  # times a negligible acceleration, since some propeller governors hunt
 
 
-def trimmed_aircraft(config: JsbsimPlant, step: float) -> jsbsim.FGFDMExec:
+def trimmed_aircraft(config: JsbsimPlant, step: float, seed: int = 0) -> jsbsim.FGFDMExec:
     """The aircraft at the start of its flight: trimmed, then offset and carried by the wind."""
-    file = jsbsim_file(config.aircraft)
-    with translating_errors(file):
-        condition, trim = _find_trim(config, file, step)
+    with _file_and_cruise_speed(config, seed) as (file, cruise), translating_errors(file):
+        condition, trim = _find_trim(config, file, config.airspeed or cruise or 0.0, step)
         rig = Rig(condition, icing=any(isinstance(fault, Icing) for fault in config.faults))
         rig.hold(trim, config.offset, config.wind.north_east)
         return rig.release()
 
 
-def _find_trim(config: JsbsimPlant, file: Path, step: float) -> tuple[FlightCondition, Trim]:
-    # A user's files may change between two flights of one process.
-    solve = _solve if Path(config.aircraft).is_absolute() else _solve_once
-    airspeed = config.airspeed or cruise_speed(config.aircraft, config.altitude) or 0.0
+@contextmanager
+def _file_and_cruise_speed(config: JsbsimPlant, seed: int) -> Iterator[tuple[Path, float | None]]:
+    if config.aircraft == RANDOM:
+        design = draw_design(config.airframe, config.altitude, seed)
+        with temporary_file(ElementTree.fromstring(aircraft_xml(design)), RANDOM) as file:
+            yield file, design.cruise_speed
+    else:
+        yield jsbsim_file(config.aircraft), cruise_speed(config.aircraft, config.altitude)
+
+
+def _find_trim(
+    config: JsbsimPlant, file: Path, airspeed: float, step: float
+) -> tuple[FlightCondition, Trim]:
+    # A user's files may change between two flights of one process, and a random airframe does.
+    changes = config.aircraft == RANDOM or Path(config.aircraft).is_absolute()
+    solve = _solve if changes else _solve_once
     asked = FlightCondition(file, config.altitude, airspeed, config.heading_deg, step)
     if airspeed and (trim := solve(asked)):
         return asked, trim

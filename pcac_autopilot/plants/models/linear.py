@@ -10,6 +10,7 @@ from ...signals import CONTROLS, GRAVITY, POSITION, SIGNALS
 from ..airframe import Positions
 from ..config import LinearPlant, Offset
 from ..disturbances.turbulence import gusts
+from ..draws import stream
 from .config import LATERAL_STATES, LONGITUDINAL_STATES, LinearAircraft
 
 _STATES = (*LONGITUDINAL_STATES, *LATERAL_STATES, "z", "psi")
@@ -25,9 +26,7 @@ _HEADING = SIGNALS.index("heading")
 class LinearAirframe:
     """Its surfaces are radians from trim. Only the track over the ground is not linear."""
 
-    def __init__(
-        self, config: LinearPlant, sample_time: float, substeps: int, seed: np.random.SeedSequence
-    ) -> None:
+    def __init__(self, config: LinearPlant, sample_time: float, substeps: int, seed: int) -> None:
         aircraft = config.aircraft
         self.substeps = substeps
         self.trim: Positions = (0.0, 0.0, 0.0, aircraft.throttle)
@@ -41,7 +40,7 @@ class LinearAirframe:
         self._gusts = None
         if (turbulence := config.wind.turbulence) and aircraft.span:
             flight = (aircraft.altitude, aircraft.airspeed, aircraft.span)
-            self._gusts = gusts(turbulence, *flight, sample_time, seed)
+            self._gusts = gusts(turbulence, *flight, sample_time, stream(seed, "turbulence"))
         self._variables = self._equations.start(config.offset)
         self._north = self._east = 0.0
         self.ice(0.0, 0.0)

@@ -3,13 +3,12 @@
 import math
 from collections.abc import Sequence
 
-import numpy as np
-
 from ...errors import InputError
 from ...signals import GRAVITY
 from ..airframe import Positions
 from ..config import Nonlinear3dofPlant
 from ..disturbances.turbulence import gusts
+from ..draws import stream
 from .atmosphere import SEA_LEVEL_DENSITY, air_density
 from .config import LongitudinalAircraft
 
@@ -58,11 +57,7 @@ class LongitudinalAirframe:
     """Its elevator is in radians from trim, trailing edge down."""
 
     def __init__(
-        self,
-        config: Nonlinear3dofPlant,
-        sample_time: float,
-        substeps: int,
-        seed: np.random.SeedSequence,
+        self, config: Nonlinear3dofPlant, sample_time: float, substeps: int, seed: int
     ) -> None:
         aircraft, offset = config.aircraft, config.offset
         altitude = config.altitude or aircraft.altitude
@@ -76,7 +71,9 @@ class LongitudinalAirframe:
         self._gusts = None
         if turbulence := config.wind.turbulence:
             # The span only sets the rolling gust, which this model does not feel.
-            self._gusts = gusts(turbulence, altitude, airspeed, 1.0, sample_time, seed)
+            self._gusts = gusts(
+                turbulence, altitude, airspeed, 1.0, sample_time, stream(seed, "turbulence")
+            )
         self._gust_ahead = self._gust_down = 0.0
         self._lift_kept = self._drag_gained = 1.0
         self._stall = math.radians(aircraft.stall_deg)

@@ -1,0 +1,1 @@
+"""Plausible fixed-wing airframes, drawn from a seed and written as JSBSim aircraft."""
