@@ -13,6 +13,7 @@ class Airframe(Protocol):
     trim: Positions
     travel: Positions  # what full stick, and full throttle, are in its own units
     substeps: int  # integration steps in a sample time
+    engines: int
 
     def fly(self, path: Sequence[Positions]) -> None:
         """Flies one sample time, given where the controls are in each substep."""
@@ -22,6 +23,9 @@ class Airframe(Protocol):
 
     def ice(self, lift_loss: float, drag_rise: float) -> None:
         """From now on, loses one fraction of its lift and adds another to its drag."""
+
+    def stop_engine(self, engine: int) -> None:
+        """From now on, that engine gives no power."""
 
     def close(self) -> None:
         """Frees what it holds."""

@@ -7,11 +7,26 @@ from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from ..errors import InputError
 from ..files.loading import load_file
-from ..files.schema import KeyMistake, Section
+from ..files.schema import KeyMistake, Section, unknown
 from ..files.shipped import find_file
-from ..signals import CONTROLS, POSITION, SIGNALS
+from ..signals import CONTROLS, POSITION, SIGNALS, SURFACES
 from .catalog import resolve_jsbsim_aircraft
-from .disturbances.config import Actuators, Fault, Icing, Noise, Wind
+from .disturbances.config import (
+    BIAS_KEYS,
+    Actuators,
+    EngineFailure,
+    Fault,
+    Frozen,
+    Icing,
+    Noise,
+    SensorFault,
+    Sensors,
+    SurfaceFault,
+    Wind,
+)
+from .disturbances.noise import noise_deviations
+from .disturbances.wiring import Wiring
+from .handover import Mistrim, Offset
 from .models.config import LinearAircraft, LongitudinalAircraft
 from .random_airframe.config import RANDOM, RandomAirframe
 
@@ -27,34 +42,26 @@ _LONGITUDINAL_SIGNALS = (
 )
 
 
-class Offset(Section):
-    """How far from trim the flight starts. At exact trim the paper's loops learn nothing."""
-
-    airspeed: float = Field(0.0, ge=-100, le=100)
-    """m/s."""
-    alpha_deg: float = Field(0.0, ge=-45, le=45)
-    """Angle of attack."""
-    pitch_deg: float = Field(0.0, ge=-45, le=45)
-    """Pitch angle."""
-    pitch_rate_deg_s: float = Field(0.0, ge=-180, le=180)
-    """Pitch rate."""
-    bank_deg: float = Field(0.0, ge=-80, le=80)
-    """Bank angle."""
-
-
 class _SimulatedPlant(Section):
     heading_deg: float = Field(0.0, ge=-360, le=360)
     """At the start, clockwise from north."""
     offset: Offset = Offset()
     """Default: the flight starts at trim."""
+    mistrim: Mistrim | None = None
+    """Default: the controls are handed over at trim."""
     noise: Noise = Noise()
     """Default: none."""
+    sensors: Sensors | None = None
+    """Default: no bias, lag or hold."""
     actuators: Actuators = Actuators()
     """Default: they follow at once."""
+    wiring: Wiring | None = None
+    """`elevons`, `v_tail`, `no_aileron`, `no_rudder`, `random`, the surface that each channel
+    moves, or a 3x3 matrix. Default: each channel moves its own surface."""
     wind: Wind = Wind()
     """Default: still air."""
     faults: tuple[Fault, ...] = Field((), max_length=100)
-    """Each has a `type` (weakened, reversed, jammed or icing) and a `time`."""
+    """Each has a `type` and a `time`."""
 
     @property
     def signals(self) -> tuple[str, ...]:
@@ -73,9 +80,14 @@ class _SimulatedPlant(Section):
     @model_validator(mode="after")
     def _has_what_is_disturbed(self) -> "_SimulatedPlant":
         for index, fault in enumerate(self.faults):
-            if not isinstance(fault, Icing) and fault.surface not in self.controls:
-                text = f"this aircraft has no {fault.surface}; remove the fault"
-                raise KeyMistake(("faults", index, "surface"), text)
+            self._check_fault(index, fault)
+        self._check_sensors(self.sensors or Sensors())
+        for control, value in self.mistrim or ():
+            if value and control not in self.controls:
+                text = f"this aircraft has no {control}; remove the key"
+                raise KeyMistake(("mistrim", control), text)
+        if self.wiring and not set(SURFACES) <= set(self.controls):
+            raise KeyMistake("wiring", "needs an aircraft with all three surfaces; remove the key")
         if self.offset.bank_deg and "bank" not in self.signals:
             raise KeyMistake(("offset", "bank_deg"), "this aircraft cannot bank; remove the key")
         if self.wind.speed and "north" not in self.signals:
@@ -84,6 +96,36 @@ class _SimulatedPlant(Section):
         if self.heading_deg and "heading" not in self.signals:
             raise KeyMistake("heading_deg", "this aircraft has no heading; remove the key")
         return self
+
+    def _check_fault(self, index: int, fault: Fault) -> None:
+        if isinstance(fault, SurfaceFault) and fault.surface not in self.controls:
+            text = f"this aircraft has no {fault.surface}; remove the fault"
+            raise KeyMistake(("faults", index, "surface"), text)
+        if isinstance(fault, EngineFailure) and "throttle" not in self.controls:
+            raise KeyMistake(("faults", index), "this aircraft has no engine; remove the fault")
+        if isinstance(fault, SensorFault):
+            for name in fault.signals or ():
+                self._check_signal(("faults", index, "signals"), name)
+        if isinstance(fault, Frozen) and fault.noisy:
+            deviations = dict(zip(_ALL_SIGNALS, noise_deviations(self.noise), strict=True))
+            if not any(deviations[name] for name in fault.signals or self.signals):
+                text = "these signals have no noise; give them some under `noise`"
+                raise KeyMistake(("faults", index, "noisy"), text)
+
+    def _check_sensors(self, sensors: Sensors) -> None:
+        for key in sensors.bias:
+            if key not in BIAS_KEYS:
+                raise KeyMistake(("sensors", "bias", key), unknown("key", key, BIAS_KEYS))
+            self._check_signal(("sensors", "bias", key), BIAS_KEYS[key])
+        for part in ("lag", "hold"):
+            for name in getattr(sensors, part):
+                self._check_signal(("sensors", part, name), name)
+
+    def _check_signal(self, key: tuple[str | int, ...], name: str) -> None:
+        if name not in _ALL_SIGNALS:
+            raise KeyMistake(key, unknown("signal", name, self.signals))
+        if name not in self.signals:
+            raise KeyMistake(key, f"this aircraft does not measure {name}; remove it")
 
 
 def _folder(info: ValidationInfo) -> Path:

@@ -1,23 +1,25 @@
 """A simulated aircraft as the other blocks see it: controls in, measurements out."""
 
 import math
-from operator import add, mul, truediv
+from operator import mul, truediv
 
 from ..records import Event
 from ..signals import AircraftState, Controls
 from .airframe import Airframe
 from .config import JsbsimPlant, LinearPlant, PlantConfig
 from .disturbances.actuators import Servos
+from .disturbances.config import Actuators, Sensors
 from .disturbances.faults import FaultSchedule
-from .disturbances.noise import sensor_noise
-from .draws import stream
+from .disturbances.sensors import Instruments
+from .disturbances.wiring import wiring_matrix
+from .handover import handover_controls
 
 _FINE_RATE = 120.0  # Hz, at which JSBSim's aircraft are written to run
 _COARSE_RATE = 20.0  # Hz, enough for the other models while their controls are held
 
 
 class Plant:
-    """`truth` and `measured` are of the current step; `handover` holds the trim controls."""
+    """`truth` and `measured` are of the current step; `handover` holds the first controls."""
 
     truth: AircraftState
     measured: AircraftState
@@ -33,11 +35,14 @@ class Plant:
         self._airframe = airframe
         self._sample_time = sample_time
         self._units = airframe.travel if stick else (1.0, 1.0, 1.0, 1.0)
-        self._servos = Servos(config.actuators, airframe, sample_time)
+        start = handover_controls(config.mistrim, airframe, seed)
+        wiring = wiring_matrix(config.wiring, seed) if config.wiring else None
+        self._servos = Servos(config.actuators, airframe, sample_time, start, wiring)
         self._faults = FaultSchedule(config.faults, airframe, self._servos)
-        self._noise = sensor_noise(config.noise, stream(seed, "noise"))
+        sensors = config.sensors or Sensors()
+        self._instruments = Instruments(sensors, config.noise, config.faults, sample_time, seed)
         self._step = 0
-        self.handover = Controls(*map(truediv, airframe.trim, self._units))
+        self.handover = Controls(*map(truediv, start, self._units))
         self._measure(0.0)
         self._pending_events = self._faults.inject(0.0)
 
@@ -57,8 +62,8 @@ class Plant:
     def _measure(self, time: float) -> None:
         values = self._airframe.sample()
         self.truth = self.measured = AircraftState(time, *values)
-        if self._noise:
-            self.measured = AircraftState(time, *map(add, values, next(self._noise)))
+        if (readings := self._instruments.read(time, values)) is not values:
+            self.measured = AircraftState(time, *readings)
 
 
 def build_plant(config: PlantConfig, sample_time: float, seed: int, stick: bool) -> Plant:
@@ -69,7 +74,7 @@ def build_plant(config: PlantConfig, sample_time: float, seed: int, stick: bool)
 
 def _build_airframe(config: PlantConfig, sample_time: float, seed: int) -> Airframe:
     """Imports only the model that is flown, since JSBSim and SciPy are slow to load."""
-    fine = isinstance(config, JsbsimPlant) or config.actuators.lag or config.actuators.delay
+    fine = isinstance(config, JsbsimPlant) or config.actuators != Actuators()
     substeps = math.ceil(round(sample_time * (_FINE_RATE if fine else _COARSE_RATE), 6))
     if isinstance(config, JsbsimPlant):
         from .jsbsim.airframe import JsbsimAirframe

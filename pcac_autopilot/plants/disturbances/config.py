@@ -1,11 +1,12 @@
-"""The schema of what can be done to a simulated aircraft: noise, slow actuators, wind, faults."""
+"""The schema of what can be done to a simulated aircraft: its sensors, servos and air."""
 
 import math
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field, model_validator
 
-from ...files.schema import Section
+from ...files.schema import KeyMistake, Section, one_or_list
+from ...signals import SIGNALS
 
 Surface = Literal["elevator", "aileron", "rudder"]
 
@@ -43,12 +44,51 @@ class Noise(Section):
     """m/s, north and east."""
 
 
+#: The signal that each key of a bias is for. They are typed as the noise's are.
+BIAS_KEYS = dict(zip(Noise.model_fields, SIGNALS, strict=False))
+
+
+def _not_a_switch(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError(f"must be a number, not {str(value).lower()}")
+    return value
+
+
+_Bias = Annotated[float, Field(ge=-1000, le=1000), BeforeValidator(_not_a_switch)]
+_Seconds = Annotated[float, Field(ge=0, le=100), BeforeValidator(_not_a_switch)]
+_Engine = Annotated[int, Field(ge=0), BeforeValidator(_not_a_switch)]
+
+
+class Sensors(Section):
+    """Each signal is lagged, then biased, then given its noise, then held."""
+
+    bias: dict[str, _Bias] = Field(default_factory=dict)
+    """Added to the signal. Keys and units are those of `noise`, as in `pitch_deg: 3`."""
+    lag: dict[str, _Seconds] = Field(default_factory=dict)
+    """s, a first-order time constant, by signal, as in `airspeed: 0.5`."""
+    hold: dict[str, _Seconds] = Field(default_factory=dict)
+    """s between new samples, by signal."""
+
+
 class Actuators(Section):
-    """The response of every control, the throttle included: a delay, then a first-order lag."""
+    """Every control has a delay, then a first-order lag; a surface then has the other two."""
 
     lag: float = Field(0.0, ge=0, le=10)
     """s, the time constant."""
     delay: float = Field(0.0, ge=0, le=10)
+    """s."""
+    slew_rate: float | None = Field(None, gt=0, le=1000)
+    """Stick fractions a second, the fastest that a surface moves. Default: no limit."""
+    backlash: float | None = Field(None, ge=0, le=1)
+    """Stick fractions, the whole gap that a servo crosses before its surface follows."""
+
+
+class Gusts(Section):
+    """Fast gusts: first-order Gauss-Markov air speeds, independent along each of three axes."""
+
+    rms: float = Field(2.0, ge=0, le=50)
+    """m/s, along each axis."""
+    correlation_time: float = Field(0.04, ge=0.01, le=1000)
     """s."""
 
 
@@ -70,6 +110,8 @@ class Wind(Section):
     """Where it blows from, clockwise from north."""
     turbulence: Turbulence | None = None
     """Default: none. `turbulence: {}` is light turbulence."""
+    gusts: Gusts | None = None
+    """Default: none. They add to any turbulence."""
 
     @property
     def north_east(self) -> tuple[float, float]:
@@ -100,6 +142,8 @@ class Reversed(Section):
     """s from the start; 0 gives an aircraft that was wired the other way."""
     surface: Surface
     """The one that is reversed."""
+    with_trim: bool | None = None
+    """True reverses it about the stick's centre, so that its trim is reversed too."""
 
 
 class Jammed(Section):
@@ -130,4 +174,77 @@ class Icing(Section):
     """s that the ice takes to form."""
 
 
-Fault = Annotated[Weakened | Reversed | Jammed | Icing, Field(discriminator="type")]
+class EngineFailure(Section):
+    """Engines stop for good."""
+
+    type: Literal["engine_failure"]
+    """Chooses this fault."""
+    time: float = Field(ge=0)
+    """s from the start."""
+    engines: Annotated[tuple[_Engine, ...] | None, one_or_list(int)] = Field(None, min_length=1)
+    """Their numbers in the aircraft's file, from 0. Default: all."""
+
+
+class SensorFault(Section):
+    """What the faults of sensors share."""
+
+    type: str
+    time: float = Field(ge=0)
+    """s from the start."""
+    signals: Annotated[tuple[str, ...] | None, one_or_list(str)] = Field(None, min_length=1)
+    """Such as `[airspeed]` or `[bank, roll_rate]`. Default: all."""
+    duration: float | None = Field(None, gt=0)
+    """s that it lasts. Default: for good."""
+    period: float | None = Field(None, gt=0)
+    """s from one onset to the next. Default: it strikes once."""
+
+    @model_validator(mode="after")
+    def _parts_fit(self) -> "SensorFault":
+        if self.period and not (self.duration and self.duration < self.period):
+            raise KeyMistake("period", "needs a `duration` that is shorter; add or change it")
+        if self.signals and len(set(self.signals)) < len(self.signals):
+            raise KeyMistake("signals", "lists a signal twice; remove one")
+        return self
+
+
+class Frozen(SensorFault):
+    """Signals keep the value that they had at the onset."""
+
+    type: Literal["frozen"]
+    """Chooses this fault."""
+    noisy: bool = False
+    """True: their `noise` goes on about the frozen value."""
+
+
+class Fading(SensorFault):
+    """Signals fade exponentially to a share of their true value."""
+
+    type: Literal["fading"]
+    """Chooses this fault."""
+    scale: float = Field(0.0, ge=-100, le=100)
+    """The share that is left in the end."""
+    time_constant: float = Field(10.0, gt=0)
+    """s."""
+
+
+class Scaled(SensorFault):
+    """Signals read a multiple of their true value."""
+
+    type: Literal["scaled"]
+    """Chooses this fault."""
+    scale: float = Field(ge=-100, le=100)
+    """The multiple."""
+
+
+class Dropout(SensorFault):
+    """Signals are NaN."""
+
+    type: Literal["dropout"]
+    """Chooses this fault."""
+
+
+SurfaceFault = Weakened | Reversed | Jammed
+Fault = Annotated[
+    SurfaceFault | Icing | EngineFailure | Frozen | Fading | Scaled | Dropout,
+    Field(discriminator="type"),
+]

@@ -1,12 +1,15 @@
-"""MIL-F-8785C turbulence for the models that are not JSBSim's, with the strengths JSBSim uses."""
+"""Fast gusts, and MIL-F-8785C turbulence with JSBSim's strengths for the other models."""
 
 import math
 from collections.abc import Iterator
+from operator import add
 
 import numpy as np
 
+from ...records import Floats
 from ..airframe import FOOT
-from .config import Turbulence
+from ..draws import stream
+from .config import Gusts, Turbulence, Wind
 from .noise import normal_rows
 
 # Figure 7 of the specification: RMS gust speed in ft/s, a row for each severity from 0.
@@ -21,6 +24,25 @@ _INTENSITIES = (
     (17.6, 23.0, 23.6, 22.1, 20.0, 16.0, 15.1, 12.1, 7.9),
     (21.5, 28.4, 30.2, 30.7, 31.0, 25.2, 23.1, 17.5, 10.7),
 )
+
+
+def moving_air(
+    wind: Wind, altitude: float, airspeed: float, span: float, step: float, seed: int
+) -> Iterator[list[float]] | None:
+    """Turbulence and fast gusts together, as `gusts` gives them; None in steady air."""
+    fast = fast_gusts(wind.gusts, step, seed) if wind.gusts else None
+    if not wind.turbulence:
+        return ([*speeds, 0.0] for speeds in fast) if fast else None
+    slow = gusts(wind.turbulence, altitude, airspeed, span, step, stream(seed, "turbulence"))
+    if not fast:
+        return slow
+    return ([*map(add, one, other), one[3]] for one, other in zip(slow, fast, strict=False))
+
+
+def fast_gusts(config: Gusts, step: float, seed: int) -> Iterator[list[float]]:
+    """The air's speed along three axes (m/s), step by step."""
+    decay = np.full(3, math.exp(-step / config.correlation_time))
+    return _gauss_markov(np.full(3, config.rms), decay, stream(seed, "gusts"))
 
 
 def gusts(
@@ -39,8 +61,13 @@ def gusts(
     size = math.sqrt(vertical_length * span)
     deviations = np.array([level, level, vertical, 1.9 * vertical / size])
     lengths = np.array([level_length, level_length / 2, vertical_length / 2, size / 2.6])
-    decay = np.exp(-step * airspeed / lengths)
-    gust, decays = [0.0] * 4, decay.tolist()
+    return _gauss_markov(deviations, np.exp(-step * airspeed / lengths), seed)
+
+
+def _gauss_markov(
+    deviations: Floats, decay: Floats, seed: np.random.SeedSequence
+) -> Iterator[list[float]]:
+    gust, decays = [0.0] * len(decay), decay.tolist()
     for noises in normal_rows(seed, (deviations * np.sqrt(1 - decay**2)).tolist()):
         gust = [old * kept + noise for old, kept, noise in zip(gust, decays, noises, strict=True)]
         yield gust

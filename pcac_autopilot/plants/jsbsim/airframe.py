@@ -10,6 +10,7 @@ from ...signals import GRAVITY
 from ..airframe import FOOT, Positions
 from ..config import JsbsimPlant
 from ..disturbances.config import Turbulence
+from ..disturbances.turbulence import fast_gusts
 from ..draws import stream
 from .loading import leak
 from .rig import SURFACE_COMMANDS, throttle_commands
@@ -34,6 +35,7 @@ _SENSORS = {
     "velocities/v-north-fps": FOOT,
     "velocities/v-east-fps": FOOT,
 }
+_GUSTS = tuple(f"atmosphere/gust-{axis}-fps" for axis in ("north", "east", "down"))
 _UNITS = tuple(_SENSORS.values())
 _HEADING = 6
 
@@ -59,12 +61,17 @@ class JsbsimAirframe:
         self._surfaces = [node(name).set_double_value for name in SURFACE_COMMANDS]
         self._throttles = [node(name).set_double_value for name in throttles]
         self._sensors = [node(name).get_double_value for name in _SENSORS]
+        self.engines = len(throttles)
+        self._mistrimmed = config.mistrim is not None
+        gusts = config.wind.gusts
+        self._gusts = fast_gusts(gusts, sample_time / substeps, seed) if gusts else None
+        self._gust_speeds = [node(name).set_double_value for name in _GUSTS]
         self._north = self._east = 0.0
         self._values = self._read(math.radians(config.heading_deg))
 
     def fly(self, path: Sequence[Positions]) -> None:
         try:
-            self._run(path)
+            self._run(self._preset(path) if self._mistrimmed else path)
         except RuntimeError as error:
             leak(self._fdm)
             raise RunError(f"JSBSim stopped in flight: {' '.join(str(error).split())}") from None
@@ -86,9 +93,29 @@ class JsbsimAirframe:
                 centre = fdm[f"inertia/cg-{axis}-in"]
                 fdm[f"external_reactions/ice-{name}/location-{axis}-in"] = centre
 
+    def stop_engine(self, engine: int) -> None:
+        """Closes its throttle and cuts its fuel or ignition, since an idling engine pulls."""
+        fdm = self._fdm
+        self._throttles[engine](0.0)
+        self._throttles[engine] = lambda throttle: None
+        has = fdm.get_property_manager().hasNode
+        fdm["propulsion/active_engine"] = engine
+        if has(f"propulsion/engine[{engine}]/n1"):
+            fdm["propulsion/cutoff_cmd"] = 1
+        elif has(f"propulsion/engine[{engine}]/map-inhg"):
+            fdm["propulsion/magneto_cmd"] = 0
+
     def close(self) -> None:
-        self._surfaces = self._throttles = self._sensors = []
+        self._surfaces = self._throttles = self._sensors = self._gust_speeds = []
         self._fdm = None
+
+    def _preset(self, path: Sequence[Positions]) -> Sequence[Positions]:
+        """Flies the first substep as a trim does, so the model's own actuators start mistrimmed."""
+        self._mistrimmed = False
+        self._fdm.set_trim_status(True)
+        self._run(path[:1])
+        self._fdm.set_trim_status(False)
+        return path[1:]
 
     def _run(self, path: Sequence[Positions]) -> None:
         set_elevator, set_aileron, set_rudder = self._surfaces
@@ -102,6 +129,9 @@ class JsbsimAirframe:
                 set_rudder(rudder)
                 for set_throttle in self._throttles:
                     set_throttle(throttle)
+            if self._gusts:
+                for set_gust, speed in zip(self._gust_speeds, next(self._gusts), strict=True):
+                    set_gust(speed / FOOT)
             run()
 
     def _read(self, last_heading: float) -> list[float]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...records import Floats
 from ..airframe import FOOT
-from ..config import Offset
+from ..handover import Upset
 from .loading import load_aircraft
 
 SURFACE_COMMANDS = ("fcs/elevator-cmd-norm", "fcs/aileron-cmd-norm", "fcs/rudder-cmd-norm")
@@ -28,7 +28,7 @@ _CHECK_INTERVAL = 0.25  # s between looks at whether the accelerations still cha
 _MAX_CHECKS = 120
 _DIVERGED = 1e9
 _FULL_TRIM = 1  # JSBSim's number for a trim of all six axes
-_NO_OFFSET = Offset()
+_NO_OFFSET = Upset()
 
 
 class FlightCondition(NamedTuple):
@@ -89,7 +89,7 @@ class Rig:
         return Trim(*(fdm[name] for name in angles + controls))
 
     def hold(
-        self, trim: Trim, offset: Offset = _NO_OFFSET, wind: tuple[float, float] = (0.0, 0.0)
+        self, trim: Trim, offset: Upset = _NO_OFFSET, wind: tuple[float, float] = (0.0, 0.0)
     ) -> Floats:
         """Runs until engines and filters settle; returns the accelerations, 1 being negligible."""
         fdm = self.fdm
@@ -130,9 +130,9 @@ class Rig:
             last = now
         return now
 
-    def _place(self, trim: Trim, offset: Offset, wind: tuple[float, float]) -> None:
+    def _place(self, trim: Trim, offset: Upset, wind: tuple[float, float]) -> None:
         fdm = self.fdm
-        speed = (self._airspeed + offset.airspeed) / FOOT
+        speed = (self._airspeed + offset.extra_speed(self._airspeed)) / FOOT
         alpha = trim.alpha + math.radians(offset.alpha_deg)
         level = math.atan(math.tan(trim.alpha) * math.cos(trim.bank))
         fdm["ic/phi-rad"] = trim.bank + math.radians(offset.bank_deg)

@@ -16,11 +16,12 @@ from ..airframe import FOOT
 from ..catalog import cruise_speed, is_known_not_to_trim, jsbsim_file
 from ..config import JsbsimPlant
 from ..disturbances.config import Icing
+from ..handover import draw_upset
 from ..models.atmosphere import air_density
 from ..random_airframe.config import RANDOM
 from ..random_airframe.design import draw_design
 from ..random_airframe.jsbsim_model import aircraft_xml
-from .loading import translating_errors, temporary_file
+from .loading import temporary_file, translating_errors
 from .rig import FlightCondition, Rig, Trim
 
 _POUND = 0.45359237  # kg
@@ -39,7 +40,7 @@ def trimmed_aircraft(config: JsbsimPlant, step: float, seed: int = 0) -> jsbsim.
     with _file_and_cruise_speed(config, seed) as (file, cruise), translating_errors(file):
         condition, trim = _find_trim(config, file, config.airspeed or cruise or 0.0, step)
         rig = Rig(condition, icing=any(isinstance(fault, Icing) for fault in config.faults))
-        rig.hold(trim, config.offset, config.wind.north_east)
+        rig.hold(trim, draw_upset(config.offset, seed), config.wind.north_east)
         return rig.release()
 
 

@@ -8,9 +8,9 @@ import numpy as np
 from ...records import Floats
 from ...signals import CONTROLS, GRAVITY, POSITION, SIGNALS
 from ..airframe import Positions
-from ..config import LinearPlant, Offset
-from ..disturbances.turbulence import gusts
-from ..draws import stream
+from ..config import LinearPlant
+from ..disturbances.turbulence import moving_air
+from ..handover import Upset, draw_upset
 from .config import LATERAL_STATES, LONGITUDINAL_STATES, LinearAircraft
 
 _STATES = (*LONGITUDINAL_STATES, *LATERAL_STATES, "z", "psi")
@@ -26,6 +26,8 @@ _HEADING = SIGNALS.index("heading")
 class LinearAirframe:
     """Its surfaces are radians from trim. Only the track over the ground is not linear."""
 
+    engines = 1
+
     def __init__(self, config: LinearPlant, sample_time: float, substeps: int, seed: int) -> None:
         aircraft = config.aircraft
         self.substeps = substeps
@@ -37,11 +39,11 @@ class LinearAirframe:
         self._absent = [
             i for i, name in enumerate(SIGNALS + POSITION) if name not in config.signals
         ]
-        self._gusts = None
-        if (turbulence := config.wind.turbulence) and aircraft.span:
-            flight = (aircraft.altitude, aircraft.airspeed, aircraft.span)
-            self._gusts = gusts(turbulence, *flight, sample_time, stream(seed, "turbulence"))
-        self._variables = self._equations.start(config.offset)
+        # Only turbulence needs the span, and the schema refuses it without one.
+        flight = (aircraft.altitude, aircraft.airspeed, aircraft.span or math.nan)
+        self._gusts = moving_air(config.wind, *flight, sample_time, seed)
+        self._power = 1.0
+        self._variables = self._equations.start(draw_upset(config.offset, seed))
         self._north = self._east = 0.0
         self.ice(0.0, 0.0)
         self._read()
@@ -51,7 +53,12 @@ class LinearAirframe:
         if self._gusts:
             variables[_GUSTS_AT] = next(self._gusts)
         for elevator, aileron, rudder, throttle in path:
-            variables[_CONTROLS_AT] = (elevator, aileron, rudder, throttle - self.trim[3])
+            variables[_CONTROLS_AT] = (
+                elevator,
+                aileron,
+                rudder,
+                self._power * throttle - self.trim[3],
+            )
             variables = self._transition.dot(variables)
         self._variables = variables
         north_speed, east_speed = self._north_speed, self._east_speed
@@ -71,6 +78,9 @@ class LinearAirframe:
         matrix = np.array([rates.get(name, held) for name in _VARIABLES])
         self._transition = matrix_exponential(matrix * (self._sample_time / self.substeps))
         self._outputs = self._equations.outputs(rates)
+
+    def stop_engine(self, engine: int) -> None:
+        self._power = 0.0
 
     def close(self) -> None:
         """There is nothing to free."""
@@ -103,11 +113,12 @@ class _Equations:
             "v": GRAVITY * self._cos * _UNIT["phi"] + down * _UNIT["p"] - forward * _UNIT["r"],
         }
 
-    def start(self, offset: Offset) -> Floats:
+    def start(self, offset: Upset) -> Floats:
         across = self._aircraft.airspeed * math.radians(offset.alpha_deg)
+        along = offset.extra_speed(self._aircraft.airspeed)
         start = {
-            "u": offset.airspeed * self._cos - across * self._sin,
-            "w": offset.airspeed * self._sin + across * self._cos,
+            "u": along * self._cos - across * self._sin,
+            "w": along * self._sin + across * self._cos,
             "q": math.radians(offset.pitch_rate_deg_s),
             "theta": math.radians(offset.pitch_deg),
             "phi": math.radians(offset.bank_deg),

@@ -7,8 +7,8 @@ from ...errors import InputError
 from ...signals import GRAVITY
 from ..airframe import Positions
 from ..config import Nonlinear3dofPlant
-from ..disturbances.turbulence import gusts
-from ..draws import stream
+from ..disturbances.turbulence import moving_air
+from ..handover import draw_upset
 from .atmosphere import SEA_LEVEL_DENSITY, air_density
 from .config import LongitudinalAircraft
 
@@ -56,10 +56,12 @@ def solve_trim(
 class LongitudinalAirframe:
     """Its elevator is in radians from trim, trailing edge down."""
 
+    engines = 1
+
     def __init__(
         self, config: Nonlinear3dofPlant, sample_time: float, substeps: int, seed: int
     ) -> None:
-        aircraft, offset = config.aircraft, config.offset
+        aircraft, offset = config.aircraft, draw_upset(config.offset, seed)
         altitude = config.altitude or aircraft.altitude
         airspeed = config.airspeed or aircraft.airspeed
         alpha, self._elevator, self._throttle = solve_trim(aircraft, altitude, airspeed)
@@ -68,12 +70,8 @@ class LongitudinalAirframe:
         self.travel: Positions = aircraft.travel.positions
         self.substeps = substeps
         self._step = sample_time / substeps
-        self._gusts = None
-        if turbulence := config.wind.turbulence:
-            # The span only sets the rolling gust, which this model does not feel.
-            self._gusts = gusts(
-                turbulence, altitude, airspeed, 1.0, sample_time, stream(seed, "turbulence")
-            )
+        # The span only sets the rolling gust, which this model does not feel.
+        self._gusts = moving_air(config.wind, altitude, airspeed, 1.0, sample_time, seed)
         self._gust_ahead = self._gust_down = 0.0
         self._lift_kept = self._drag_gained = 1.0
         self._stall = math.radians(aircraft.stall_deg)
@@ -88,7 +86,7 @@ class LongitudinalAirframe:
             aircraft.max_thrust / (SEA_LEVEL_DENSITY * aircraft.mass),
             aircraft.chord / 2,
         )
-        speed = airspeed + offset.airspeed
+        speed = airspeed + offset.extra_speed(airspeed)
         if speed <= 0:
             raise InputError(f"the offset's airspeed must be above -{airspeed:g} m/s, to leave any")
         path = math.radians(offset.pitch_deg - offset.alpha_deg)
@@ -124,6 +122,10 @@ class LongitudinalAirframe:
 
     def ice(self, lift_loss: float, drag_rise: float) -> None:
         self._lift_kept, self._drag_gained = 1.0 - lift_loss, 1.0 + drag_rise
+
+    def stop_engine(self, engine: int) -> None:
+        force_size, moment_size, _, half_chord = self._sizes
+        self._sizes = (force_size, moment_size, 0.0, half_chord)
 
     def close(self) -> None:
         """There is nothing to free."""

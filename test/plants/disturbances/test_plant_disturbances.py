@@ -128,7 +128,7 @@ def test_gusts_have_the_specifications_strength(altitude, level, vertical):
 def test_a_steady_updraught_ends_up_carrying_the_aircraft(kind, monkeypatch):
     module = "linear" if kind == "linear" else "longitudinal"
     updraught = iter(lambda: [0.0, 0.0, -0.2, 0.0], None)
-    monkeypatch.setattr(f"pcac_autopilot.plants.models.{module}.gusts", lambda *_: updraught)
+    monkeypatch.setattr(f"pcac_autopilot.plants.models.{module}.moving_air", lambda *_: updraught)
     flight = fly(plant(kind, wind={"turbulence": {}}), 400)
     assert flight.alpha[1] > flight.alpha[0]
     assert flight.climb_rate[100:].mean() == pytest.approx(0.2, abs=0.04)
