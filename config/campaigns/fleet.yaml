@@ -31,6 +31,8 @@ scenario:
     airspeed_percent:
       - {ramp: -5, start: 90, end: 110}
 full_climb_airspeed: 50
+# Holding the first airspeed stays under the RMS mark, so half of the change must be seen.
+marks: {airspeed_shortfall_percent: 50}
 
 aircraft:
   - c172p
@@ -92,4 +94,4 @@ controllers:
     pid: {}  # the default gains are those that `tune` with `scope: fleet` found for this file
   tuned_pid:
     pid: {}
-    tune: {scope: aircraft, condition: turbulence, seed: 1, trials: 100}
+    tune: {scope: aircraft, condition: turbulence, separately: [slow_actuators], seed: 1, trials: 100}

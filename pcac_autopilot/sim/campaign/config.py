@@ -1,10 +1,18 @@
 """The schema of a campaign file."""
 
 import re
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
 
 from ...files.schema import (
     KeyMistake,
@@ -14,39 +22,52 @@ from ...files.schema import (
     one_or_list,
 )
 from ...files.shipped import find_file
-from ...scenario.config import Scenario
+from ...plants.random_airframe.config import RANDOM
+from ...scenario.config import LostLimits, Scenario
 from ...scenario.loading import aircraft_path_or_name, load_scenario
+from .marks import HeightMark, Marks
 
 MAX_FLIGHTS = 200_000
 
 # A label is part of a file's name and a cell of the table.
 _LABEL = re.compile(r"\w[\w.-]{0,59}")
 
-Seed = Annotated[int, Field(ge=0, lt=2**31)]
+_SEED_LIMIT = 2**31
+Seed = Annotated[int, Field(ge=0, lt=_SEED_LIMIT)]
 
 
-class Marks(Section):
-    """A flight passes if it is completed with its RMS values after `settle_time` under these."""
+class SeedRange(Section):
+    """Seeds in a row."""
 
-    altitude: float = Field(10.0, gt=0)
-    """m of error."""
-    heading_deg: float = Field(5.0, gt=0)
-    """Of error."""
-    airspeed: float = Field(3.0, gt=0)
-    """m/s of error, or `airspeed_percent` if that is more."""
-    airspeed_percent: float = Field(5.0, ge=0)
-    """Of the airspeed at the start."""
-    pitch_rate_deg_s: float = Field(5.0, gt=0)
-    """Catches a loop that holds its command by oscillating."""
-    roll_rate_deg_s: float = Field(10.0, gt=0)
-    """Likewise."""
+    first: Seed
+    """The lowest."""
+    count: int = Field(ge=1, le=MAX_FLIGHTS)
+    """How many."""
+
+
+def _each_seed(seeds: tuple[int, ...] | SeedRange) -> Sequence[int]:
+    if isinstance(seeds, SeedRange):
+        return range(seeds.first, seeds.first + seeds.count)
+    return seeds
+
+
+def _check_seeds(seeds: tuple[int, ...] | SeedRange) -> tuple[int, ...] | SeedRange:
+    if not _each_seed(seeds):
+        raise ValueError("needs at least 1 entry, and has 0")
+    if (last := _each_seed(seeds)[-1]) >= _SEED_LIMIT:
+        raise KeyMistake("count", f"goes on to seed {last}; stay below {_SEED_LIMIT}")
+    _check_once((), _each_seed(seeds), "remove one")
+    return seeds
+
+
+Seeds = Annotated[tuple[Seed, ...] | SeedRange, one_or_list(str, int), AfterValidator(_check_seeds)]
 
 
 class Aircraft(Section):
     """One aircraft of the campaign; a bare name is enough."""
 
     name: str
-    """As `plant.aircraft` takes it: a shipped name, or your own folder or file."""
+    """As `plant.aircraft` takes it: a shipped name, `random`, or your own folder or file."""
     label: str = ""
     """In the tables. Default: the name. Two entries for one aircraft need one."""
     airspeed: float | None = Field(None, gt=0)
@@ -55,8 +76,12 @@ class Aircraft(Section):
     """m to trim at. Default: the scenario's."""
     turbulence_severity: int | None = None
     """Replaces the severity in conditions that have turbulence."""
-    rate_allowance: float = Field(1.0, gt=0)
-    """Multiplies the marks for pitch and roll rate."""
+    rate_allowance: float | None = Field(None, gt=0)
+    """Multiplies the marks for pitch and roll rate. Default: 1, or by a random airframe's mass."""
+
+    @property
+    def is_random(self) -> bool:
+        return self.name.lower() == RANDOM
 
     @model_validator(mode="before")
     @classmethod
@@ -79,6 +104,18 @@ class Condition(Section):
     """Keys laid over the scenario's `plant`."""
     random_signs: bool = False
     """Reverses each surface from the start with even odds, drawn from seed and aircraft."""
+    commands: dict[str, Any] = Field(default_factory=dict)
+    """Each replaces the scenario's command for that signal; `[]` holds the first sample."""
+    duration: float | None = Field(None, gt=0)
+    """s. Default: the scenario's."""
+    settle_time: float | None = Field(None, ge=0)
+    """s. Default: the scenario's."""
+    lost: LostLimits = LostLimits()
+    """The keys given replace the scenario's."""
+    marks: Marks = Marks()
+    """The keys given replace the campaign's."""
+    seeds: Seeds | None = None
+    """Default: the campaign's."""
 
 
 class PidTuning(Section):
@@ -88,6 +125,8 @@ class PidTuning(Section):
     """Gains for each aircraft, or one set for all."""
     condition: str
     """The condition that the trial flights are flown in."""
+    separately: Annotated[tuple[str, ...], one_or_list(str)] = ()
+    """Conditions that get gains of their own, from trial flights in them."""
     seed: Seed = 0
     """Of the trial flights; keep it out of `seeds`."""
     trials: int = Field(100, ge=1, le=10_000)
@@ -105,6 +144,10 @@ class Controller(Section):
     """Keys laid over the scenario's `loops`."""
     tune: PidTuning | None = None
     """Needs `pid`."""
+    tell_signs: bool = False
+    """Sets the autopilot's `signs` to those that a PID is told."""
+    height_lost: HeightMark | None = None
+    """A further pass mark, relative to another controller. Default: none."""
 
     @model_validator(mode="before")
     @classmethod
@@ -129,8 +172,8 @@ class Campaign(Section):
     """The flight: a shipped name, a file, or the scenario itself."""
     aircraft: Annotated[tuple[Aircraft, ...], one_or_list(str, int)] = Field(min_length=1)
     """Each takes the place of the scenario's."""
-    seeds: Annotated[tuple[Seed, ...], one_or_list(str, int)] = Field((0,), min_length=1)
-    """A list."""
+    seeds: Seeds = (0,)
+    """A list, or a range."""
     conditions: Annotated[dict[str, Condition], BeforeValidator(_empty_is_default)] = Field(
         default_factory=lambda: {"nominal": Condition()}, min_length=1
     )
@@ -144,6 +187,13 @@ class Campaign(Section):
     full_climb_airspeed: float | None = Field(None, gt=0)
     """m/s. For a slower aircraft, changes of altitude shrink in proportion."""
 
+    def seeds_of(self, condition: str) -> Sequence[int]:
+        return _each_seed(self.conditions[condition].seeds or self.seeds)
+
+    def marks_of(self, condition: str) -> Marks:
+        own = self.conditions[condition].marks
+        return self.marks.model_copy(update=own.model_dump(exclude_unset=True))
+
     @field_validator("scenario", mode="before")
     @classmethod
     def _read_the_file(cls, value: Any, info: ValidationInfo) -> Any:
@@ -155,11 +205,11 @@ class Campaign(Section):
     def _parts_fit(self) -> "Campaign":
         if self.scenario.external:
             raise KeyMistake("scenario", "has an external aircraft; use a built-in plant")
-        count = len(self.aircraft) * len(self.seeds) * len(self.conditions) * len(self.controllers)
+        seeds = sum(len(self.seeds_of(name)) for name in self.conditions)
+        count = len(self.aircraft) * seeds * len(self.controllers)
         if count > MAX_FLIGHTS:
             raise KeyMistake("seeds", f"{count} flights pass the limit of {MAX_FLIGHTS}; use fewer")
-        _check_once("seeds", self.seeds, "remove one")
-        _check_once("aircraft", [entry.label for entry in self.aircraft], "give one a `label`")
+        _check_once(("aircraft",), [entry.label for entry in self.aircraft], "give one a `label`")
         for index, aircraft in enumerate(self.aircraft):
             _check_label(("aircraft", index), aircraft.label)
         for name in self.conditions:
@@ -167,21 +217,36 @@ class Campaign(Section):
         for name, controller in self.controllers.items():
             _check_label(("controllers", name), name)
             self._check_tuning(name, controller)
+            self._check_options(name, controller)
         return self
 
     def _check_tuning(self, name: str, controller: Controller) -> None:
         key = ("controllers", name, "tune")
-        if controller.tune and controller.pid is None:
+        if not (tune := controller.tune):
+            return
+        if controller.pid is None:
             raise KeyMistake(key, "only a PID is tuned; add `pid: {}`")
-        if controller.tune and controller.tune.condition not in self.conditions:
-            raise KeyMistake((*key, "condition"), f"use one of: {', '.join(self.conditions)}")
+        if any(aircraft.is_random for aircraft in self.aircraft):
+            raise KeyMistake(key, "cannot be done for `random`, which each seed changes; remove it")
+        for part, names in (("condition", [tune.condition]), ("separately", tune.separately)):
+            if not set(names) <= set(self.conditions):
+                raise KeyMistake((*key, part), f"use one of: {', '.join(self.conditions)}")
+
+    def _check_options(self, name: str, controller: Controller) -> None:
+        if controller.tell_signs and self.scenario.autopilot is None:
+            text = "only the autopilot takes signs, and the scenario has `loops`; remove it"
+            raise KeyMistake(("controllers", name, "tell_signs"), text)
+        others = [other for other in self.controllers if other != name]
+        if controller.height_lost and controller.height_lost.against not in others:
+            text = f"must name another controller: {', '.join(others) or 'add one'}"
+            raise KeyMistake(("controllers", name, "height_lost", "against"), text)
 
 
-def _check_once(key: str, values: Any, remedy: str) -> None:
+def _check_once(key: tuple[str, ...], values: Any, remedy: str) -> None:
     seen = set()
     for index, value in enumerate(values):
         if value in seen:
-            raise KeyMistake((key, index), f"{value} is listed twice; {remedy}")
+            raise KeyMistake((*key, index), f"{value} is listed twice; {remedy}")
         seen.add(value)
 
 

@@ -3,17 +3,18 @@
 import math
 import threading
 from array import array
+from collections.abc import Iterator
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from ... import scoring
-from ...records import Event, Floats
+from ...records import Event, Flags, Floats
 from ...scenario.config import Scenario
 from ..direct import DirectFlight
-from .config import Marks
+from .marks import Marks
 
 #: The unit of each scored quantity in a table's column name.
 SCORED = {
@@ -22,8 +23,16 @@ SCORED = {
     "airspeed": "m_s",
     "pitch_rate": "rad_s",
     "roll_rate": "rad_s",
+    "bank": "rad",
+    "pitch": "rad",
+    "alpha": "rad",
+    "yaw_rate": "rad_s",
+    "climb_rate": "m_s",
+    "forward_accel": "m_s2",
+    "lateral_accel": "m_s2",
 }
 _RATES = ("pitch_rate", "roll_rate")
+_ALWAYS_KEPT = (*_RATES, "altitude", "airspeed", "pitch", "bank")
 # A Dask worker may have several threads, and JSBSim keeps state that they would share.
 _ONE_AT_A_TIME = threading.Lock()
 
@@ -40,6 +49,11 @@ class Score:
     marks: dict[str, float]
     startup_altitude: float  # the largest error before the settle time
     startup_bank: float
+    # Journals of earlier releases lack the rest.
+    height_lost: float | None = None  # below the start, before the settle time
+    peaks: dict[str, float] = field(default_factory=dict)  # over the whole flight
+    airspeed_shortfall: float | None = None  # share of the commanded changes not followed
+    height_mark: float | None = None  # from another controller's flight
 
 
 class _Samples:
@@ -47,7 +61,7 @@ class _Samples:
 
     def __init__(self, scenario: Scenario) -> None:
         commanded = [name for name in SCORED if name in scenario.commanded]
-        self.truth = {name: array("d") for name in (*SCORED, "bank")}
+        self.truth = {name: array("d") for name in (*commanded, *_ALWAYS_KEPT)}
         self.commands = {name: array("d") for name in commanded}
         self.engaged = array("b")
 
@@ -71,6 +85,29 @@ class _Samples:
             for name, command in commands.items()
         }
 
+    def peaks(self, errors: dict[str, Floats]) -> dict[str, float]:
+        """Of the attitude, the altitude error, and the airspeed error as a share of its command."""
+        series = {name: np.array(self.truth[name]) for name in ("pitch", "bank")}
+        if "altitude" in errors:
+            series["altitude"] = errors["altitude"]
+        if "airspeed" in errors:
+            with np.errstate(divide="ignore", invalid="ignore"):
+                series["airspeed"] = errors["airspeed"] / np.array(self.commands["airspeed"])
+        return {name: x for name, one in series.items() if (x := scoring.peak(one)) is not None}
+
+    def airspeed_shortfall(self, errors: dict[str, Floats], scored: Flags) -> float | None:
+        """The regression of the error on the command's change: 0 if followed, 1 if ignored.
+
+        An RMS mark that allows for gusts is wider than a change that every aircraft can fly.
+        """
+        if "airspeed" not in errors:
+            return None
+        command = np.array(self.commands["airspeed"])
+        known = np.isfinite(command + errors["airspeed"])
+        change = command[known & scored] - command[known][:1]
+        size = change @ change
+        return float(-errors["airspeed"][known & scored] @ change / size) if size else None
+
 
 def fly_and_score(scenario: Scenario, marks: Marks) -> Score:
     samples = _Samples(scenario)
@@ -87,8 +124,13 @@ def fly_and_score(scenario: Scenario, marks: Marks) -> Score:
         for name, error in errors.items()
         if (value := scoring.rms(error[scored])) is not None
     }
-    limits = _limits(marks, samples.truth["airspeed"][0])
-    cause = _failure(ending, rms, limits)
+    airspeeds = (samples.truth["airspeed"][0], *samples.commands.get("airspeed", ())[:1])
+    limits = marks.rms_limits(min(airspeeds))
+    peaks, shortfall = samples.peaks(errors), samples.airspeed_shortfall(errors, scored)
+    cause = _unscored(ending, rms, time[-1], scenario.settle_time) or "; ".join(
+        _missed_marks(marks, limits, rms, peaks, shortfall)
+    )
+    altitude = np.array(samples.truth["altitude"])
     altitude_error = errors.get("altitude", np.zeros(len(time)))
     return Score(
         outcome=ending.kind,
@@ -96,27 +138,37 @@ def fly_and_score(scenario: Scenario, marks: Marks) -> Score:
         cause=cause,
         seconds=round(step * scenario.sample_time, 9),
         rms=rms,
-        marks=limits,
+        marks={name: limits[name] for name in errors},
         startup_altitude=scoring.peak(altitude_error[startup]) or 0.0,
         startup_bank=scoring.peak(np.array(samples.truth["bank"])[startup]) or 0.0,
+        height_lost=scoring.peak(np.maximum(altitude[0] - altitude[startup], 0)) or 0.0,
+        peaks=peaks,
+        airspeed_shortfall=shortfall,
     )
 
 
-def _failure(ending: Event, rms: dict[str, float], limits: dict[str, float]) -> str:
-    """Why the flight does not pass; empty if it does."""
+def _unscored(ending: Event, rms: dict[str, float], end: float, settle_time: float) -> str:
+    """Why the flight cannot pass whatever its marks; empty if it can."""
     if ending.kind != "completed":
         return ending.text
     if not rms:
         return "no step was scored, as the autopilot was never engaged"
-    over = [name for name, value in rms.items() if not value < limits[name]]
-    return f"RMS over the mark: {', '.join(over)}" if over else ""
+    if end <= settle_time:
+        return f"it ended at {end:g} s, with nothing flown after `settle_time` ({settle_time:g} s)"
+    return ""
 
 
-def _limits(marks: Marks, airspeed: float) -> dict[str, float]:
-    return {
-        "altitude": marks.altitude,
-        "heading": math.radians(marks.heading_deg),
-        "airspeed": max(marks.airspeed, airspeed * marks.airspeed_percent / 100),
-        "pitch_rate": math.radians(marks.pitch_rate_deg_s),
-        "roll_rate": math.radians(marks.roll_rate_deg_s),
-    }
+def _missed_marks(
+    marks: Marks,
+    limits: dict[str, float],
+    rms: dict[str, float],
+    peaks: dict[str, float],
+    shortfall: float | None,
+) -> Iterator[str]:
+    if over := [name for name, value in rms.items() if not value < limits[name]]:
+        yield f"RMS over the mark: {', '.join(over)}"
+    peak_limits = marks.peak_limits()
+    if over := [name for name, value in peaks.items() if value > peak_limits.get(name, math.inf)]:
+        yield f"peak over the mark: {', '.join(over)}"
+    if shortfall and 100 * shortfall > (marks.airspeed_shortfall_percent or math.inf):
+        yield f"{shortfall:.0%} of the commanded change in airspeed was not followed"

@@ -6,6 +6,7 @@ from html import escape
 from pathlib import Path
 
 from ...files.text import write_whole
+from ...scenario.units import typed_key
 from .config import Campaign
 from .table import Figures, Results, figures_by, scenario_file
 
@@ -21,6 +22,10 @@ th:first-child, td:first-child, .text { text-align: left }
 .warning { background: #fdf0c8; padding: .6em 1em }
 summary { cursor: pointer; margin: .6em 0 }
 """
+_LEGEND = (
+    "<p>Green: all passed. Yellow: some failed. Red: some were lost. Start-up peaks and the "
+    "height lost are the largest values before the settling time.</p>"
+)
 
 
 def write_page(campaign: Campaign, results: Results, planned: int, path: Path) -> None:
@@ -35,7 +40,7 @@ def write_page(campaign: Campaign, results: Results, planned: int, path: Path) -
             f'<p class="warning">Only {len(results)} of {planned} flights are done. '
             "Run the same command again to resume.</p>"
         )
-    parts += [_method(campaign), "<h2>By condition</h2>", _by_condition(campaign, results)]
+    parts += ["<h2>By condition</h2>", _LEGEND, _by_condition(campaign, results), _method(campaign)]
     for controller in campaign.controllers:
         own = {case: score for case, score in results.items() if case.controller == controller}
         parts += [
@@ -47,17 +52,36 @@ def write_page(campaign: Campaign, results: Results, planned: int, path: Path) -
 
 
 def _method(campaign: Campaign) -> str:
-    marks = campaign.marks
-    return (
-        f"<p>{len(campaign.aircraft)} aircraft, {len(campaign.seeds)} seeds. A flight passes if, "
-        f"after {campaign.scenario.settle_time:g} s, its RMS errors are under "
-        f"{marks.altitude:g} m, {marks.heading_deg:g} deg and the larger of "
-        f"{marks.airspeed:g} m/s and {marks.airspeed_percent:g}%, "
-        "and its RMS pitch and roll rates are under "
-        f"{marks.pitch_rate_deg_s:g} and {marks.roll_rate_deg_s:g} deg/s, times the aircraft's "
-        "allowance. Start-up peaks are the largest values before then. "
-        "Green: all passed. Yellow: some failed. Red: some were lost.</p>"
+    rows = [
+        (
+            _cell(_title(campaign, name)),
+            _cell(str(len(campaign.seeds_of(name)))),
+            _cell(
+                f"{campaign.scenario.settle_time if own.settle_time is None else own.settle_time:g}"
+            ),
+            _cell(_marks_text(campaign, name), "text"),
+        )
+        for name, own in campaign.conditions.items()
+    ]
+    relative = "".join(
+        f" {escape(name)} may also lose, before then, at most {mark.times:g} times the height "
+        f"that {escape(mark.against)} loses, plus {mark.plus:g} m."
+        for name, controller in campaign.controllers.items()
+        if (mark := controller.height_lost)
     )
+    return (
+        f"<h2>Pass marks</h2><p>{len(campaign.aircraft)} aircraft. A flight passes if it is "
+        f"completed within its marks. RMS values count from the settling time.{relative} "
+        "The marks for pitch and roll rate are multiplied by the aircraft's allowance.</p>"
+        + _table(("Condition", "Seeds", "Settling time (s)", "Marks"), rows)
+    )
+
+
+def _marks_text(campaign: Campaign, condition: str) -> str:
+    marks = campaign.marks_of(condition)
+    commanded = {typed_key(name) for name in campaign.scenario.commanded}
+    shown = [(key, value) for key, value in marks if key in commanded or key in marks.stored()]
+    return ", ".join(f"{key} {value:g}" for key, value in shown)
 
 
 def _title(campaign: Campaign, condition: str) -> str:
@@ -90,6 +114,8 @@ def _by_condition(campaign: Campaign, results: Results) -> str:
         "Median altitude RMS (m)",
         "Median start-up peak (m)",
         "Median start-up bank (deg)",
+        "Median height lost (m)",
+        "Within the height mark",
     )
     rows = [
         (
@@ -100,6 +126,10 @@ def _by_condition(campaign: Campaign, results: Results) -> str:
             _cell(figures.altitude_text),
             _cell(f"{figures.startup_altitude:.1f}"),
             _cell(f"{math.degrees(figures.startup_bank):.1f}"),
+            _cell("-" if figures.height_lost is None else f"{figures.height_lost:.1f}"),
+            _cell(
+                f"{figures.height_passed}/{figures.height_marked}" if figures.height_marked else "-"
+            ),
         )
         for (condition, controller), figures in figures_by(
             results, "condition", "controller"

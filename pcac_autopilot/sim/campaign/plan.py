@@ -1,23 +1,32 @@
 """Loads a campaign, and makes each of its flights a scenario that can be flown alone."""
 
 import itertools
-import random
+import math
 from collections.abc import Iterator
 from contextlib import closing
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
 from pydantic import ValidationError
 
-from ...autopilot.loops.pid_config import PidGains, PidSigns
+from ...autopilot.loops.pid_config import PidGains
 from ...files.document import Key, parse
 from ...files.loading import first_mistake, load_file
 from ...files.shipped import find_file
 from ...files.text import read_text
+from ...plants.config import JsbsimPlant
+from ...plants.random_airframe.design import Design, draw_design
 from ...scenario.blocks import build_plant
 from ...scenario.config import Scenario
-from ...signals import SURFACES
-from .config import Aircraft, Campaign, Marks
+from .config import Aircraft, Campaign
+from .marks import Marks
+from .signs import draw_reversals, with_signs
+
+# A random airframe is treated as the fleet's aircraft of its size are.
+_UAV_MASS, _LIGHT_AIRCRAFT_MASS = 12.0, 500.0  # kg, of uav_large and of a J3Cub
+_UAV_RATE_ALLOWANCE = 3.0
+_UAV_SPEED = 30.0  # m/s, a J3Cub's; anything slower meets turbulence one step milder
 
 
 class Case(NamedTuple):
@@ -41,52 +50,90 @@ class Plan:
         self.campaign = load_file(path, Campaign, lambda data: data.setdefault("name", path.stem))
         self._aircraft = {entry.label: entry for entry in self.campaign.aircraft}
         self._base = self.campaign.scenario.model_dump(mode="json", exclude_none=True)
-        self._climb_scales: dict[str, float] = {}
+        self._airspeeds: dict[str, float] = {}
         for label in self._aircraft:
             self._trim(label)
-        for case in self._cases(self.campaign.seeds[:1]):
+        for case in self._cases(seeds=1):
             self.scenario(case)
 
     def cases(self) -> list[Case]:
-        return list(self._cases(self.campaign.seeds))
+        return list(self._cases())
 
     def marks(self, case: Case) -> Marks:
-        marks, allowance = self.campaign.marks, self._aircraft[case.aircraft].rate_allowance
+        marks, aircraft = self.campaign.marks_of(case.condition), self._aircraft[case.aircraft]
+        allowance = aircraft.rate_allowance or 1.0
+        if aircraft.is_random and not aircraft.rate_allowance:
+            allowance = _rate_allowance(_design(self._validated(self._keys(case), case)).mass)
         rates = ("pitch_rate_deg_s", "roll_rate_deg_s")
         return marks.model_copy(update={key: getattr(marks, key) * allowance for key in rates})
 
     def scenario(self, case: Case, gains: PidGains | None = None) -> Scenario:
         """`gains` are the tuned ones, for a controller that has them."""
-        condition = self.campaign.conditions[case.condition]
-        controller = self.campaign.controllers[case.controller]
-        data = _laid_over(self._base, controller.model_dump(exclude={"tune"}, exclude_none=True))
-        data |= {"name": case.name, "seed": case.seed}
-        data["plant"] = _for_aircraft(
-            _laid_over(data["plant"], condition.plant), self._aircraft[case.aircraft]
-        )
+        data = self._keys(case)
         if gains:
             data = _laid_over(data, {"pid": {"gains": gains.model_dump()}})
-        if "altitude" in data["commands"]:
-            scale = self._climb_scales.get(case.aircraft, 1.0)
-            segments = [_scaled(segment, scale) for segment in data["commands"]["altitude"]]
-            data = _laid_over(data, {"commands": {"altitude": segments}})
         scenario = self._validated(data, case)
-        if condition.random_signs:
-            scenario = self._validated(_with_random_signs(scenario, case), case)
-        return scenario
+        random_signs = self.campaign.conditions[case.condition].random_signs
+        reversals = draw_reversals(scenario, case.aircraft) if random_signs else []
+        data = with_signs(
+            scenario, reversals, self.campaign.controllers[case.controller].tell_signs
+        )
+        return self._validated(self._sized(data, scenario, case.aircraft), case)
 
-    def _cases(self, seeds: tuple[int, ...]) -> Iterator[Case]:
+    def _keys(self, case: Case) -> dict[str, Any]:
+        """The scenario's, with those of the controller, the condition and the aircraft."""
+        condition = self.campaign.conditions[case.condition]
+        controller = self.campaign.controllers[case.controller]
+        flown_by = controller.model_dump(include={"autopilot", "pid", "loops"}, exclude_none=True)
+        met = condition.model_dump(
+            include={"plant", "commands", "duration", "settle_time", "lost"}, exclude_unset=True
+        )
+        data = _laid_over(
+            _laid_over(self._base, flown_by),
+            {key: value for key, value in met.items() if value is not None},
+        )
+        data["plant"] = _for_aircraft(data["plant"], self._aircraft[case.aircraft])
+        return data | {"name": case.name, "seed": case.seed}
+
+    def _sized(self, data: dict[str, Any], scenario: Scenario, label: str) -> dict[str, Any]:
+        """Fits the climbs, and a random airframe's turbulence, to the aircraft's speed."""
+        aircraft = self._aircraft[label]
+        airspeed = self._airspeeds.get(label, math.inf)
+        if aircraft.is_random:
+            airspeed = aircraft.airspeed or _design(scenario).cruise_speed
+            turbulence = data["plant"]["wind"].get("turbulence")
+            chosen = aircraft.turbulence_severity is not None
+            if turbulence and not chosen and airspeed < _UAV_SPEED and turbulence["severity"] > 2:
+                turbulence["severity"] -= 1
+        if (full := self.campaign.full_climb_airspeed) and "altitude" in data["commands"]:
+            # Rounded, so that the last bit of a trim cannot make a flight look new on resuming.
+            scale = round(min(1.0, airspeed / full), 4)
+            data["commands"]["altitude"] = [_scaled(s, scale) for s in data["commands"]["altitude"]]
+        return data
+
+    def _cases(self, seeds: int | None = None) -> Iterator[Case]:
+        """With `seeds`, only that many of each condition's."""
         campaign = self.campaign
-        axes = (self._aircraft, campaign.conditions, seeds, campaign.controllers)
-        return itertools.starmap(Case, itertools.product(*axes))
+        for label, condition in itertools.product(self._aircraft, campaign.conditions):
+            for seed in campaign.seeds_of(condition)[:seeds]:
+                yield from (Case(label, condition, seed, name) for name in campaign.controllers)
 
     def _trim(self, label: str) -> None:
-        case = next(self._cases((0,)))._replace(aircraft=label)
-        with closing(build_plant(self.scenario(case))) as plant:
-            airspeed = plant.truth.airspeed
-        if full := self.campaign.full_climb_airspeed:
-            # Rounded, so that the last bit of a trim cannot make a flight look new on resuming.
-            self._climb_scales[label] = round(min(1.0, airspeed / full), 4)
+        aircraft, controller = self._aircraft[label], next(iter(self.campaign.controllers))
+        if aircraft.is_random:
+            # Each trims at its own cruise speed, so only a speed that was given is tried on all.
+            for case in self._cases(seeds=None if aircraft.airspeed else 1):
+                if (case.aircraft, case.controller) == (label, controller):
+                    build_plant(self.scenario(case)).close()
+            return
+        case = Case(label, next(iter(self.campaign.conditions)), 0, controller)
+        data = self.scenario(case).model_dump(mode="json", exclude_none=True)
+        offset = data["plant"]["offset"]
+        offset.pop("airspeed_percent", None)
+        if isinstance(offset["airspeed"], list):
+            del offset["airspeed"]  # one seed's draw is not the aircraft's speed
+        with closing(build_plant(self._validated(data, case))) as plant:
+            self._airspeeds[label] = plant.truth.airspeed
 
     def _validated(self, data: dict[str, Any], case: Case) -> Scenario:
         try:
@@ -101,7 +148,7 @@ class Plan:
             (*aircraft, key[-1] if key else ""),
             aircraft if key[:2] == ("plant", "aircraft") else ("scenario", *key),
         ]
-        fallback = places[1] if key[:1] == ("plant",) else places[0]
+        fallback = places[1] if key[:1] in (("plant",), ("commands",)) else places[0]
         raise document.mistake(next((p for p in places if p in document.lines), fallback), text)
 
 
@@ -117,6 +164,8 @@ def _laid_over(base: dict[str, Any], patch: dict[str, Any]) -> dict[str, Any]:
 def _for_aircraft(plant: dict[str, Any], aircraft: Aircraft) -> dict[str, Any]:
     plant = {key: value for key, value in plant.items() if key != "airspeed"}
     plant["aircraft"] = aircraft.name
+    if not aircraft.is_random:
+        plant.pop("airframe", None)
     plant |= aircraft.model_dump(include={"airspeed", "altitude"}, exclude_none=True)
     wind = plant.get("wind")
     if aircraft.turbulence_severity and isinstance(wind, dict) and wind.get("turbulence"):
@@ -130,15 +179,12 @@ def _scaled(segment: dict[str, float], scale: float) -> dict[str, float]:
     return {key: value * scale if key in changes else value for key, value in segment.items()}
 
 
-def _with_random_signs(scenario: Scenario, case: Case) -> dict[str, Any]:
-    """Every controller meets the same signs, and a PID is told them."""
-    draw = random.Random(f"{case.aircraft} {case.seed}")
-    flipped = [name for name in SURFACES if draw.random() < 0.5 and name in scenario.plant.controls]
-    data = scenario.model_dump(mode="json", exclude_none=True)
-    data["plant"]["faults"] += [
-        {"type": "reversed", "surface": name, "time": 0} for name in flipped
-    ]
-    if scenario.pid:
-        signs: PidSigns = scenario.pid.signs
-        data["pid"]["signs"] |= {name: -getattr(signs, name) for name in flipped}
-    return data
+def _design(scenario: Scenario) -> Design:
+    plant = scenario.plant
+    assert isinstance(plant, JsbsimPlant)  # no other takes `random`
+    return draw_design(plant.airframe, plant.altitude, scenario.seed)
+
+
+def _rate_allowance(mass: float) -> float:
+    masses = np.log([_UAV_MASS, _LIGHT_AIRCRAFT_MASS])
+    return round(float(np.interp(math.log(mass), masses, [_UAV_RATE_ALLOWANCE, 1.0])), 2)

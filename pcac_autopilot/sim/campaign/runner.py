@@ -13,11 +13,13 @@ from ...autopilot.loops.pid_config import PidGains
 from ...errors import InputError, RunError
 from ...files.text import write_whole
 from ...scenario.loading import scenario_from_text, scenario_text
-from .config import Marks
+from .config import PidTuning
 from .grading import Score, fly_and_score
 from .journal import Journal
+from .marks import Marks
 from .page import write_page
 from .plan import Case, Plan
+from .relative import with_height_marks
 from .table import Results, scenario_file, write_csv
 from .workers import open_workers
 
@@ -72,34 +74,44 @@ def run_campaign(
             gains = {key: PidGains(**tuned[job.name]) for key, job in tunings.items()}
             scores = runner.run("flying", _flight_jobs(plan, gains, folder, journal), len(cases))
     results = {case: Score(**scores[case.name]) for case in cases if case.name in scores}
+    results = with_height_marks(plan.campaign, results)
     if results:
         write_csv(results, folder / "flights.csv")
         write_page(plan.campaign, results, len(cases), folder / "summary.html")
     return results
 
 
-def _tuning_jobs(plan: Plan) -> dict[tuple[str, str], Job]:
-    """The job that gives the gains, by controller and aircraft."""
-    jobs: dict[tuple[str, str], Job] = {}
+def _tuning_jobs(plan: Plan) -> dict[tuple[str, str, str], Job]:
+    """The job that gives the gains, by controller, aircraft and condition."""
+    jobs: dict[tuple[str, str, str], Job] = {}
     labels = [aircraft.label for aircraft in plan.campaign.aircraft]
     for name, controller in plan.campaign.controllers.items():
         if not (tune := controller.tune):
             continue
         for group in [labels] if tune.scope == "fleet" else [[label] for label in labels]:
-            cases = [Case(label, tune.condition, tune.seed, name) for label in group]
-            trials = [(scenario_text(plan.scenario(f)), dict(plan.marks(f))) for f in cases]
-            subject = "the fleet" if tune.scope == "fleet" else group[0]
-            job = Job(f"gains of {name} for {subject}", _tune, (trials, tune.trials))
-            jobs |= {(name, label): job for label in group}
+            usual = _tuning_job(plan, name, tune, group, tune.condition)
+            for condition in plan.campaign.conditions:
+                own = condition in tune.separately
+                job = _tuning_job(plan, name, tune, group, condition) if own else usual
+                jobs |= {(name, label, condition): job for label in group}
     return jobs
 
 
+def _tuning_job(plan: Plan, name: str, tune: PidTuning, group: list[str], condition: str) -> Job:
+    cases = [Case(label, condition, tune.seed, name) for label in group]
+    trials = [(scenario_text(plan.scenario(case)), plan.marks(case).stored()) for case in cases]
+    subject = "the fleet" if tune.scope == "fleet" else group[0]
+    place = "" if condition == tune.condition else f" in {condition}"
+    return Job(f"gains of {name} for {subject}{place}", _tune, (trials, tune.trials))
+
+
 def _flight_jobs(
-    plan: Plan, gains: dict[tuple[str, str], PidGains], folder: Path, journal: Journal
+    plan: Plan, gains: dict[tuple[str, str, str], PidGains], folder: Path, journal: Journal
 ) -> Iterator[Job]:
     for case in plan.cases():
-        text = scenario_text(plan.scenario(case, gains.get((case.controller, case.aircraft))))
-        job = Job(case.name, _fly, (text, dict(plan.marks(case))))
+        tuned = gains.get((case.controller, case.aircraft, case.condition))
+        text = scenario_text(plan.scenario(case, tuned))
+        job = Job(case.name, _fly, (text, plan.marks(case).stored()))
         path = folder / scenario_file(case)
         if journal.result(job.name, job.digest) is None or not path.exists():
             write_whole(path, text)

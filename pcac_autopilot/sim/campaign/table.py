@@ -14,6 +14,15 @@ from .plan import Case
 
 Results = dict[Case, Score]
 
+# These always have a column. Any other signal has one, at the end, if a flight commands it.
+_MAIN_SIGNALS = ("altitude", "heading", "airspeed", "pitch_rate", "roll_rate")
+_PEAK_COLUMNS = {
+    "altitude": "peak_altitude_m",
+    "pitch": "peak_pitch_rad",
+    "bank": "peak_bank_rad",
+    "airspeed": "peak_airspeed_share",
+}
+
 
 def scenario_file(case: Case) -> str:
     """Relative to the campaign's folder. `pcac fly` flies it again."""
@@ -21,17 +30,24 @@ def scenario_file(case: Case) -> str:
 
 
 def write_csv(results: Results, path: Path) -> None:
+    scored = {name for score in results.values() for name in score.rms}
+    other_signals = [name for name in SCORED if name in scored and name not in _MAIN_SIGNALS]
     rows = [
         {
             **case._asdict(),
             "passed": int(score.passed),
             "outcome": score.outcome,
             "flown_s": score.seconds,
-            **{f"{name}_rms_{unit}": score.rms.get(name, "") for name, unit in SCORED.items()},
+            **{f"{name}_rms_{SCORED[name]}": score.rms.get(name) for name in _MAIN_SIGNALS},
             "startup_altitude_m": score.startup_altitude,
             "startup_bank_rad": score.startup_bank,
             "cause": score.cause,
             "scenario": scenario_file(case),
+            "height_lost_m": score.height_lost,
+            "height_mark_m": score.height_mark,
+            **{column: score.peaks.get(name) for name, column in _PEAK_COLUMNS.items()},
+            "airspeed_shortfall": score.airspeed_shortfall,
+            **{f"{name}_rms_{SCORED[name]}": score.rms.get(name) for name in other_signals},
         }
         for case, score in results.items()
     ]
@@ -52,10 +68,19 @@ class Figures:
     altitude_rms: float
     startup_altitude: float
     startup_bank: float
+    height_lost: float | None
+    height_marked: int  # flights that have a mark for it
+    height_passed: int
 
     @classmethod
     def of(cls, group: Iterable[Score]) -> "Figures":
         scores = list(group)
+        heights = [score.height_lost for score in scores if score.height_lost is not None]
+        within = [
+            (score.height_lost or 0.0) <= score.height_mark
+            for score in scores
+            if score.height_mark is not None
+        ]
         return cls(
             flights=len(scores),
             passed=sum(score.passed for score in scores),
@@ -66,6 +91,9 @@ class Figures:
             ),
             startup_altitude=statistics.median(score.startup_altitude for score in scores),
             startup_bank=statistics.median(score.startup_bank for score in scores),
+            height_lost=statistics.median(heights) if heights else None,
+            height_marked=len(within),
+            height_passed=sum(within),
         )
 
     @property

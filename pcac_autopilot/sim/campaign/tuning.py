@@ -8,8 +8,8 @@ from scipy.optimize import minimize
 from ...autopilot.loops.pid_config import PidConfig, PidGains
 from ...records import Floats
 from ...scenario.config import Scenario
-from .config import Marks
 from .grading import Score, fly_and_score
+from .marks import Marks
 
 # The first trials triple one gain each, and none goes further than this factor from its start.
 FIRST_FACTOR = 3.0

@@ -115,6 +115,19 @@ def test_tuned_gains_are_kept_and_flown(tmp_path):
     )
 
 
+def test_a_condition_can_have_gains_tuned_in_it(tmp_path):
+    tune = "{pid: {}, tune: {condition: calm, separately: reversed, trials: 4}}"
+    text = edited(edited(SMALL, "{pid: {}}", tune), ", uav_small", "")
+    run_campaign(plan_of(tmp_path, edited(text, "[1, 2]", "[1]")), tmp_path, jobs=1)
+    entries = map(json.loads, (tmp_path / "journal.jsonl").read_text().splitlines())
+    tuned = {entry["job"]: entry["result"] for entry in entries}
+    flown = [
+        load_scenario(tmp_path / r["scenario"]).pid.gains.model_dump() for r in rows_in(tmp_path)
+    ]
+    assert flown == [tuned["gains of pid for c172p"], tuned["gains of pid for c172p in reversed"]]
+    assert flown[0] != flown[1]
+
+
 def test_the_optimiser_improves_poor_gains(tmp_path):
     plan = plan_of(
         tmp_path, edited(SMALL, "pid: {}", "pid: {gains: {pitch_p: 0.1, pitch_i: 0.02}}")

@@ -9,8 +9,8 @@ from pcac_autopilot.analysis.metrics import measure
 from pcac_autopilot.bags.writing.writer import BagWriter
 from pcac_autopilot.scenario.loading import scenario_from_text
 from pcac_autopilot.sim import direct
-from pcac_autopilot.sim.campaign.config import Marks
 from pcac_autopilot.sim.campaign.grading import fly_and_score
+from pcac_autopilot.sim.campaign.marks import Marks
 
 CLIMBING_TURN = """\
 duration: 6
@@ -47,13 +47,13 @@ def test_a_campaign_and_a_report_agree(tmp_path, keys, start):
     assert math.degrees(score.rms["heading"]) == pytest.approx(metrics.errors["heading"].rms, 1e-12)
 
 
-def test_a_flight_that_ends_before_it_settles_is_held_to_the_marks():
-    scenario = scenario_from_text(CLIMBING_TURN + "settle_time: 20")
-    assert fly_and_score(scenario, Marks()).cause.startswith("RMS over the mark: altitude, heading")
-    assert fly_and_score(
-        scenario,
-        Marks(altitude=100, heading_deg=90, airspeed=20, pitch_rate_deg_s=90, roll_rate_deg_s=90),
-    ).passed
+@pytest.mark.parametrize(("settle_time", "passes"), [(5, True), (6, False), (20, False)])
+def test_a_flight_that_ends_before_it_settles_passes_no_mark(settle_time, passes):
+    scenario = scenario_from_text(f"{CLIMBING_TURN}settle_time: {settle_time}")
+    wide = Marks(altitude=100, heading_deg=90, airspeed=20, pitch_rate_deg_s=90, roll_rate_deg_s=90)
+    score = fly_and_score(scenario, wide)
+    assert score.passed == passes
+    assert ("nothing flown after `settle_time`" in score.cause) != passes
 
 
 def test_a_flight_that_the_autopilot_never_flew_has_no_score_and_does_not_pass(tmp_path):
