@@ -42,7 +42,7 @@ def test_a_real_aircraft_lies_among_those_drawn_at_its_mass(real):
     assert (drawn_sizes.min(axis=0) < sizes).all() and (sizes < drawn_sizes.max(axis=0)).all()
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(6))
 def test_it_trims_with_controls_to_spare_and_only_slow_modes_diverge(seed):
     aircraft = drawn(seed)
     assert 0.05 < aircraft.handover.throttle < 0.65

@@ -31,9 +31,9 @@ def test_a_commanded_bank_is_scored():
     assert ignored.cause == "RMS over the mark: bank"
 
 
-@pytest.mark.parametrize("aircraft", ["uav_small", "737"])
-def test_a_controller_that_ignores_the_fleets_airspeed_command_fails(aircraft, monkeypatch):
-    fleet, case = Plan("fleet"), Case(aircraft, "noise", 1, "fixed_pid")
+def test_a_controller_that_ignores_the_fleets_airspeed_command_fails(monkeypatch):
+    """On the slowest aircraft, whose change is the smallest beside the RMS mark."""
+    fleet, case = Plan("fleet"), Case("uav_small", "noise", 1, "fixed_pid")
     assert fly_and_score(fleet.scenario(case), fleet.marks(case)).passed
     step, first = GuidanceBlock.step, []
 
