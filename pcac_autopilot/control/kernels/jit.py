@@ -14,7 +14,8 @@ from numba.extending import is_jitted
 F = TypeVar("F", bound=Callable[..., Any])
 
 # No fastmath: it would hide NaN, and give each processor its own rounding and so its own flight.
-_compile: Any = partial(numba.njit, error_model="numpy", no_cfunc_wrapper=True)
+# No kernel allocates, and counting references to its arrays would take longer than its sums.
+_compile: Any = partial(numba.njit, error_model="numpy", no_cfunc_wrapper=True, _nrt=False)
 
 
 class _OptionalCache(FunctionCache):
@@ -40,11 +41,16 @@ def kernel(function: F) -> F:
     be written, every process compiles for itself.
     """
     # numba notices edits to a kernel's own file only. Its name, and so its cache file, must also
-    # change with the kernels that it imports.
+    # change with the kernels and the constants that it imports.
     imported = {
         f"{_checksum(other.py_func.__code__.co_filename)}{other.py_func.__qualname__}"
         for other in function.__globals__.values()
         if is_jitted(other) and other.__module__ != function.__module__
+    }
+    imported |= {
+        f"{name}={value}"
+        for name, value in function.__globals__.items()
+        if name.isupper() and isinstance(value, int | float | tuple)
     }
     function.__qualname__ += f"_{zlib.crc32(repr(sorted(imported)).encode()):x}"
     compiled = _compile(function)

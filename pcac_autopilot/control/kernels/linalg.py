@@ -106,3 +106,9 @@ def add_equation(lower: Floats, right: Floats, row: Floats, value: float) -> Non
         for j in range(i + 1):
             lower[i, j], row[j] = cos * lower[i, j] + sin * row[j], cos * row[j] - sin * lower[i, j]
         right[i], value = cos * right[i] + sin * value, cos * value - sin * right[i]
+
+
+@kernel
+def clear(vector: Floats) -> None:
+    for i in range(len(vector)):
+        vector[i] = 0.0

@@ -14,6 +14,7 @@ import numpy as np
 from ...records import Floats
 from ..kernels.canonical_form import Model, realize
 from ..kernels.jit import bind, kernel
+from ..kernels.linalg import clear
 from ..kernels.rls import update
 
 # No plan is made on a pole farther out than this, which doubles an error in 14 steps.
@@ -28,39 +29,59 @@ class Memory(NamedTuple):
     prefilter: Floats  # T, from its leading 1
     outputs: Floats  # D y / T, from step k back
     inputs: Floats  # D u / T, from step k - 1 back
-    latest: Floats  # y_k and u_{k-1}
+    channels: Floats  # the same of each channel, of which u is a weighted sum
+    effects: Floats  # those weights
+    controls: Floats  # each channel at step k - 1, and then at the step before
+    latest: Floats  # y_k
 
 
 class IncrementalModel:
     """Call `observe` at every step, and `learn` after it for a sample that is worth it."""
 
-    def __init__(self, theta: Floats, psi: Floats, poles: Sequence[float], point: complex) -> None:
+    def __init__(
+        self, theta: Floats, psi: Floats, poles: Sequence[float], point: complex, channels: int = 1
+    ) -> None:
         """`point` is the complex frequency, per step, at which `response` is taken."""
         self.theta = theta.copy()
         self.order = len(theta) // 2
         self.samples = 0
         self._root = np.array(np.linalg.cholesky(psi).T, dtype=np.float64, order="C")
-        self._history = outputs, inputs = np.zeros((2, self.order + len(poles)))
+        self._first_root = self._root.copy()
+        self._history = history = np.zeros((2 + channels, self.order + len(poles)))
+        self.effects = np.ones(channels)
+        self._controls = np.zeros((2, channels))
         prefilter = np.array(np.poly(poles), dtype=np.float64)
-        self.memory = Memory(self.theta, self._root, prefilter, outputs, inputs, np.zeros(2))
-        self._observe = bind(_observe, self.memory, then=(0.0, 0.0))
+        self.memory = Memory(
+            self.theta,
+            self._root,
+            prefilter,
+            history[0],
+            history[1],
+            history[2:],
+            self.effects,
+            self._controls,
+            np.zeros(1),
+        )
+        self._observe = bind(_observe, self.memory, then=(0.0,))
         self._learn = bind(_learn, self.memory, np.zeros((4, len(theta))), then=(0.0, 0.0))
         delays = np.exp(-point * np.arange(1, self.order + 1))
+        self._bound_gain = bind(_bound_gain, self.theta, then=(0.0, 0.0))
         self._response = bind(_response, self.theta, self._root, delays)
 
     def forget_history(self) -> None:
         self.samples = 0
 
-    def observe(self, output: float, control: float) -> tuple[float, float, float]:
+    def observe(self, output: float, controls: Sequence[float]) -> tuple[float, float, float]:
         """Takes y_k, or NaN to go by the prediction, and the u_{k-1} that led to it.
 
         Returns the identification error, the control's term in the prediction, and y_k.
         """
         if not self.samples:
             self._history.fill(0.0)
-            self.memory.latest[:] = output, control
+            self.memory.latest[0], self._controls[1] = output, controls
         self.samples += 1
-        return self._observe(output, control)
+        self._controls[0] = controls
+        return self._observe(output)
 
     def learn(self, weight: float, beta: float) -> float:
         """One weighted step of RLS, with beta = 1 / lambda. Returns the a-posteriori error."""
@@ -70,26 +91,26 @@ class IncrementalModel:
         """The gain from control to output, and its relative deviation per unit of error."""
         return self._response()
 
-    def scale_control(self, factor: float) -> None:
-        """Makes the control `factor` times as effective, and as well known as before."""
-        self.theta[self.order :] *= factor
-        self._root[:, self.order :] *= factor
+    @property
+    def spread(self) -> float:
+        """The trace of the covariance."""
+        return float(np.vdot(self._root, self._root))
 
-    def keep_positive(self, least: float) -> None:
-        """Projects the estimate onto models in which more control always gives more output."""
-        _keep_positive(self.theta, least)
+    def reset_covariance(self) -> None:
+        self._root[:] = self._first_root
 
-    def scale_spread(self, factor: float) -> None:
-        self._root *= factor
+    def bound_gain(self, least: float, most: float) -> None:
+        """Projects onto models with G >= 0 and G(1) >= `least`, that settle at most at `most`."""
+        self._bound_gain(least, most)
 
 
 @kernel
-def realize_increments(model: Model, memory: Memory, move: float, work: Floats) -> None:
-    """Fills the canonical form of D y, for a control that makes `move` at step k and then rests.
+def realize_increments(model: Model, memory: Memory, work: Floats) -> None:
+    """Fills the canonical form of D y, for a control that rests from step k.
 
     `work` is twice as long as theta.
     """
-    _, _, prefilter, outputs, inputs, _ = memory
+    prefilter, outputs, inputs = memory.prefilter, memory.outputs, memory.inputs
     order = len(memory.theta) // 2
     theta = work[2 * order : 4 * order]
     _contract_poles(memory.theta, theta, work)
@@ -99,7 +120,6 @@ def realize_increments(model: Model, memory: Memory, move: float, work: Floats) 
             work[lag] -= prefilter[i] * outputs[lag + i]
             if lag:
                 work[order + lag] += prefilter[i] * inputs[lag - 1 + i]
-    work[order] = move
     realize(model, theta, work[: 2 * order], work[order : order + 1])
     for lag in range(order):
         model.forcing[0, lag] = 0.0
@@ -158,19 +178,28 @@ def _predict(theta: Floats, memory: Memory, age: int) -> tuple[float, float]:
 
 
 @kernel
-def _observe(memory: Memory, output: float, control: float) -> tuple[float, float, float]:
-    _, _, prefilter, outputs, inputs, latest = memory
+def _observe(memory: Memory, output: float) -> tuple[float, float, float]:
+    _, _, prefilter, outputs, inputs, channels, effects, controls, latest = memory
     for lag in range(len(outputs) - 1, 0, -1):
-        outputs[lag], inputs[lag] = outputs[lag - 1], inputs[lag - 1]
-    inputs[0], carried = control - latest[1], 0.0
+        outputs[lag] = outputs[lag - 1]
+    clear(inputs)
+    for j, history in enumerate(channels):
+        for lag in range(len(history) - 1, 0, -1):
+            history[lag] = history[lag - 1]
+        history[0], controls[1, j] = controls[0, j] - controls[1, j], controls[0, j]
+        for lag in range(1, len(prefilter)):
+            history[0] -= prefilter[lag] * history[lag]
+        # All of the past is weighed anew, so a revised effect explains it at once.
+        for lag in range(len(history)):
+            inputs[lag] += effects[j] * history[lag]
+    carried = 0.0
     for lag in range(1, len(prefilter)):
-        inputs[0] -= prefilter[lag] * inputs[lag]
         carried -= prefilter[lag] * outputs[lag]
     predicted, control_term = _predict(memory.theta, memory, 0)
     if math.isnan(output):
         output = latest[0] + predicted - carried
     outputs[0] = output - latest[0] + carried
-    latest[0], latest[1] = output, control
+    latest[0] = output
     return outputs[0] - predicted, control_term, output
 
 
@@ -187,14 +216,14 @@ def _learn(memory: Memory, work: Floats, weight: float, beta: float) -> float:
 
 
 @kernel
-def _keep_positive(theta: Floats, least: float) -> None:
+def _bound_gain(theta: Floats, least: float, most: float) -> None:
     order = len(theta) // 2
     f_at_one, g_at_one = 1.0, 0.0
     for lag in range(order):
         theta[order + lag] = max(theta[order + lag], 0.0)
         f_at_one += theta[lag]
         g_at_one += theta[order + lag]
-    theta[0] += max(least / 4 - f_at_one, 0.0)
+    theta[0] += max(max(g_at_one, least) / most - f_at_one, 0.0)
     for lag in range(order):
         theta[order + lag] += max(least - g_at_one, 0.0) / order
 

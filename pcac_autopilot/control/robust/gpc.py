@@ -42,6 +42,14 @@ class _Plan(NamedTuple):
     moves: Floats
 
 
+class _Work(NamedTuple):
+    responses: Floats
+    states: Floats
+    pending: Floats
+    room: Floats
+    move_limits: Floats
+
+
 class RateMpc:
     """Minimises the weighted squares of the angle, its rate, the control's offset and its moves.
 
@@ -54,11 +62,9 @@ class RateMpc:
         model: IncrementalModel,
         edges: Sequence[int],
         sample_time: float,
-        limits: tuple[float, float],
-        move_limit: float,
-        delayed: bool,
+        longest_wait: int,
     ) -> None:
-        """If `delayed`, a plan starts a step from now, as in the paper; otherwise at once."""
+        """A plan starts after the moves in `pending`, of which there are up to `longest_wait`."""
         size, horizon, order = len(edges) - 1, edges[-1], model.order
         plan = _Plan(
             np.array(edges),
@@ -69,60 +75,85 @@ class RateMpc:
             np.zeros(size),
         )
         form = Model(np.zeros((1, order)), np.zeros((2, order)), np.zeros(order))
-        responses = np.zeros((2, horizon + 1, 1))
-        self._moves, self._control = plan.moves, np.zeros(1)
-        self._realize = bind(
-            _respond, form, model.memory, responses, np.zeros((2, 4 * order)), then=(0.0,)
-        )
-        self._predict = bind(_predict, plan, responses, sample_time, delayed, then=(0.0,) * 3)
-        self._minimize = bind(_minimize, plan, then=(0.0,) * 5)
-        move_limits = np.outer([-move_limit, move_limit], np.diff(edges))
-        self._constraints = Constraints(
-            plan.hessian, plan.moves, self._control, np.array([limits]).T.copy(), move_limits
-        )
+        responses = np.zeros((2, horizon + 1 + longest_wait, 1))
+        self.pending = np.zeros(longest_wait)
+        self._moves = plan.moves
+        room, move_limits = np.zeros((2, 1)), np.zeros((2, size))
+        work = _Work(responses, np.zeros((2, 4 * order)), self.pending, room, move_limits)
+        numbers = (0, *np.zeros(11).tolist())
+        self._plan = bind(_plan, plan, form, model.memory, work, sample_time, then=numbers)
+        self._constraints = Constraints(plan.hessian, plan.moves, np.zeros(1), room, move_limits)
 
     def plan(
         self,
         error: TrackingError,
         rate: float,
-        control: float,
-        pending: float,
+        limits: tuple[float, float, float],
+        wait: int,
         weights: tuple[float, float, float],
     ) -> float:
         """The next move, or NaN if no plan was found.
 
-        `pending` is the latest move, if the model has not seen it yet. `weights` are those of
-        the angle, the rate and the offset, against 1 on a move.
+        `limits` are the room below and above the control, and the largest move.
+        `wait` moves, oldest first in `pending`, are made but have not reached the model.
+        `weights` are those of the angle, the rate and the offset, against 1 on a move.
         """
-        self._realize(pending)
-        self._predict(error.angle, rate + error.drift, error.offset)
-        self._control[0] = control
-        if self._minimize(*weights, error.lowest, error.highest) and self._constraints.enforce():
+        errors = error.angle, rate + error.drift, error.offset, error.lowest, error.highest
+        if self._plan(wait, *errors, *limits, *weights) and self._constraints.enforce():
             return float(self._moves[0])
         return math.nan
 
 
 @kernel
-def _respond(form: Model, memory: Memory, responses: Floats, work: Floats, move: float) -> None:
-    realize_increments(form, memory, move, work[0])
-    respond(form, responses, work[1])
+def _plan(
+    plan: _Plan,
+    form: Model,
+    memory: Memory,
+    work: _Work,
+    sample_time: float,
+    wait: int,
+    angle: float,
+    rate: float,
+    offset: float,
+    lowest: float,
+    highest: float,
+    below: float,
+    above: float,
+    move: float,
+    on_angle: float,
+    on_rate: float,
+    on_offset: float,
+) -> bool:
+    """All but the limits on the control, which it only writes down."""
+    realize_increments(form, memory, work.states[0])
+    respond(form, work.responses, work.states[1])
+    _predict(plan, work.responses, work.pending, sample_time, wait, angle, rate, offset)
+    work.room[0, 0], work.room[1, 0] = -below, above
+    for block in range(len(plan.moves)):
+        work.move_limits[1, block] = move * (plan.edges[block + 1] - plan.edges[block])
+        work.move_limits[0, block] = -work.move_limits[1, block]
+    return _minimize(plan, on_angle, on_rate, on_offset, lowest, highest)
 
 
 @kernel
 def _predict(
     plan: _Plan,
     responses: Floats,
+    pending: Floats,
     sample_time: float,
-    delayed: bool,
+    wait: int,
     angle: float,
     rate: float,
     offset: float,
 ) -> None:
     """Fills `errors` and `effects`, from the first step that a move can change."""
     edges, errors, _, effects, _, moves = plan
-    horizon, wait = edges[-1], int(delayed)
+    horizon = edges[-1]
     for step in range(horizon + wait):
         change = responses[0, step, 0]
+        for made in range(min(wait, step + 1)):
+            age = step - made
+            change += pending[made] * (responses[1, age + 1, 0] - responses[1, age, 0])
         angle += sample_time * (rate + change / 2)
         rate += change
         at = max(step - wait, 0)

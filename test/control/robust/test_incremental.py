@@ -1,6 +1,4 @@
-"""The incremental model, its planner and the gain test, against SciPy's filters and solvers."""
-
-import math
+"""The CARIMA model and its GPC, against SciPy's filters and solvers."""
 
 import numpy as np
 import pytest
@@ -8,7 +6,6 @@ from scipy.optimize import minimize
 from scipy.signal import lfilter
 
 from pcac_autopilot.control.robust.carima import IncrementalModel
-from pcac_autopilot.control.robust.gain_test import GainFit, GainTest
 from pcac_autopilot.control.robust.gpc import RateMpc, TrackingError
 
 F, G = np.array([-1.5, 0.6, 0.0]), np.array([0.5, 1.0, -0.8])
@@ -26,7 +23,7 @@ def respond(controls, errors):
 def observed(theta, controls, errors, learn=False):
     model = IncrementalModel(theta, 1e6 * np.eye(6), POLES, POINT)
     for output, control in zip(respond(controls, errors), [0.0, *controls], strict=False):
-        model.observe(output + 40.0, control - 3.0)
+        model.observe(output + 40.0, [control - 3.0])
         if learn:
             model.learn(1.0, 1.0)
     return model
@@ -49,7 +46,7 @@ def test_the_model_is_learned_whatever_the_trim():
 def test_the_identification_error_is_the_innovation():
     controls, errors = history(50, 0.1)
     model = observed(np.array([*F, *G]), controls[:-1], errors[:-1])
-    error = model.observe(respond(controls, errors)[-1] + 40.0, controls[-2] - 3.0)[0]
+    error = model.observe(respond(controls, errors)[-1] + 40.0, [controls[-2] - 3.0])[0]
     assert error == pytest.approx(errors[-1])
 
 
@@ -70,17 +67,16 @@ def test_the_plan_minimises_the_cost_of_the_simulated_future(delayed, angle, mov
 
     bounds = [(-move_limit * length, move_limit * length) for length in lengths]
     best = minimize(cost, np.zeros(4), bounds=bounds, tol=1e-14).x[0]
-    mpc = RateMpc(
-        observed(np.array([*F, *G]), controls, errors), EDGES, DT, (-99, 99), move_limit, delayed
-    )
+    mpc = RateMpc(observed(np.array([*F, *G]), controls, errors), EDGES, DT, longest_wait=1)
+    mpc.pending[0] = known[-1] - controls[-2]
     rate = respond(controls, errors)[-1]
-    move = mpc.plan(goal, rate, 0.0, known[-1] - controls[-2], WEIGHTS)
+    move = mpc.plan(goal, rate, (99.0, 99.0, move_limit), int(delayed), WEIGHTS)
     assert move == pytest.approx(best, abs=1e-4)
 
 
 def plan_from_rest(theta, goal):
     model = observed(theta, np.zeros(5), np.zeros(5))
-    return RateMpc(model, EDGES, DT, (-99, 99), 99, False).plan(goal, 0.0, 0.0, 0.0, WEIGHTS)
+    return RateMpc(model, EDGES, DT, 0).plan(goal, 0.0, (99.0, 99.0, 99.0), 0, WEIGHTS)
 
 
 def test_a_soft_limit_ahead_makes_the_plan_brake_harder():
@@ -96,25 +92,11 @@ def test_a_wild_pole_that_a_zero_all_but_cancels_does_not_turn_the_plan_round():
     assert plan_from_rest(wild, TrackingError(5.0, 0.0)) < 0
 
 
-def weigh(gain, steps):
-    """The evidence after each step, and the fit of them all."""
-    rng, test, fit = np.random.default_rng(0), GainTest([-1.0, 0.0, 0.5, 2.0]), GainFit()
-    evidence = []
-    for share in 2.0 * rng.normal(size=steps):
-        error = (gain - 1) * share + rng.normal()
-        fit.add(error, share)
-        evidence.append(test.weigh(error, share, 1.0))
-    return evidence, fit.result()
-
-
-def test_a_sound_control_gathers_no_convincing_evidence():
-    assert np.max(weigh(1.0, 20_000)[0]) < 12
-
-
-@pytest.mark.parametrize(("gain", "reverses"), [(-1.0, True), (0.0, False), (2.5, False)])
-def test_a_changed_gain_is_found_told_apart_and_measured(gain, reverses):
-    (*_, (reversal, other)), (fitted, spread) = weigh(gain, 60)
-    assert max(reversal, other) > 12
-    assert (reversal > other) == reverses
-    assert fitted == pytest.approx(gain, abs=3 * spread)
-    assert spread == pytest.approx(1 / (2 * math.sqrt(60)), rel=0.3)
+@pytest.mark.parametrize("g", [(-5.0, 0.0, 1.0), (0.0, 0.0, 0.0), (90.0, 0.0, 0.0)])
+def test_a_bounded_gain_is_positive_and_settles_within_its_bound(g):
+    model = observed(np.array([*F, *g]), np.zeros(5), np.zeros(5))
+    model.bound_gain(0.1, 30.0)
+    f, g = np.split(model.theta, 2)
+    assert g.min() >= 0
+    assert g.sum() >= 0.1 - 1e-12
+    assert 0 < g.sum() / (1 + f.sum()) <= 30 + 1e-9
