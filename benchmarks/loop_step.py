@@ -148,7 +148,8 @@ def compare_autopilot(label: str, noisy: bool) -> None:
     runs = side_by_side((autopilot.step, states), (LiteralPcac(config).step, inputs))
     ours, baseline = (np.median(run.times) for run in runs)
     worst = np.percentile(runs[0].times, 99)
-    print_row(label, f"{ours:.0f} / {worst:.0f}", f"{baseline:.0f}", f"{ours / baseline:.2f}")
+    shares = f"{ours / baseline:.2f} / {worst / baseline:.2f}"
+    print_row(label, f"{ours:.0f} / {worst:.0f}", f"{baseline:.0f}", shares)
 
 
 def main() -> None:
@@ -163,7 +164,7 @@ def main() -> None:
             for loop, (config, inputs) in record_loops(name, noisy).items():
                 compare_loop(f"{name} {loop}, {condition}", config, inputs)
 
-    print_header("Autopilot.step", "us", "Baseline on altitude, us", "Share (target: 0.20 at most)")
+    print_header("Autopilot.step", "us", "Baseline on altitude, us", "Share (targets: 0.25 / 2)")
     for condition, noisy in conditions.items():
         compare_autopilot(condition, noisy)
 

@@ -12,3 +12,4 @@ float64 forgetting_factor       # lambda in (0, 1]; 1 forgets nothing
 string solver_status            # solved, failed (the last control is held) or idle
 uint64 solver_failures          # so far
 float64 step_time               # s of wall time
+uint32 revision                 # of the control law; a replay matches only under the same one

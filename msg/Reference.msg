@@ -9,8 +9,15 @@ float64 pitch           # rad, to fly
 float64 bank            # rad, to fly
 float64 yaw_rate        # rad/s, that keeps the turn coordinated
 float64 airspeed        # m/s, to fly
-float64 airspeed_error  # m/s too fast, filtered, plus the height error as g dh / V; NaN with no airspeed
+float64 airspeed_error  # m/s too fast, filtered; NaN with no airspeed, measured or synthetic
 float64 forward_accel   # m/s2, the accelerometer reading that holds the airspeed and the climb
 float64 climb_rate      # m/s, that the pitch is meant to give
 float64 turn_rate       # rad/s, that the bank is meant to give
 bool underspeed         # true while altitude is being given up for airspeed
+AxisModel pitch_axis
+AxisModel roll_axis
+AxisModel yaw_axis
+bool[] measured         # by axis: false when its rate is patched, so its loop goes by prediction
+float64[] probes        # stick, by channel: where its probe is
+float64[] backoffs      # by axis: a factor on its loop's move weight, raised by a limit cycle
+string[] phases         # of the pitch, roll, yaw and speed loops, as far as guidance can tell

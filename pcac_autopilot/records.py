@@ -16,6 +16,11 @@ Floats = NDArray[np.float64]
 Indices = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 Phase = Literal["learning", "tracking", "relearning", "failed"]
+#: The kinds of event that say something is wrong.
+ALARMS = (
+    *("fault", "failsafe", "dropout", "clock_reset", "sensor"),
+    *("effect_changed", "no_effect", "oscillation", "not_tracking", "model_dropped"),
+)
 Outcome = Literal["completed", "lost", "interrupted"]
 
 
@@ -30,15 +35,17 @@ class Targets:
         return float(self.values[self.names.index(name)])
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Request:
     """What one loop asks for the next step. No values: it has nothing to fly on."""
 
     controls: tuple[str, ...]
     values: tuple[float, ...]
+    mix: tuple[float, ...] = ()
+    move: float = 0.0
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Applied:
     """The controls held during one step, and how the saturation came to them."""
 
@@ -66,6 +73,7 @@ class LoopStatus:
     solver_status: str
     solver_failures: int
     step_time: float = 0.0  # filled in by the engine, since blocks have no clock
+    revision: int = 1
 
 
 @dataclass(frozen=True, slots=True)

@@ -2,52 +2,99 @@
 
 import math
 import os
+from collections import deque
+from collections.abc import Mapping
+from dataclasses import astuple, replace
 from pathlib import Path
+from typing import Any
 
 from pydantic import ValidationError
 
-from ..actuation import MOVE_LIMITS
 from ..errors import InputError
 from ..files.loading import load_file
-from ..records import LoopStatus, Phase
-from ..signals import CONTROLS, AircraftState, Command, Controls
+from ..records import Applied, Event, LoopStatus, Phase
+from ..signals import CONTROLS, SURFACES, AircraftState, Command, Controls
 from .config import AutopilotConfig, SavedModel
-from .guidance.outer_loops import Guidance
+from .estimation.filters import clip
+from .guidance.guidance import Guidance
 from .loops.adaptive import build_loop
 from .reference import Reference
 from .saturation import Limits, Saturation
 from .saving import saved_model, write_model
 from .timing import SAMPLE_TIME
 
+MAX_EVENTS = 1000  # kept for a caller that does not take them
+# Applied controls this near to ours are ours, rounded on the way.
+ROUNDING = 0.025
+
 
 class Autopilot:
     """Holds altitude, heading and airspeed on an aircraft that it is told nothing about.
 
     `initial` is where the controls are at hand-over. `model` is a file from `save_model`, which
-    spares the learning. `limits` are any that you know: `min_airspeed`, `max_airspeed` and
-    `max_climb_rate` in m/s, and `max_bank_deg` and `max_pitch_deg`.
+    spares the learning. The rest is whatever you know: `signs`, such as {"elevator": -1};
+    `slew_rate`, in stick a second; and the limits `min_airspeed`, `max_airspeed` and
+    `max_climb_rate` in m/s, `min_altitude` in m, `max_bank_deg` and `max_pitch_deg`.
     """
 
     def __init__(
-        self, initial: Controls, model: str | os.PathLike[str] | None = None, **limits: float
+        self,
+        initial: Controls,
+        model: str | os.PathLike[str] | None = None,
+        *,
+        signs: Mapping[str, int] | None = None,
+        slew_rate: float | None = None,
+        **limits: float,
     ) -> None:
-        config = _config(model, limits)
-        self._guidance = Guidance(config)
+        config = _config(model, {**limits, "signs": signs, "slew_rate": slew_rate})
+        self._guidance = Guidance(config, delayed=False)
         self._loops = {name: build_loop(config, name, delayed=False) for name in config.loops}
-        travel = {name: _travel(name, getattr(initial, name)) for name in CONTROLS}
+        travel = {name: _travel(name, getattr(initial, name), config) for name in CONTROLS}
         start = Controls(*(float(getattr(initial, name)) for name in CONTROLS))
         self._saturation = Saturation(start, config.loops, travel, SAMPLE_TIME, safe={})
+        self._before = start
         self._reference = Reference(AircraftState(math.nan))
+        self._events: deque[Event] = deque(maxlen=MAX_EVENTS)
 
-    def step(self, state: AircraftState, command: Command) -> Controls:
-        """The controls to hold until the next call, 0.05 s later. Always finite and in range."""
+    def step(
+        self, state: AircraftState, command: Command, applied: Controls | None = None
+    ) -> Controls:
+        """The controls to hold until the next call, 0.05 s later. Always finite and in range.
+
+        `applied` is what the aircraft really got since the last call, if not those controls.
+        """
         saturation = self._saturation
-        applied = saturation.applied
-        self._reference = reference = self._guidance.step(state, command, applied)
-        requests = {name: loop.step(reference, applied) for name, loop in self._loops.items()}
+        real, overruled = (None, False) if applied is None else self._follow(applied)
+        held = saturation.applied
+        self._before = held.controls
+        reference = self._guidance.step(state, command, real or held, overruled)
+        if reference.usable:
+            self._reference = reference
+        requests = {name: loop.step(reference, held) for name, loop in self._loops.items()}
         controls = saturation.step(requests).controls
-        saturation.take_events()
+        self._events += self._guidance.take_events()
+        self._events += saturation.take_events()
         return controls
+
+    def take_events(self) -> list[Event]:
+        """What has happened since the last call: each has a `kind`, a `source` and a `text`."""
+        events = list(self._events)
+        self._events.clear()
+        return events
+
+    def _follow(self, applied: Controls) -> tuple[Applied, bool]:
+        """Goes on from the real controls, and says whether the surfaces missed our last move."""
+        held, real, own = self._saturation.applied, [], []
+        for name in CONTROLS:
+            ours, value = getattr(held.controls, name), float(getattr(applied, name))
+            lowest, highest = getattr(held.lower, name), getattr(held.upper, name)
+            real.append(clip(value, lowest, highest) if math.isfinite(value) else ours)
+            own.append(ours if abs(real[-1] - ours) < ROUNDING else real[-1])
+        asked = astuple(held.controls)[: len(SURFACES)]
+        missed, move = (math.dist(asked, now[: len(asked)]) for now in (own, astuple(self._before)))
+        overruled = missed > move / 2
+        self._saturation.overrule(Controls(*(real if overruled else own)))
+        return replace(held, controls=Controls(*real)), overruled
 
     @property
     def phases(self) -> dict[str, Phase]:
@@ -58,25 +105,25 @@ class Autopilot:
         """Each loop's model and health, as its ROS node would publish them."""
         return {name: loop.status() for name, loop in self._loops.items()}
 
-    def save_model(self, path: str | os.PathLike[str]) -> None:
-        """Writes the models of the loops that are tracking."""
-        model = saved_model(self.status(), self._reference.state.airspeed)
+    def save_model(self, path: str | os.PathLike[str], aircraft: str = "unnamed") -> None:
+        """Writes the models of the loops that are tracking, under the name `aircraft`."""
+        model = saved_model(self.status(), self._reference, str(aircraft))
         write_model(Path(path).expanduser(), model)
 
 
-def _config(model: str | os.PathLike[str] | None, limits: dict[str, float]) -> AutopilotConfig:
+def _config(model: str | os.PathLike[str] | None, limits: dict[str, Any]) -> AutopilotConfig:
     saved = None if model is None else load_file(Path(model).expanduser(), SavedModel)
     try:
         return AutopilotConfig.model_validate({**limits, "model": saved})
     except ValidationError as error:
         detail = error.errors()[0]
         cause = detail.get("ctx", {}).get("error")
-        key = (*detail["loc"], *getattr(cause, "key", ()))[0]
+        key = ".".join(map(str, (*detail["loc"], *getattr(cause, "key", ()))))
         raise InputError(f"{key}: {cause or detail['msg']}") from None
 
 
-def _travel(name: str, start: float) -> Limits:
-    lowest, move = (0.0 if name == "throttle" else -1.0), getattr(MOVE_LIMITS, name)
+def _travel(name: str, start: float, config: AutopilotConfig) -> Limits:
+    lowest, move = (0.0 if name == "throttle" else -1.0), getattr(config.move_limits, name)
     if not lowest <= start <= 1.0:
         raise InputError(f"initial.{name} must be from {lowest:g} to 1, not {start}")
     return Limits(lowest, 1.0, -move, move)

@@ -1,14 +1,18 @@
 """The schema of the autopilot's settings and of its saved models."""
 
 import math
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
+from ..actuation import MOVE_LIMITS
 from ..files.loading import load_file
 from ..files.schema import KeyMistake, Section, beside_file, unknown
-from .loops.tuning import TUNINGS
+from ..signals import SURFACES, Controls
+from .loops.tuning import LOOPS
+from .timing import SAMPLE_TIME
 
 _REMEDY = "save the model again from a flight of this autopilot"
 
@@ -28,30 +32,50 @@ class LoopModel(Section):
     """The coefficients F, then G, as the loop's status gives them."""
 
 
+_Coefficient = Annotated[float, Field(ge=-1e4, le=1e4)]
+
+
+class SavedAxis(Section):
+    """What the surfaces do to one axis."""
+
+    effects: tuple[_Coefficient, _Coefficient, _Coefficient]
+    """rad/s2 for full stick of the elevator, aileron and rudder channels."""
+    damping: _Coefficient
+    """1/s, on the axis's own rate."""
+    stiffness: _Coefficient
+    """1/s2, on the angle of attack or the sideslip."""
+    lag: float = Field(gt=0, le=10)
+    """s, the servo's delay and lag together."""
+
+
 class SavedModel(Section):
     """What the autopilot has learned of one aircraft."""
 
-    version: Literal[1] = 1
-    """Of the file format."""
+    version: Literal[1, 2] = 1
+    """Of the file format. Version 1 has no `aircraft` and no `axes`."""
+    aircraft: str | None = Field(None, max_length=4096)
+    """The aircraft that it came from."""
     airspeed: float | None = Field(None, ge=1, le=1000)
     """m/s, at which the model holds. Default: the airspeed at which the next flight starts."""
     loops: dict[str, LoopModel] = Field(min_length=1)
     """By loop name. A loop that is left out learns from nothing."""
+    axes: dict[Literal["pitch", "roll", "yaw"], SavedAxis] | None = None
+    """By axis. Default: fitted to `loops`, with each channel on its own surface."""
 
     @model_validator(mode="after")
     def _fits_the_autopilot(self) -> "SavedModel":
         for name, loop in self.loops.items():
-            if name not in TUNINGS:
-                raise KeyMistake(("loops", name), unknown("loop", name, TUNINGS))
+            if name not in LOOPS:
+                raise KeyMistake(("loops", name), unknown("loop", name, LOOPS))
             _check_fit(name, loop)
         return self
 
 
 def _check_fit(name: str, loop: LoopModel) -> None:
-    tuning = TUNINGS[name]
+    control, output, tuning = LOOPS[name]
     shapes = (
-        ("outputs", ", ".join(loop.outputs), tuning.output),
-        ("inputs", ", ".join(loop.inputs), tuning.control),
+        ("outputs", ", ".join(loop.outputs), output),
+        ("inputs", ", ".join(loop.inputs), control),
         ("order", loop.order, tuning.order),
         ("sample_time", round(loop.sample_time, 9), round(tuning.sample_time, 9)),
         ("theta", f"{len(loop.theta)} numbers", f"{2 * tuning.order} numbers"),
@@ -61,8 +85,19 @@ def _check_fit(name: str, loop: LoopModel) -> None:
             text = f"does not fit the {name} loop, which needs {needed}, not {given}; {_REMEDY}"
             raise KeyMistake(("loops", name, key), text)
     if math.hypot(*loop.theta[tuning.order :]) < 1e-6:
-        text = f"gives the {tuning.control} no effect; {_REMEDY}"
+        text = f"gives the {control} no effect; {_REMEDY}"
         raise KeyMistake(("loops", name, "theta"), text)
+
+
+class Signs(Section):
+    """Which way each surface acts. Each is only a prior: a wrong one is relearned."""
+
+    elevator: Literal[-1, 1] | None = None
+    """1 if a positive elevator raises the nose."""
+    aileron: Literal[-1, 1] | None = None
+    """1 if a positive aileron rolls right."""
+    rudder: Literal[-1, 1] | None = None
+    """1 if a positive rudder yaws right."""
 
 
 class AutopilotConfig(Section):
@@ -78,13 +113,26 @@ class AutopilotConfig(Section):
     """Either way."""
     max_climb_rate: float | None = Field(None, gt=0, le=300)
     """m/s, up or down. Default: 12% of the airspeed."""
+    min_altitude: float | None = Field(None, ge=-1e4, le=5e4)
+    """m, as `altitude` is measured. No command below it is followed."""
+    signs: Signs | None = None
+    """Any that you know. With them the first second costs little height."""
+    slew_rate: float | None = Field(None, ge=0.05, le=100)
+    """Stick a second that the servos can follow. Default: estimated, and at most 2."""
     model: SavedModel | None = None
     """A saved model's file, or its contents. The loops in it skip their learning."""
 
     @property
     def loops(self) -> dict[str, tuple[str, ...]]:
         """The controls that each loop drives."""
-        return {name: (tuning.control,) for name, tuning in TUNINGS.items()}
+        return {name: (loop.control,) for name, loop in LOOPS.items()}
+
+    @property
+    def move_limits(self) -> Controls:
+        """A step, for each control."""
+        most = (self.slew_rate or math.inf) * SAMPLE_TIME
+        surfaces = {name: min(getattr(MOVE_LIMITS, name), most) for name in SURFACES}
+        return replace(MOVE_LIMITS, **surfaces)
 
     @field_validator("model", mode="before")
     @classmethod

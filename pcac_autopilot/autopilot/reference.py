@@ -1,12 +1,38 @@
 """What guidance hands to the loops."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
+from ..records import Phase
 from ..signals import AircraftState
 
+AXES = ("pitch", "roll", "yaw")
+PITCH, ROLL, YAW = range(len(AXES))
 
-@dataclass(frozen=True, slots=True)
+
+@dataclass(slots=True)
+class AxisModel:
+    """What is known of one axis. msg/AxisModel.msg describes the fields."""
+
+    effects: tuple[float, ...] = ()
+    spreads: tuple[float, ...] = ()
+    mix: tuple[float, ...] = ()
+    gain: float = 0.0
+    uncertainty: float = math.inf
+    damping: float = 0.0
+    stiffness: float = 0.0
+    delay: float = 0.0
+    lag: float = 0.0
+    slew_rate: float = 0.0
+    backlash: float = 0.0
+    airspeed: float = math.nan
+    learning: float = 0.0
+
+
+UNKNOWN = AxisModel()
+
+
+@dataclass(slots=True)
 class Reference:
     """The filtered state and the loops' references. msg/Reference.msg describes the fields."""
 
@@ -23,3 +49,10 @@ class Reference:
     climb_rate: float = math.nan
     turn_rate: float = math.nan
     underspeed: bool = False
+    pitch_axis: AxisModel = field(default_factory=lambda: UNKNOWN)
+    roll_axis: AxisModel = field(default_factory=lambda: UNKNOWN)
+    yaw_axis: AxisModel = field(default_factory=lambda: UNKNOWN)
+    measured: tuple[bool, ...] = ()
+    probes: tuple[float, ...] = ()
+    backoffs: tuple[float, ...] = ()
+    phases: tuple[Phase, ...] = ()

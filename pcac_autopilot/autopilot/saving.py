@@ -1,20 +1,27 @@
-"""Makes a saved model of what the loops report."""
+"""Makes a saved model of what the autopilot reports, and axis models of a saved one."""
 
+import math
 from collections.abc import Mapping
 from pathlib import Path
+
+import numpy as np
 
 from ..errors import RunError
 from ..files.loading import dump_text
 from ..files.text import write_whole
 from ..records import LoopStatus
-from .config import LoopModel, SavedModel
-from .loops.tuning import TUNINGS
+from .config import LoopModel, SavedAxis, SavedModel
+from .estimation.filters import path_lag
+from .estimation.state import DEFAULT_AIRSPEED
+from .loops.tuning import LOOPS
+from .reference import AXES, PITCH, ROLL, Reference
+from .timing import SAMPLE_TIME, SLOW
 
 
 def saved_model(
-    statuses: Mapping[str, LoopStatus], airspeed: float | None = None
+    statuses: Mapping[str, LoopStatus], reference: Reference, aircraft: str
 ) -> SavedModel | None:
-    """From each loop's last status and the airspeed then. None if no loop is tracking."""
+    """From each loop's last status and guidance's last word. None if no loop is tracking."""
     loops = {
         name: LoopModel(
             outputs=tuple(status.outputs),
@@ -24,13 +31,65 @@ def saved_model(
             theta=tuple(float(coefficient) for coefficient in status.theta),
         )
         for name, status in statuses.items()
-        if name in TUNINGS and status.order == TUNINGS[name].order and status.phase == "tracking"
+        if name in LOOPS and status.order == LOOPS[name].tuning.order and status.phase == "tracking"
     }
-    known = airspeed is not None and 1 <= airspeed <= 1000
-    return SavedModel(airspeed=airspeed if known else None, loops=loops) if loops else None
+    models = zip(AXES, (reference.pitch_axis, reference.roll_axis, reference.yaw_axis), strict=True)
+    axes = {
+        name: {
+            "effects": axis.effects,
+            "damping": axis.damping,
+            "stiffness": axis.stiffness,
+            "lag": axis.delay + axis.lag,
+        }
+        for name, axis in models
+        if name in loops and axis.gain
+    }
+    airspeed = reference.pitch_axis.airspeed
+    known = {"airspeed": airspeed} if airspeed >= 1 else {}
+    model = {"version": 2, "aircraft": aircraft, **known, "loops": loops, "axes": axes or None}
+    return SavedModel.model_validate(model) if loops else None
 
 
 def write_model(path: Path, model: SavedModel | None) -> None:
     if model is None:
         raise RunError(f"{path}: not written, as no loop is tracking yet; fly for longer first")
     write_whole(path, dump_text(model))
+
+
+def saved_axes(model: SavedModel) -> dict[str, SavedAxis]:
+    """Version 1 has only each loop's ARX model, so an axis model is fitted to that."""
+    axes = {str(name): axis for name, axis in (model.axes or {}).items()}
+    for index, name in enumerate(AXES):
+        if name in model.loops and name not in axes:
+            fitted = _fit(index, model.loops[name], model.airspeed or DEFAULT_AIRSPEED)
+            axes |= {name: fitted} if fitted else {}
+    return axes
+
+
+def _fit(axis: int, loop: LoopModel, airspeed: float) -> SavedAxis | None:
+    """Least squares on the first of the ARX model's step response, for each servo."""
+    from scipy.signal import lfilter  # slow to import, and only old files need it
+
+    from .identification.hypotheses import SERVOS
+
+    f, g = np.split(np.array(loop.theta), 2)
+    time = np.arange(0.0, SLOW / 2, SAMPLE_TIME)
+    rate = np.radians(lfilter([0.0, *g], [1.0, *f], np.ones(len(time))))
+    kept = 1.0 - SAMPLE_TIME / (path_lag(airspeed) if axis == PITCH else SLOW / 2)
+    angle = lfilter([SAMPLE_TIME], [1.0, -kept], rate if axis == PITCH else -rate) * (axis != ROLL)
+    fits = []
+    for servo in SERVOS:
+        surface = -np.expm1(-np.maximum(time + SAMPLE_TIME - servo.delay, 0.0) / servo.lag)
+        sums = SAMPLE_TIME * np.column_stack([surface, rate, angle]).cumsum(axis=0)[:-1]
+        if np.abs(sums).max() < math.tau**2:  # an ARX model may be wildly unstable
+            solution = np.linalg.lstsq(sums, rate[1:], rcond=None)[0]
+            fits.append((np.linalg.norm(sums @ solution - rate[1:]), *solution, servo))
+    if not fits:
+        return None
+    _, effect, damping, stiffness, servo = min(fits)
+    return SavedAxis.model_construct(
+        effects=tuple(effect * np.eye(len(AXES))[axis]),
+        damping=damping,
+        stiffness=-abs(effect) if axis == ROLL else stiffness,
+        lag=servo.delay + servo.lag,
+    )

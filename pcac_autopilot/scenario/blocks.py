@@ -5,13 +5,12 @@ Each builder imports its own block, so that a node loads numba or JSBSim only if
 
 from typing import TYPE_CHECKING
 
-from ..actuation import MOVE_LIMITS
 from ..autopilot.loops.pid import PidLoop
 from ..autopilot.reference import Reference
 from ..autopilot.saturation import Limits, Saturation
 from ..errors import InputError
 from ..plants.external.config import ExternalPlant
-from ..records import Applied, Loop, Targets
+from ..records import Applied, Event, Loop, Targets
 from ..signals import ANGULAR, CONTROLS, SIGNALS, SURFACES, AircraftState, Command, Controls
 from .commands import CommandGenerator
 from .config import Scenario
@@ -19,7 +18,7 @@ from .units import DEGREE
 from .wiring import loop_controls
 
 if TYPE_CHECKING:
-    from ..autopilot.guidance.outer_loops import Guidance
+    from ..autopilot.guidance.guidance import Guidance
     from ..plants.plant import Plant
 
 
@@ -32,6 +31,13 @@ class GuidanceBlock:
     def step(self, state: AircraftState, targets: Targets, applied: Applied) -> Reference:
         command = Command(**dict(zip(targets.names, targets.values.tolist(), strict=False)))
         return self._guidance.step(state, command, applied)
+
+    @property
+    def warnings(self) -> list[Event]:
+        return self._guidance.warnings
+
+    def take_events(self) -> list[Event]:
+        return self._guidance.take_events()
 
 
 def build_plant(scenario: Scenario) -> "Plant":
@@ -50,9 +56,9 @@ def build_guidance(scenario: Scenario) -> GuidanceBlock | None:
     """None for the paper's loops, which take the commands as they are."""
     if scenario.autopilot is None:
         return None
-    from ..autopilot.guidance.outer_loops import Guidance
+    from ..autopilot.guidance.guidance import Guidance
 
-    return GuidanceBlock(Guidance(scenario.autopilot))
+    return GuidanceBlock(Guidance(scenario.autopilot, adaptive=scenario.pid is None))
 
 
 def build_loop(scenario: Scenario, name: str) -> Loop:
@@ -94,12 +100,12 @@ def _travel(scenario: Scenario, control: str) -> tuple[float, float]:
 
 
 def _limits(scenario: Scenario, handover: Controls) -> dict[str, Limits]:
-    if scenario.loops is None:
-        moves = {name: getattr(MOVE_LIMITS, name) for name in CONTROLS}
+    if scenario.autopilot is not None:
+        moves = {name: getattr(scenario.autopilot.move_limits, name) for name in CONTROLS}
         return {name: Limits(*_travel(scenario, name), -move, move) for name, move in moves.items()}
     limits = {}
     scales = loop_scales(scenario)
-    for loop in scenario.loops.values():
+    for loop in (scenario.loops or {}).values():
         config = loop.pcac()
         for name, *own in zip(loop.inputs, *config.limits("u"), *config.limits("du"), strict=True):
             lower, upper, down, up = (float(limit) / scales[name] for limit in own)

@@ -1,5 +1,6 @@
 """Scenarios from files and to text."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -48,3 +49,16 @@ def scenario_text(scenario: Scenario) -> str:
 
 def scenario_from_text(text: str) -> Scenario:
     return load_text(text, Scenario, "the resolved scenario")
+
+
+def aircraft_label(scenario: Mapping[str, Any]) -> str:
+    """Which aircraft a scenario, as plain data, flies."""
+    plant = scenario["plant"]
+    aircraft = plant.get("aircraft")
+    if aircraft == RANDOM:
+        return f"{RANDOM}, seed {scenario.get('seed', 0)}"
+    if isinstance(aircraft, Mapping):
+        aircraft = aircraft.get("description")
+    elif isinstance(aircraft, str):
+        aircraft = Path(aircraft).name
+    return str(aircraft or f"the {plant.get('type')} aircraft of {scenario.get('name')}")

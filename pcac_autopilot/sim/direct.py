@@ -78,6 +78,8 @@ class DirectFlight:
         for topic, record in records.items():
             self._sink(topic, step, record)
         self._announce(step, self._commands.take_events())
+        if self._guidance:
+            self._announce(step, self._guidance.take_events())
         if ending := self._referee.ending(step, truth, targets):
             return ending
         self._announce(step + 1, self._plant.advance(applied.controls))

@@ -8,7 +8,7 @@ from support.piloting import aircraft, change, fly
 
 from pcac_autopilot import AircraftState, Command
 from pcac_autopilot.autopilot.config import AutopilotConfig
-from pcac_autopilot.autopilot.guidance.outer_loops import Guidance
+from pcac_autopilot.autopilot.guidance.guidance import Guidance
 from pcac_autopilot.autopilot.loops.adaptive import build_loop
 from pcac_autopilot.scenario.blocks import build_saturation
 from pcac_autopilot.scenario.loading import load_scenario
@@ -39,6 +39,9 @@ class Blocks:
         self.requests = {name: loop.step(reference, applied) for name, loop in self.loops.items()}
         self.saturation.step(self.requests)
         return applied.controls
+
+    def take_events(self):
+        return self.guidance.take_events()
 
     @property
     def phases(self):

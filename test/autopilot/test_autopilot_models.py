@@ -1,5 +1,7 @@
 """Saved models: skipping the learning, and refusing files that do not fit."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 import yaml
@@ -49,6 +51,39 @@ def test_the_model_of_a_changed_aircraft_is_corrected_in_flight(saved, name, fau
     assert np.abs(log.signal("pitch_rate", 60)).max() < 5
 
 
+def test_a_model_that_the_first_seconds_contradict_is_dropped(saved):
+    log = fly_with(saved, aircraft("uav_small"), 30)
+    assert log.first("model_dropped") < 2
+    assert log.worst("altitude") < 3
+    assert np.abs(log.signal("bank")).max() < 15
+    assert set(log.phases[-1].values()) == {"tracking"}
+
+
+def test_a_model_of_the_first_format_still_spares_the_learning():
+    stored = Path(__file__).parents[1] / "package" / "format_1" / "model.yaml"
+    # It is of a Cessna whose elevator is reversed.
+    offset = {"mistrim": {"elevator": 0.3}, "faults": fault("reversed", "elevator", 0)}
+    cold, warm = (
+        fly(aircraft("c172p", **offset), 20),
+        fly_with(stored, aircraft("c172p", **offset), 20),
+    )
+    assert all(set(phases.values()) == {"tracking"} for phases in warm.phases)
+    assert warm.events == []
+    assert warm.worst("altitude") < 0.7 * cold.worst("altitude")
+
+
+def test_a_model_keeps_the_wiring_and_names_its_aircraft(tmp_path):
+    plant = aircraft("uav_large", wiring="elevons")
+    pilot = Autopilot(initial=plant.handover)
+    fly(plant, 15, pilot=pilot)
+    pilot.save_model(path := tmp_path / "wing.yaml", aircraft="wing: no. 2")
+    assert yaml.safe_load(path.read_text())["aircraft"] == "wing: no. 2"
+    log = fly_with(path, aircraft("uav_large", wiring="elevons", offset={"bank_deg": 20}), 10)
+    assert log.signal("bank", 1.5)[0] < 8
+    assert log.worst("altitude") < 0.5
+    assert log.events == []
+
+
 def test_a_scenario_loads_a_model_from_beside_itself_and_carries_it(saved):
     path = saved.with_name("warm.yaml")
     text = f"duration: 5\nplant: {{type: jsbsim}}\nautopilot: {{model: {saved.name}}}\n"
@@ -56,9 +91,10 @@ def test_a_scenario_loads_a_model_from_beside_itself_and_carries_it(saved):
     scenario = scenario_from_text(scenario_text(load_scenario(path)))
     records = {}
     DirectFlight(scenario, lambda topic, step, record: records.update({topic: record})).step(0)
-    theta = yaml.safe_load(saved.read_text())["loops"]["roll"]["theta"]
+    stored = yaml.safe_load(saved.read_text())
     assert records["loops/roll/status"].phase == "tracking"
-    assert records["loops/roll/status"].theta.tolist() == theta
+    assert records["reference"].roll_axis.gain > 0
+    assert records["loops/speed/status"].theta.tolist() == stored["loops"]["speed"]["theta"]
 
 
 def test_nothing_is_saved_before_anything_is_learned(tmp_path):
@@ -70,7 +106,7 @@ def test_nothing_is_saved_before_anything_is_learned(tmp_path):
 @pytest.mark.parametrize(
     ("edit", "words"),
     [
-        (lambda model: model.update(version=2), "format 2 is newer"),
+        (lambda model: model.update(version=3), "format 3 is newer"),
         (lambda model: model["loops"].update(pich=model["loops"]["pitch"]), "did you mean 'pitch'"),
         (lambda model: model["loops"]["pitch"].update(order=6), "needs 8, not 6"),
         (lambda model: model["loops"]["pitch"].update(sample_time=0.1), "needs 0.05, not 0.1"),

@@ -62,6 +62,7 @@ class Log:
     commands: list = field(default_factory=list)
     controls: list = field(default_factory=list)
     phases: list = field(default_factory=list)
+    events: list = field(default_factory=list)  # each with its time
 
     def signal(self, name, start=0.0, end=None):
         return _series(self.truth, name, start, end)
@@ -80,6 +81,10 @@ class Log:
         """Each phase that the loop entered, with its time."""
         phases = [step[loop] for step in self.phases]
         return [(now, k * DT) for k, now in enumerate(phases) if k == 0 or now != phases[k - 1]]
+
+    def first(self, kind, words=""):
+        """The time of the first such event, or None."""
+        return next((t for t, e in self.events if e.kind == kind and words in e.text), None)
 
     def alarms(self):
         return {
@@ -113,6 +118,7 @@ def fly(plant, duration, commands=hold, pilot=None, sensors=None, link=None):
         log.commands.append(command)
         log.controls.append(controls)
         log.phases.append(pilot.phases)
+        log.events += [(step * DT, event) for event in pilot.take_events()]
         plant.advance(controls)
     sticks = np.array([astuple(controls) for controls in log.controls[-4000:]])
     assert (np.abs(sticks) <= 1).all()

@@ -1,20 +1,26 @@
 """Complementary filters that smooth the measurements and derive missing ones from kinematics."""
 
 import math
+from collections.abc import Sequence
 from math import isnan
 
 from ...signals import GRAVITY, wrap_angle
-from ..timing import SAMPLE_TIME
-from .screening import Sample
+from ..timing import FAST_GAIN, SAMPLE_TIME, SLOW, SLOW_GAIN
+from .screening import NO_SAMPLE, Sample
 
 # A typical angle of attack above the zero-lift angle, CL / CL_alpha. The flight path lags the
 # pitch by this times V / g, and a load factor n takes this times n - 1 more of pitch.
 LIFT_ANGLE = 0.09  # rad
-# Slower than a Dutch roll: the ailerons should steer the path, and not chase the nose.
-HEADING_GAIN = 0.3  # 1/s
-LEVEL_GAIN = 0.02  # 1/s2
-ALPHA_TIME_CONSTANT = 3.0  # s
-ALPHA_TIME_CONSTANT_PER_SPEED = 0.02  # s per m/s
+# The kinematics of a turn are used up to this bank, and small angles, such as biases, up to this.
+STEEPEST_BANK, SMALL_ANGLE = math.radians(60.0), 0.3  # rad
+LEAST_COSINE = math.cos(STEEPEST_BANK)
+MIN_PATH_LAG = 0.15  # s
+DRIFT_GAIN = 0.15  # 1/s, on an angle that is integrated from its gyro
+OBSERVER_GAIN = 0.5  # 1/s, on one that has no gyro either
+LEVEL_GAIN = 0.02  # 1/s2, on the bank at which the heading stays put
+BIAS_GAIN = 0.03  # 1/s2, on the accelerometer's bias
+CLIMB_GAIN = 0.6  # a step, on a measured climb rate
+BARO_GAIN = 4.0  # 1/s, on the altitude where no climb rate is measured
 
 
 def first(*values: float) -> float:
@@ -29,43 +35,64 @@ def clip(value: float, lowest: float, highest: float) -> float:
     return lowest if value < lowest else highest if value > highest else value
 
 
-class Attitude:
-    """Euler angles and body rates. A missing rate is differenced, a missing angle integrated."""
+def path_lag(airspeed: float) -> float:
+    """s, by which the flight path lags the pitch."""
+    lag = LIFT_ANGLE * airspeed / GRAVITY
+    return lag if lag > MIN_PATH_LAG else MIN_PATH_LAG
 
-    def __init__(self, sample: Sample) -> None:
-        self.pitch, self.bank = first(sample.pitch, 0.0), first(sample.bank, 0.0)
+
+class Attitude:
+    """Euler angles and body rates. A missing rate is differenced, a missing angle integrated.
+
+    With neither, an observer follows the axis model, and the flight path or the turn corrects it.
+    """
+
+    def __init__(self) -> None:
+        self.pitch = self.bank = self.roll_rate = self.pitch_rate = self.yaw_rate = 0.0
+        self._last = NO_SAMPLE
+        self.known = True  # False while the pitch is only an observer's
+
+    def restart(self, sample: Sample) -> None:
+        self.pitch, self.bank = first(sample.pitch, self.pitch), first(sample.bank, self.bank)
         self.roll_rate = first(sample.roll_rate, 0.0)
         self.pitch_rate = first(sample.pitch_rate, 0.0)
         self.yaw_rate = first(sample.yaw_rate, 0.0)
-        self._heading = sample.heading
+        self._last = NO_SAMPLE
 
-    def update(self, sample: Sample, airspeed: float, steady_pitch: float) -> None:
-        pitch, bank = sample.pitch, sample.bank
-        rates = sample.roll_rate, sample.pitch_rate, sample.yaw_rate
-        if isnan(sum(rates)):
-            rates = self._derived_rates(sample)
-        self.roll_rate, self.pitch_rate, self.yaw_rate = rates
-        if isnan(pitch):
-            rate = self.pitch_rate * math.cos(self.bank) - self.yaw_rate * math.sin(self.bank)
-            pitch = self.pitch + SAMPLE_TIME * (rate + 0.1 * (steady_pitch - self.pitch))
-        if isnan(bank):
-            coordinated = math.asin(clip(self.yaw_rate * airspeed / GRAVITY, -0.8, 0.8))
-            bank = self.bank + SAMPLE_TIME * (self.roll_rate + 0.2 * (coordinated - self.bank))
-        self.pitch, self.bank = clip(pitch, -math.pi / 2, math.pi / 2), bank
-        self._heading = sample.heading
-
-    def _derived_rates(self, sample: Sample) -> tuple[float, float, float]:
-        pitching = (sample.pitch - self.pitch) / SAMPLE_TIME
-        rolling = wrap_angle(sample.bank - self.bank) / SAMPLE_TIME
-        turning = wrap_angle(sample.heading - self._heading) / SAMPLE_TIME
-        sine, cosine = math.sin(self.bank), math.cos(self.bank)
-        yaw_rate = first(sample.yaw_rate, turning * cosine - pitching * sine, self.yaw_rate)
-        pitch_rate = (pitching + yaw_rate * sine) / max(cosine, 0.5)
-        return (
-            first(sample.roll_rate, rolling, self.roll_rate),
-            first(sample.pitch_rate, pitch_rate, self.pitch_rate),
-            yaw_rate,
-        )
+    def update(
+        self, sample: Sample, airspeed: float, steady_pitch: float, predicted: Sequence[float]
+    ) -> None:
+        """`predicted` is how the axis models say that the pitch and roll rates have changed."""
+        pitch, bank, last, self._last = sample.pitch, sample.bank, self._last, sample
+        p, q, r = sample.roll_rate, sample.pitch_rate, sample.yaw_rate
+        if isnan(pitch + bank + p + q + r):
+            sine, cosine = math.sin(self.bank), math.cos(self.bank)
+            pitching = (pitch - last.pitch) / SAMPLE_TIME
+            turning = wrap_angle(sample.heading - last.heading) / SAMPLE_TIME
+            # Differences are noisy, so each is averaged with the last estimate.
+            turning = turning * cosine - first(pitching, 0.0) * sine
+            r = first(r, (turning + self.yaw_rate) / 2, self.yaw_rate)
+            p = first(p, (wrap_angle(bank - last.bank) / SAMPLE_TIME + self.roll_rate) / 2)
+            q = first(q, ((pitching + r * sine) / max(cosine, LEAST_COSINE) + self.pitch_rate) / 2)
+            pitch_error = steady_pitch - self.pitch
+            sideways = r * airspeed - first(sample.lateral_accel, 0.0)
+            bank_error = math.asin(clip(sideways / GRAVITY, -1.0, 1.0)) - self.bank
+            gain = OBSERVER_GAIN / max(2 * path_lag(airspeed), 1.0)
+            self.known = not isnan(q) or not isnan(pitch)
+            pitch_gain = bank_gain = DRIFT_GAIN
+            if isnan(q):
+                q = self.pitch_rate + predicted[0] + SAMPLE_TIME * gain**2 * pitch_error
+                pitch_gain = 2 * gain
+            if isnan(p):
+                p = self.roll_rate + predicted[1] + SAMPLE_TIME * gain**2 * bank_error
+                bank_gain = 2 * gain
+            pitching = q * cosine - r * sine + pitch_gain * pitch_error
+            pitch = first(pitch, clip(self.pitch + SAMPLE_TIME * pitching, -1.0, 1.0))
+            bank = first(bank, wrap_angle(self.bank + SAMPLE_TIME * (p + bank_gain * bank_error)))
+        else:
+            self.known = True
+        self.pitch, self.bank = pitch, bank
+        self.roll_rate, self.pitch_rate, self.yaw_rate = p, q, r
 
 
 class Vertical:
@@ -81,50 +108,53 @@ class Vertical:
         self.turn_alpha = _turn_alpha(attitude.bank)
         alpha_residual = attitude.pitch - self.climb_rate / airspeed - self.turn_alpha - self.alpha
         # Low-passed pitch less flight-path angle: guidance's integral action, with no windup.
-        self.alpha += (
-            SAMPLE_TIME
-            / (ALPHA_TIME_CONSTANT + ALPHA_TIME_CONSTANT_PER_SPEED * airspeed)
-            * clip(alpha_residual, -LIFT_ANGLE, LIFT_ANGLE)
-        )
+        memory = SLOW + 2 * path_lag(airspeed)
+        self.alpha += SAMPLE_TIME / memory * clip(alpha_residual, -LIFT_ANGLE, LIFT_ANGLE)
         if isnan(self.altitude):
             self.altitude = sample.altitude
         innovation = sample.altitude - self.altitude - SAMPLE_TIME * self.climb_rate
         innovation = 0.0 if isnan(innovation) else innovation
         if isnan(sample.climb_rate):
-            lift = min(GRAVITY / LIFT_ANGLE, airspeed / (4 * SAMPLE_TIME)) * alpha_residual
-            self.altitude += SAMPLE_TIME * (self.climb_rate + 4.0 * innovation)
-            self.climb_rate += SAMPLE_TIME * (lift + 8.0 * innovation)
+            lift = airspeed / path_lag(airspeed) * alpha_residual
+            self.altitude += SAMPLE_TIME * (self.climb_rate + BARO_GAIN * innovation)
+            self.climb_rate += SAMPLE_TIME * (lift + BARO_GAIN**2 / 2 * innovation)
         else:
             self.altitude += SAMPLE_TIME * (sample.climb_rate + innovation)
-            self.climb_rate += 0.6 * (sample.climb_rate - self.climb_rate)
+            self.climb_rate += CLIMB_GAIN * (sample.climb_rate - self.climb_rate)
 
 
 class Speed:
     """A complementary filter of airspeed and forward acceleration, with the latter's bias."""
 
-    def __init__(self, sample: Sample, attitude: Attitude, assumed: float) -> None:
-        self.airspeed = self.mean = first(sample.airspeed, assumed)
-        self.forward_accel = first(sample.forward_accel, GRAVITY * math.sin(attitude.pitch))
-        self.acceleration = self.bias = 0.0
-        self._previous = sample.airspeed
+    def __init__(self, airspeed: float, attitude: Attitude) -> None:
+        self.airspeed = self.mean = self._previous = airspeed
+        self.gravity_term = self.forward_accel = GRAVITY * math.sin(attitude.pitch)
+        self.acceleration = self.bias = self._pitch_rate = 0.0
 
-    def update(self, sample: Sample, attitude: Attitude, has_accelerometer: bool) -> None:
-        gravity_term = GRAVITY * math.sin(attitude.pitch)
-        if not isnan(sample.forward_accel):
-            self.forward_accel = sample.forward_accel
+    def tilt(self, attitude: Attitude, vertical: Vertical) -> None:
+        """What the accelerometer reads at a steady speed: g sin(pitch) + q w."""
+        sinking = (self.mean * math.sin(attitude.pitch) - vertical.climb_rate) / max(
+            math.cos(attitude.bank), LEAST_COSINE
+        )
+        self._pitch_rate += FAST_GAIN * (attitude.pitch_rate - self._pitch_rate)
+        self.gravity_term = GRAVITY * math.sin(attitude.pitch) + self._pitch_rate * sinking
+
+    def update(self, airspeed: float, forward_accel: float, has_accelerometer: bool) -> None:
+        if not isnan(forward_accel):
+            self.forward_accel = forward_accel
         elif not has_accelerometer:
             change = first(
-                (sample.airspeed - self._previous) / SAMPLE_TIME, self.acceleration * 0.9
+                (airspeed - self._previous) / SAMPLE_TIME, self.acceleration * (1 - FAST_GAIN)
             )
-            self.forward_accel += 0.15 * (change + gravity_term - self.forward_accel)
+            self.forward_accel += FAST_GAIN * (change + self.gravity_term - self.forward_accel)
             self.bias = 0.0
-        self._previous = sample.airspeed
-        self.acceleration = self.forward_accel - gravity_term - self.bias
-        if not isnan(sample.airspeed):
-            innovation = sample.airspeed - self.airspeed
+        self._previous = airspeed
+        self.acceleration = self.forward_accel - self.gravity_term - self.bias
+        if not isnan(airspeed):
+            innovation = airspeed - self.airspeed
             self.airspeed = max(self.airspeed + SAMPLE_TIME * (self.acceleration + innovation), 1.0)
-            self.bias -= SAMPLE_TIME * 0.03 * innovation
-            self.mean += SAMPLE_TIME / 2.0 * (sample.airspeed - self.mean)
+            self.bias -= SAMPLE_TIME * BIAS_GAIN * innovation
+            self.mean += SAMPLE_TIME / 2.0 * (airspeed - self.mean)
 
 
 class Course:
@@ -138,14 +168,22 @@ class Course:
         if isnan(self.heading):
             self.heading = sample.heading
         self.heading += (
-            SAMPLE_TIME * GRAVITY * math.tan(clip(attitude.bank - self.level, -1.2, 1.2)) / airspeed
+            SAMPLE_TIME
+            * GRAVITY
+            * math.tan(clip(attitude.bank - self.level, -STEEPEST_BANK, STEEPEST_BANK))
+            / airspeed
         )
         innovation = wrap_angle(sample.heading - self.heading)
         if not isnan(innovation):
-            self.heading += SAMPLE_TIME * HEADING_GAIN * innovation
-            change = SAMPLE_TIME * LEVEL_GAIN * clip(innovation * airspeed / GRAVITY, -0.3, 0.3)
-            self.level = clip(self.level - change, -0.3, 0.3)
+            # Slower than a Dutch roll: the ailerons should steer the path, not chase the nose.
+            self.heading += SLOW_GAIN * innovation
+            change = (
+                SAMPLE_TIME
+                * LEVEL_GAIN
+                * clip(innovation * airspeed / GRAVITY, -SMALL_ANGLE, SMALL_ANGLE)
+            )
+            self.level = clip(self.level - change, -SMALL_ANGLE, SMALL_ANGLE)
 
 
 def _turn_alpha(bank: float) -> float:
-    return LIFT_ANGLE * (1.0 / clip(math.cos(bank), 0.5, 1.0) - 1.0)
+    return LIFT_ANGLE * (1.0 / max(math.cos(bank), LEAST_COSINE) - 1.0)

@@ -1,30 +1,48 @@
 """Outlier rejection: range and rate gates on the measurements and the commands."""
 
 import math
-from operator import attrgetter
 from typing import NamedTuple
 
 from ...signals import AircraftState, Command, wrap_angle
-from ..timing import SAMPLE_TIME
+from ..timing import FAST_GAIN, SAMPLE_TIME
 
 # A jump is a spike until it has lasted: each refusal lets a jump this many times larger through.
 WIDENING = 3.0
 # A signal that has been bad for this many steps is missing, and is derived from the others.
-STEPS_TO_MISSING = 10
-_JUMPED = attrgetter("jumped")
+STEPS_TO_MISSING = round(1 / FAST_GAIN)
+# The largest value, beyond any aeroplane's flight, and the change in one step that passes at once.
+ALTITUDE = 5e4, 5.0  # m
+SPEED = 1000.0, 5.0  # m/s
+ANGLE = 1e5, 0.2  # rad
+RATE = 15.0, 0.35  # rad/s
+ACCELERATION = 50.0, 5.0  # m/s2
+_USUAL_CHANGES = 6  # mean changes, which pass on top of the jump
+_ROUNDING = 1e-5  # of the jump; a simulator's signal that changes by less has merely settled
+_UNLIKELY = 1e-3  # repeats are refused once a sensor as lively as this one would hardly give them
+_MEAN_GAIN = FAST_GAIN / 2
 
 
 class Gate:
     """Passes one signal's plausible samples, and gives NaN for the rest."""
 
-    def __init__(self, lowest: float, highest: float, jump: float, angle: bool = False) -> None:
-        """`jump` is the change in one step that passes at once, on top of six mean changes."""
-        self._lowest, self._highest, self._jump, self._angle = lowest, highest, jump, angle
-        self._mean_change = 0.0
-        self._refusals = 0
+    def __init__(
+        self, highest: float, jump: float, lowest: float | None = None, sensor: bool = True
+    ) -> None:
+        """Only a `sensor` can be stuck: a command may rest for as long as it likes."""
+        self._lowest = -highest if lowest is None else lowest
+        self._highest, self._jump, self._sensor = highest, jump, sensor
+        self._angle = jump == ANGLE[1]
+        # Until it is known, the air may be rough.
+        self._mean_change = jump / 2 if jump == RATE[1] else 0.0
+        self._liveliness = 0.0  # the share of the samples that differ from the one before
+        self._refusals = self._repeats = 0
         self.bad_steps = STEPS_TO_MISSING
-        self.jumped = False
+        self.jumped = self.stuck = False
         self.forget()
+
+    @property
+    def missing(self) -> bool:
+        return self.bad_steps >= STEPS_TO_MISSING
 
     def forget(self) -> None:
         self._last = math.nan
@@ -32,27 +50,39 @@ class Gate:
 
     def screen(self, value: float) -> float:
         if not self._lowest <= value <= self._highest:
-            self.bad_steps += 1
-            self.jumped = False
-            return math.nan
+            return self._refuse()
         change = abs(value - self._last)
-        allowed = self._jump + 6 * self._mean_change
+        if change == 0.0:
+            self._repeats += 1
+            if self._sensor and (1.0 - self._liveliness + _UNLIKELY) ** self._repeats < _UNLIKELY:
+                self.stuck = self.missing
+                return self._refuse()
+        elif self._repeats:
+            self._liveliness *= (1 - _MEAN_GAIN) ** self._repeats
+            self._repeats, self.stuck = 0, False
+        allowed = self._jump + _USUAL_CHANGES * self._mean_change
         if change > allowed and self._angle:
             change = abs(wrap_angle(change))
         if change <= allowed:
-            self._mean_change += 0.05 * (change - self._mean_change)
+            self._mean_change += _MEAN_GAIN * (change - self._mean_change)
+            if change:
+                lively = change > _ROUNDING * self._jump
+                self._liveliness += _MEAN_GAIN * (lively - self._liveliness)
             self.jumped, self._trusted = False, True
         elif self._trusted and change > allowed * self._widening():
             self._refusals += 1
-            self.bad_steps += 1
-            self.jumped = False
-            return math.nan
+            return self._refuse()
         else:
             # A first sample cannot be checked, so the second overrules it.
-            self.jumped = not self._trusted or self._refusals > 1
+            self.jumped = not self._trusted or self._refusals > 1 or self.missing
         self._last = value = float(value)
         self._refusals = self.bad_steps = 0
         return value
+
+    def _refuse(self) -> float:
+        self.bad_steps += 1
+        self.jumped = False
+        return math.nan
 
     def _widening(self) -> float:
         lost = min(self.bad_steps - self._refusals, STEPS_TO_MISSING)
@@ -78,34 +108,25 @@ class Sample(NamedTuple):
 NO_SAMPLE = Sample(*[math.nan] * len(Sample._fields))
 
 
-def _altitude_gate() -> Gate:
-    return Gate(-1e4, 5e4, 5.0)
-
-
-def _airspeed_gate(jump: float) -> Gate:
-    return Gate(1.0, 1000.0, jump)
-
-
-def _heading_gate() -> Gate:
-    return Gate(-1e5, 1e5, 0.15, angle=True)
-
-
 class StateScreen:
-    """A gate for each signal. Their bounds are beyond any aeroplane's flight."""
+    """A gate for each signal."""
 
     def __init__(self) -> None:
-        self.altitude, self.airspeed = _altitude_gate(), _airspeed_gate(6.0)
-        self.climb_rate = Gate(-300.0, 300.0, 4.0)
-        self.pitch = Gate(-math.pi / 2, math.pi / 2, 0.15)
-        self.bank = Gate(-math.tau, math.tau, 0.2, angle=True)
-        self.heading = _heading_gate()
-        self.rates = [Gate(-15.0, 15.0, 0.35) for _ in range(3)]
-        self.forward_accel, self.lateral_accel = (Gate(-50.0, 50.0, 5.0) for _ in range(2))
-        slow = (self.altitude, self.climb_rate, self.airspeed, self.pitch, self.bank, self.heading)
-        self._continuous = (*slow, *self.rates)
+        self.altitude = Gate(*ALTITUDE)
+        self.climb_rate, self.airspeed = Gate(*SPEED), Gate(*SPEED, lowest=1.0)
+        self.pitch, self.bank = Gate(math.pi / 2, ANGLE[1]), Gate(math.tau, ANGLE[1])
+        self.heading = Gate(*ANGLE)
+        self.roll_rate, self.pitch_rate, self.yaw_rate = Gate(*RATE), Gate(*RATE), Gate(*RATE)
+        self.forward_accel, self.lateral_accel = Gate(*ACCELERATION), Gate(*ACCELERATION)
+        self.gates: list[Gate] = [getattr(self, name) for name in Sample._fields]
+        #: The angle and the rate of pitch, roll and yaw.
+        self.axes = (
+            (self.pitch, self.pitch_rate),
+            (self.bank, self.roll_rate),
+            (self.heading, self.yaw_rate),
+        )
 
     def screen(self, state: AircraftState) -> Sample:
-        roll, pitch, yaw = self.rates
         return Sample(
             self.altitude.screen(state.altitude),
             self.climb_rate.screen(state.climb_rate),
@@ -113,30 +134,15 @@ class StateScreen:
             self.pitch.screen(state.pitch),
             wrap_angle(self.bank.screen(state.bank)),
             self.heading.screen(state.heading),
-            roll.screen(state.roll_rate),
-            pitch.screen(state.pitch_rate),
-            yaw.screen(state.yaw_rate),
+            self.roll_rate.screen(state.roll_rate),
+            self.pitch_rate.screen(state.pitch_rate),
+            self.yaw_rate.screen(state.yaw_rate),
             self.forward_accel.screen(state.forward_accel),
             self.lateral_accel.screen(state.lateral_accel),
         )
 
-    @property
-    def jumped(self) -> bool:
-        """Whether a signal has just taken up a value that is discontinuous with its past."""
-        return True in map(_JUMPED, self._continuous)
-
-    @property
-    def rates_are_fresh(self) -> bool:
-        """False for a transient fault. A gyro that is missing for good is replaced instead."""
-        roll, pitch, yaw = self.rates
-        return not (
-            0 < roll.bad_steps < STEPS_TO_MISSING
-            or 0 < pitch.bad_steps < STEPS_TO_MISSING
-            or 0 < yaw.bad_steps < STEPS_TO_MISSING
-        )
-
     def forget(self) -> None:
-        for gate in (*self._continuous, self.forward_accel, self.lateral_accel):
+        for gate in self.gates:
             gate.forget()
 
 
@@ -152,25 +158,27 @@ class ScreenedCommand:
         value, rate = self._gate.screen(value), self._rate_gate.screen(rate)
         if not math.isnan(rate):
             self._given_rate = rate
-        elif self._rate_gate.bad_steps >= STEPS_TO_MISSING:
+        elif self._rate_gate.missing:
             self._given_rate = 0.0
         # Without a given rate, two equal differences in a row are taken for a ramp.
         slope = (value - self.value) / SAMPLE_TIME
-        steady = abs(slope - self._slope) < 0.05 * abs(slope)
+        steady = abs(slope - self._slope) < _MEAN_GAIN * abs(slope)
         self.rate = self._given_rate or (slope if steady else 0.0)
         self._slope = slope
         if not math.isnan(value):
             self.value = value
-        elif self._gate.bad_steps >= STEPS_TO_MISSING:
+        elif self._gate.missing:
             self.rate = 0.0
 
 
 class CommandScreen:
     def __init__(self) -> None:
-        self.altitude = ScreenedCommand(_altitude_gate(), Gate(-300.0, 300.0, 5.0))
-        self.heading = ScreenedCommand(_heading_gate(), Gate(-2.0, 2.0, 0.2))
+        self.altitude = ScreenedCommand(Gate(*ALTITUDE, sensor=False), Gate(*SPEED, sensor=False))
+        self.heading = ScreenedCommand(
+            Gate(*ANGLE, sensor=False), Gate(2.0, ANGLE[1], sensor=False)
+        )
         self.airspeed = math.nan
-        self._airspeed_gate = _airspeed_gate(2.0)
+        self._airspeed_gate = Gate(SPEED[0], 2.0, lowest=1.0, sensor=False)
 
     def take(self, command: Command) -> None:
         self.altitude.take(command.altitude, command.climb_rate)

@@ -1,0 +1,85 @@
+"""Makes one state to fly on from the screened samples, and says which signals are believed."""
+
+import math
+from collections.abc import Sequence
+from math import isnan
+from operator import attrgetter
+
+from ...signals import AircraftState
+from ..timing import FAST_GAIN
+from .airspeed import AirspeedCheck
+from .filters import Attitude, Course, Speed, Vertical, first
+from .screening import STEPS_TO_MISSING, Sample, StateScreen
+
+# Stands in when neither a sensor nor a command gives an airspeed.
+DEFAULT_AIRSPEED = 30.0  # m/s
+_JUMPED = attrgetter("jumped")
+
+
+class StateEstimator:
+    """A jump or a gap resets the states of the signals concerned, and never a learned bias."""
+
+    def __init__(self, screen: StateScreen, sample: Sample, commanded_airspeed: float) -> None:
+        self._screen = screen
+        self._fast_gates = screen.pitch, screen.bank, *(rate for _, rate in screen.axes)
+        self.attitude = attitude = Attitude()
+        attitude.restart(sample)
+        airspeed = first(sample.airspeed, commanded_airspeed, DEFAULT_AIRSPEED)
+        self.speed = Speed(airspeed, attitude)
+        self.vertical = vertical = Vertical(sample, attitude, airspeed)
+        self.course = Course(sample)
+        self.pitot = AirspeedCheck(airspeed, vertical.alpha, vertical.climb_rate)
+        self.has_airspeed = False
+        self.lateral_accel = 0.0
+
+    def update(self, sample: Sample, predicted: Sequence[float], gap: bool) -> bool:
+        """Returns whether the attitude or a rate has jumped."""
+        attitude, vertical, speed, screen = self.attitude, self.vertical, self.speed, self._screen
+        jumped = gap or True in map(_JUMPED, self._fast_gates)
+        if jumped:
+            attitude.restart(sample)
+        if gap or screen.altitude.jumped:
+            vertical.altitude = first(sample.altitude, vertical.altitude)
+        if gap or screen.heading.jumped:
+            self.course.heading = first(sample.heading, self.course.heading)
+        rebased = gap or (screen.airspeed.jumped and not self.pitot.calibrated)
+        if rebased and not (isnan(sample.airspeed) or self.pitot.refused):
+            speed.airspeed = speed.mean = self.pitot.synthetic = sample.airspeed
+        airspeed = speed.mean
+        steady_pitch = vertical.alpha + vertical.turn_alpha + vertical.climb_rate / airspeed
+        attitude.update(sample, airspeed, steady_pitch, predicted)
+        vertical.update(sample, attitude, airspeed)
+        self.course.update(sample, attitude, airspeed)
+        speed.tilt(attitude, vertical)
+        inertial = not screen.forward_accel.missing
+        along = first(sample.forward_accel, speed.forward_accel) - speed.gravity_term
+        was_refused = self.pitot.refused
+        believed = self.pitot.step(
+            sample.airspeed, along if inertial else math.nan, attitude, vertical.climb_rate
+        )
+        if self.pitot.refused and not was_refused:
+            speed.airspeed, speed.mean, speed.bias = believed, believed, self.pitot.bias
+        passing = 0 < screen.airspeed.bad_steps < STEPS_TO_MISSING and not self.pitot.refused
+        speed.update(math.nan if passing else believed, sample.forward_accel, inertial)
+        self.has_airspeed = passing or not isnan(believed)
+        sideways = 0.0 if isnan(sample.lateral_accel) else sample.lateral_accel
+        self.lateral_accel += FAST_GAIN * (sideways - self.lateral_accel)
+        return jumped
+
+    def state(self, time: float) -> AircraftState:
+        attitude, vertical = self.attitude, self.vertical
+        return AircraftState(
+            time,
+            vertical.altitude,
+            vertical.climb_rate,
+            self.speed.airspeed,
+            vertical.alpha + vertical.turn_alpha,
+            attitude.pitch,
+            attitude.bank,
+            self.course.heading,
+            attitude.roll_rate,
+            attitude.pitch_rate,
+            attitude.yaw_rate,
+            self.speed.forward_accel,
+            self.lateral_accel,
+        )

@@ -1,0 +1,178 @@
+"""The guidance block: from a sample and a command to all that the loops need."""
+
+import math
+from typing import TYPE_CHECKING
+
+from ...records import Applied, Event, Phase
+from ...signals import AircraftState, Command
+from ..config import AutopilotConfig
+from ..estimation.filters import first
+from ..estimation.screening import (
+    NO_SAMPLE,
+    RATE,
+    STEPS_TO_MISSING,
+    CommandScreen,
+    Sample,
+    StateScreen,
+)
+from ..estimation.state import StateEstimator
+from ..reference import Reference
+from ..timing import FAST, LONGEST_GAP, SAMPLE_TIME, STRIDE, is_gap
+from .authority import authority
+from .monitor import Monitor
+from .outer_loops import OuterLoops
+
+if TYPE_CHECKING:
+    from ..identification.identifier import Identifier
+
+# Identical samples count as repeats this many times, and then as data if their time advances.
+MAX_REPEATS = STEPS_TO_MISSING // 2
+_ALL_MEASURED: tuple[bool, ...] = (True, True, True)
+_NO_CHANGE: tuple[float, ...] = (0.0, 0.0, 0.0)
+_NO_MODEL = (math.inf, math.inf, math.inf)
+_NOTHING_TO_LEARN: tuple[Phase, ...] = ("tracking", "tracking", "tracking")
+
+
+class Guidance:
+    """If `delayed`, as in the paper, `applied` is about to act; otherwise it has just acted.
+
+    Only `adaptive` loops need the surfaces identified.
+    """
+
+    _time: float  # of the last usable sample
+    _steps: int
+    _controls: tuple[float, ...]
+    _estimator: StateEstimator
+    _outer_loops: OuterLoops
+
+    def __init__(
+        self, config: AutopilotConfig, delayed: bool = True, adaptive: bool = True
+    ) -> None:
+        self._config = config
+        self._delayed, self._adaptive = delayed, adaptive
+        self._commands = CommandScreen()
+        self._events: list[Event] = []
+        self._resets: int | None = None
+        self._start_afresh(config)
+
+    @property
+    def overruled(self) -> bool:
+        """Whether someone else has had the surfaces of late."""
+        return self._time < self._overruled_until
+
+    @property
+    def warnings(self) -> list[Event]:
+        """What is wrong now."""
+        return list(self._monitor.warnings.values())
+
+    def step(
+        self, state: AircraftState, command: Command, applied: Applied, overruled: bool = False
+    ) -> Reference:
+        """`overruled` says that the applied controls are not those that were asked for."""
+        if self._resets not in (None, applied.resets):
+            self._start_afresh(self._config.model_copy(update={"model": None}))
+        self._resets = applied.resets
+        self._commands.take(command)
+        held = applied.controls
+        past, self._controls = self._controls, (held.elevator, held.aileron, held.rudder)
+        time = state.time if math.isfinite(state.time) else first(self._time + SAMPLE_TIME, 0.0)
+        gap = is_gap(self._time, time)
+        sample = self._screened(state, time, gap)
+        if sample is None:
+            return Reference(AircraftState(time))
+        moved_on = gap and not 0.0 <= time - self._time < LONGEST_GAP
+        self._time = time
+        if overruled or moved_on:
+            self._overruled_until = time + FAST * overruled
+        flying = applied.engaged and not self.overruled
+
+        gap = self._start_filters(sample, applied) or gap
+        controls = past if self._delayed and not gap else self._controls
+        reference = self._estimate(sample, gap, controls, flying)
+        monitor, outer_loops, identifier = self._monitor, self._outer_loops, self._identifier
+        if moved_on or not applied.engaged:
+            outer_loops.reset_references()
+        elif not flying:
+            outer_loops.stay_near()
+        outer_loops.steer(reference, held.throttle)
+        monitor.listen(reference, controls, identifier.noise if identifier else _NO_MODEL, flying)
+        self._steps += 1
+        if self._steps == 1 or not self._steps % STRIDE:
+            learned = identifier.phases if identifier else _NOTHING_TO_LEARN
+            monitor.review(reference, self._estimator, outer_loops, learned, flying)
+        reference.phases, reference.backoffs = monitor.phases, monitor.backoffs
+        if not self._steps % STRIDE:
+            outer_loops.authority = authority(reference)
+        return reference
+
+    def take_events(self) -> list[Event]:
+        events = self._events.copy()
+        self._events.clear()
+        return events
+
+    def _start_afresh(self, config: AutopilotConfig) -> None:
+        self._screen = StateScreen()
+        self._monitor = Monitor(self._screen, self._events)
+        self._identifier: Identifier | None = None
+        if self._adaptive:
+            from ..identification import identifier
+
+            self._identifier = identifier.Identifier(config, self._events)
+        self._time, self._overruled_until = math.nan, -math.inf
+        self._readings: tuple[float, ...] = ()
+        self._controls = (0.0, 0.0, 0.0)
+        self._repeats = self._steps = 0
+
+    def _screened(self, state: AircraftState, time: float, gap: bool) -> Sample | None:
+        """None if there is nothing to fly on: neither an attitude nor a gyro, or a frozen link."""
+        # A link that loses a sample gives the last one again, with its old time or a new one.
+        values = state.altitude, state.pitch, state.bank, state.pitch_rate, state.roll_rate
+        readings = tuple([value if value == value else math.inf for value in values])
+        same, self._readings = readings == self._readings, readings
+        self._repeats = self._repeats + 1 if same else 0
+        attitude = abs(state.pitch) < math.pi or abs(state.bank) <= math.tau
+        if not (attitude or abs(state.pitch_rate) < RATE[0]):
+            return None
+        if self._repeats > MAX_REPEATS and time == self._time:
+            return None
+        screen = self._screen
+        if gap:
+            screen.forget()
+        elif 0 < self._repeats <= MAX_REPEATS:
+            return NO_SAMPLE
+        sample = screen.screen(state)
+        return None if same and (screen.pitch.stuck or screen.pitch_rate.stuck) else sample
+
+    def _start_filters(self, sample: Sample, applied: Applied) -> bool:
+        """On the first sample; and again on the next ones, if they show that it was wrong."""
+        if self._steps > 2 or (self._steps and not any(gate.jumped for gate in self._screen.gates)):
+            return False
+        self._estimator = StateEstimator(self._screen, sample, self._commands.airspeed)
+        self._outer_loops = OuterLoops(self._config, self._estimator, self._commands)
+        if self._identifier:
+            self._identifier.fit(applied)
+        return True
+
+    def _estimate(
+        self, sample: Sample, gap: bool, controls: tuple[float, ...], flying: bool
+    ) -> Reference:
+        estimator, identifier, screen = self._estimator, self._identifier, self._screen
+        predicted, measured, usable = _NO_CHANGE, _ALL_MEASURED, _ALL_MEASURED
+        if math.isnan(sample.pitch_rate + sample.roll_rate + sample.yaw_rate):
+            predicted = tuple(identifier.predicted) if identifier else predicted
+            new = sample is not NO_SAMPLE
+            # A gyro that is missing for good is replaced: by its angle, or else by an observer.
+            usable = tuple(new and (rate.missing or not rate.bad_steps) for _, rate in screen.axes)
+            measured = tuple(
+                own and not (rate.bad_steps and angle.bad_steps)
+                for own, (angle, rate) in zip(usable, screen.axes, strict=True)
+            )
+        restarted = estimator.update(sample, predicted, gap)
+        state = estimator.state(self._time)
+        reference = Reference(state, True, False not in measured, restarted, measured=usable)
+        if identifier:
+            airspeed, calm = estimator.speed.mean, self._monitor.calm
+            identifier.step(state, airspeed, controls, measured, restarted, flying, calm)
+            reference.pitch_axis, reference.roll_axis, reference.yaw_axis = identifier.axes
+            reference.probes = identifier.probes
+        return reference

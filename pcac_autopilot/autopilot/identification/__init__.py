@@ -1,0 +1,1 @@
+"""What each surface channel does: estimating it, probing for it, and allocating through it."""

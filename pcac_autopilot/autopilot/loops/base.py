@@ -1,0 +1,81 @@
+"""What the four adaptive loops share: resets, gaps and their status."""
+
+import math
+
+import numpy as np
+
+from ...control.robust.adaptive import AdaptiveGpc
+from ...records import Applied, Floats, LoopStatus, Phase, Request
+from ..config import AutopilotConfig
+from ..reference import Reference
+from ..timing import LONGEST_GAP, SAMPLE_TIME, is_gap
+from .tuning import LOOPS
+
+#: Raised by any change that makes a loop answer recorded inputs differently.
+REVISION = 2
+
+
+class AdaptiveLoop:
+    """If `delayed`, as in the paper, `applied` is about to act; otherwise it has just acted."""
+
+    gpc: AdaptiveGpc
+    phase: Phase
+
+    def __init__(self, config: AutopilotConfig, name: str, delayed: bool) -> None:
+        self._config = config
+        self._layout = LOOPS[name]
+        self._index = list(LOOPS).index(name)
+        self._controls = (self._layout.control,)
+        self._delayed = delayed
+        self._resets: int | None = None
+        self._time, self._blank_steps = math.nan, 0
+        saved = config.model.loops.get(name) if config.model else None
+        self._start_afresh(np.array(saved.theta) if saved else None)
+        self.phase = "tracking" if saved else "learning"
+        self._restart()
+
+    def step(self, reference: Reference, applied: Applied) -> Request:
+        if applied.resets != self._resets:
+            if self._resets is not None:
+                self._start_afresh(None)
+                self._restart()
+            self._resets = applied.resets
+        if reference.usable:
+            if reference.restarted or is_gap(self._time, reference.state.time):
+                self._restart()
+            self._time, self._blank_steps = reference.state.time, 0
+            self.phase = reference.phases[self._index] if reference.phases else "failed"
+        else:
+            self._blank_steps += 1
+            if self._blank_steps * SAMPLE_TIME > LONGEST_GAP:
+                self.phase = "failed"
+        flying = applied.engaged and self._controls[0] not in applied.failsafe
+        return self._fly(reference, applied, flying)
+
+    def status(self) -> LoopStatus:
+        gpc, tuning = self.gpc, self._layout.tuning
+        return LoopStatus(
+            self.phase,
+            (self._layout.output,),
+            self._controls,
+            tuning.order,
+            tuning.sample_time,
+            self._theta(),
+            np.array([gpc.error]),
+            1.0 / gpc.beta,
+            gpc.solver_status,
+            gpc.solver_failures,
+            revision=REVISION,
+        )
+
+    def _start_afresh(self, saved: Floats | None) -> None:
+        raise NotImplementedError
+
+    def _restart(self) -> None:
+        self.gpc.model.forget_history()
+
+    def _fly(self, reference: Reference, applied: Applied, flying: bool) -> Request:
+        raise NotImplementedError
+
+    def _theta(self) -> Floats:
+        return self.gpc.model.theta.copy()

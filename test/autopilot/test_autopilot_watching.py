@@ -1,0 +1,144 @@
+"""It learns while someone else flies, and says when it is not in control."""
+
+import math
+from dataclasses import astuple, replace
+
+import numpy as np
+import pytest
+from support.piloting import DT, NOISY, TURBULENT, aircraft, change, fault, fly, rms
+
+from pcac_autopilot import Autopilot, Command, Controls
+
+
+class Shared:
+    """An autopilot that `pilot(state)` overrules between two times."""
+
+    def __init__(self, plant, pilot, start, end):
+        self._autopilot = Autopilot(plant.handover)
+        self._pilot, self._times, self._applied = pilot, (start, end), None
+        self.take_events = self._autopilot.take_events
+
+    def step(self, state, command):
+        controls = self._autopilot.step(state, command, self._applied)
+        overruled = self._times[0] <= state.time < self._times[1]
+        self._applied = self._pilot(state) if overruled else None
+        return self._applied or controls
+
+    @property
+    def phases(self):
+        return self._autopilot.phases
+
+
+def by_hand(trim, stirring):
+    def pilot(state):
+        t = state.time
+        return Controls(
+            trim.elevator + 0.5 * (state.pitch - 0.02) + stirring * math.sin(3 * t) ** 3,
+            trim.aileron - 0.4 * state.bank + stirring * math.sin(4.3 * t + math.sin(t)),
+            trim.rudder + stirring * math.sin(2.1 * t) ** 3,
+            trim.throttle + stirring * math.sin(1.3 * t),
+        )
+
+    return pilot
+
+
+@pytest.mark.parametrize("name", ["uav_large", "c172p"])
+def test_what_a_pilot_does_is_learned_and_engaging_needs_no_probe(name):
+    plant = aircraft(name)
+    log = fly(plant, 45, pilot=Shared(plant, by_hand(plant.handover, 0.1), 0, 25))
+    assert [log.phases[499][loop] for loop in ("pitch", "roll", "yaw")] == ["tracking"] * 3
+    for control in ("elevator", "aileron", "rudder"):
+        assert np.abs(np.diff(log.control(control, 24.95, 25.3))).max() < 0.03
+    assert np.abs(log.signal("roll_rate", 32)).max() < 2
+    assert log.worst("altitude", 42) < 1
+    assert not log.alarms()
+
+
+def test_a_pilot_who_holds_still_teaches_nothing_and_fails_nothing():
+    plant = aircraft("c172p")
+    log = fly(plant, 75, pilot=Shared(plant, lambda state: plant.handover, 0, 45))
+    assert log.phases[899]["pitch"] == "learning"
+    assert log.worst("altitude", 70) < 1
+    assert not log.alarms()
+
+
+@pytest.mark.parametrize("name", ["uav_small", "T38"])
+def test_being_overruled_for_three_seconds_changes_no_model(name):
+    plant = aircraft(name)
+    aside = replace(plant.handover, aileron=plant.handover.aileron + 0.05)
+    log = fly(plant, 50, pilot=Shared(plant, lambda state: aside, 15, 18))
+    assert np.abs(log.signal("bank", 18)).max() < np.abs(log.signal("bank", 18, 18.1)).max() + 15
+    assert log.worst("heading", 45) < 2
+    assert not log.alarms()
+
+
+@pytest.mark.parametrize("quantum", [0.002, 0.04])
+def test_applied_controls_that_are_only_rounded_and_capped_are_flown_with(quantum):
+    plant = aircraft("c172p")
+    autopilot, applied = Autopilot(plant.handover), [None]
+
+    class Rounding:
+        phases, take_events = property(lambda self: autopilot.phases), autopilot.take_events
+
+        def step(self, state, command):
+            *surfaces, throttle = astuple(autopilot.step(state, command, applied[0]))
+            rounded = (round(value / quantum) * quantum for value in surfaces)
+            applied[0] = Controls(*rounded, min(throttle, 0.85))
+            return applied[0]
+
+    log = fly(plant, 60, change(15, altitude=15, heading_deg=40), Rounding())
+    assert log.worst("altitude", 50) < 3
+    assert log.worst("heading", 50) < 4
+
+
+def test_a_limit_cycle_that_no_model_explains_is_announced_and_backed_off():
+    def late_attitude(step, state):
+        banks.append(state.bank)
+        return replace(state, bank=banks[-1 - min(max(step - 300, 0) // 4, 20)])
+
+    banks = []
+    log = fly(aircraft("uav_large"), 90, change(20, heading_deg=5), sensors=late_attitude)
+    assert 20 < log.first("oscillation", "roll") < 35
+    assert ("roll", "relearning") in log.alarms()
+    assert rms(log.signal("roll_rate", 75)) < 0.3 * rms(log.signal("roll_rate", 25, 35))
+
+
+def test_an_error_that_grows_is_announced_and_no_loop_claims_to_track_it():
+    plant = aircraft("c172p", faults=[{"type": "engine_failure", "time": 15}])
+    log = fly(plant, 45)
+    assert 15 < log.first("not_tracking", "altitude") < 35
+    assert log.phases[-1]["speed"] == "failed"
+    assert log.signal("airspeed").min() > 0.83 * 50
+
+
+def test_damage_and_its_repair_are_events_in_order_and_taken_once():
+    plant = aircraft("c172p", faults=fault("reversed", "aileron", 15))
+    pilot = Autopilot(plant.handover)
+    log = fly(plant, 25, pilot=pilot)
+    assert [(event.kind, event.source) for _, event in log.events] == [
+        ("effect_changed", "roll"),
+        ("recovered", "roll"),
+    ]
+    assert pilot.take_events() == []
+
+
+@pytest.mark.parametrize(("name", "air"), [("DHC6", TURBULENT), ("B747", NOISY)])
+def test_an_ordinary_flight_has_no_events(name, air):
+    assert fly(aircraft(name, air), 2000 * DT, change(30, 60, 90, 0.95)).events == []
+
+
+def test_the_throttle_returns_smoothly_after_a_gap_in_which_it_was_cut():
+    plant = aircraft("c172p", {})
+    autopilot, start, throttles = Autopilot(plant.handover), plant.truth, []
+    command, applied = Command(start.altitude, start.heading, start.airspeed), None
+    controls = plant.handover
+    for step in range(1300):
+        if 1000 <= step < 1020:
+            applied = replace(applied or controls, throttle=0.3)
+        else:
+            state = replace(plant.measured, forward_accel=math.nan)
+            controls, applied = autopilot.step(state, command, applied), None
+            throttles.append(controls.throttle)
+        plant.advance(applied or controls)
+    assert min(throttles[1060:]) > 0.55
+    assert plant.truth.airspeed == pytest.approx(start.airspeed, abs=0.5)
