@@ -117,12 +117,16 @@ def _rerun(
     recorded: Recorded, flight: Flight, scenario: Scenario, name: str
 ) -> tuple[tuple[str, ...], int, Floats]:
     """The autopilot's loops choose what to learn from, so they are run whole."""
-    inputs, loop = Inputs(recorded, scenario), blocks.build_loop(scenario, name)
+    loop, guidance = blocks.build_loop(scenario, name), blocks.build_guidance(scenario)
+    # Guidance is run again too: a PID's bag has no axis models, nor has an earlier release's.
+    if not {"state", "command"} <= recorded.tables.keys():
+        guidance = None
+    inputs = Inputs(recorded, scenario, ("state", "command", "applied") if guidance else ())
     status = loop.status()
     errors = np.full((len(flight.step), len(status.identification_error)), np.nan)
     for row, step in enumerate(flight.step.tolist()):
         if records := inputs.at(step):
-            loop.step(*records)
+            loop.step(*((guidance.step(*records), records[-1]) if guidance else records))
             errors[row] = loop.status().identification_error
     return status.outputs, status.order, errors
 

@@ -10,6 +10,7 @@ from ..errors import InputError
 from ..records import Request
 from ..scenario import blocks, wiring
 from ..scenario.config import Scenario
+from ..signals import SURFACES
 from .identification import compare_identification
 from .reader import to_flight
 from .recorded import Recorded, read_all
@@ -38,8 +39,15 @@ class LoopReplay:
     matched: int  # requests, up to the first difference
     largest_error: float
     difference: Difference | None
+    revisions: tuple[int, int] | None = None  # of the control law then and now, where they differ
 
     def __str__(self) -> str:
+        if self.revisions:
+            return (
+                f"Loop {self.name} cannot be replayed: the controller has changed since this bag "
+                f"was flown, from revision {self.revisions[0]} to {self.revisions[1]}. "
+                "Replay it with the release that flew it."
+            )
         if found := self.difference:
             return (
                 f"Loop {self.name} first differs at step {found.step} ({found.time:g} s): recorded "
@@ -89,9 +97,13 @@ class _Rerun:
         self._requests = recorded.tables.get(wiring.request_topic(name))
         self._steps: list[int] = steps_taken(recorded, name).tolist()
         self._after_gap = [b for a, b in pairwise(self._steps) if b > a + 1]
+        self._revision = _flown_revision(recorded, name)
         self._unrecorded: set[int] = set()  # steps that the loop took on inputs we do not have
 
     def run(self, label: str, notes: list[str]) -> LoopReplay:
+        revision = blocks.build_loop(self._scenario, self._name).status().revision
+        if self._revision not in (None, revision):
+            return LoopReplay(label, 0, 0.0, None, (self._revision, revision))
         errors, difference = self._run_from(0)
         while difference and (start := self._last_gap_end(difference.step)):
             # A loop that fell silent may have been killed. A fresh one then matches for longer.
@@ -150,8 +162,18 @@ class _Rerun:
         return ""
 
 
+def _flown_revision(recorded: Recorded, name: str) -> int | None:
+    """Revision 1 had no field to say so. None if the bag cannot tell."""
+    status, reference = map(recorded.tables.get, (wiring.status_topic(name), "reference"))
+    if status is not None:
+        return int(status["revision"][0]) if "revision" in status.columns else 1
+    return 1 if reference is not None and "phases" not in reference.columns else None
+
+
 def _by_control(request: Request) -> dict[str, float]:
-    return dict(zip(request.controls, map(float, request.values), strict=False))
+    shares = zip(SURFACES, request.mix, strict=False)
+    mixed = {f"{name} move": x * request.move for name, x in shares if name not in request.controls}
+    return dict(zip(request.controls, map(float, request.values), strict=False)) | mixed
 
 
 def _error(recorded: dict[str, float], replayed: dict[str, float]) -> float:

@@ -47,10 +47,12 @@ def steps_taken(recorded: Recorded, loop: str) -> Indices:
 
 
 class Inputs:
-    """The records that a scenario's loops take."""
+    """The records that a scenario's loops take, or else those of `topics`."""
 
-    def __init__(self, recorded: Recorded, scenario: Scenario) -> None:
-        topics = wiring.loop_inputs(scenario)
+    def __init__(
+        self, recorded: Recorded, scenario: Scenario, topics: tuple[str, ...] = ()
+    ) -> None:
+        topics = topics or wiring.loop_inputs(scenario)
         if absent := [topic for topic in topics if topic not in recorded.tables]:
             raise InputError(
                 f"{recorded.bag}: the loops cannot be run again without their inputs, and the "

@@ -7,14 +7,17 @@ from typing import Any
 
 import numpy as np
 
+from ..autopilot.reference import Reference
 from ..autopilot.saving import saved_model, write_model
+from ..bags.convert import to_record
 from ..errors import InputError
 from ..files.text import write_whole
 from ..records import Event, LoopStatus
+from ..scenario.loading import aircraft_label
 from .flight import Flight, LoopLog, TimedEvent
 from .metrics import measure
-from .reader import read_flight, to_flight
-from .recorded import Recorded
+from .reader import to_flight
+from .recorded import Recorded, read_one
 from .report import write_page
 
 SUMMARY_VERSION = 1
@@ -24,27 +27,33 @@ def write_results(run_folder: Path, engine: str, outcome: Event | None = None) -
     """`outcome` is how the engine saw the run end, which the bag may have missed."""
     bag = run_folder / "bag"
     try:
-        flight = read_flight(bag)
+        flight, reference = _flight_and_last_reference(read_one(bag))
     except InputError:  # the run ended before its first step, and still deserves a summary
-        flight = replace(to_flight(Recorded(bag)), name=run_folder.name)
+        flight, reference = replace(to_flight(Recorded(bag)), name=run_folder.name), None
     if outcome and (flight.ending is None or flight.ending.kind != outcome.kind):
         time = max([flight.time.max(initial=0), *(event.time for event in flight.events)])
         flight.events.append(TimedEvent(float(time), outcome.kind, outcome.source, outcome.text))
     summary = _summary(flight, engine)
     write_whole(run_folder / "summary.json", json.dumps(summary, indent=2, allow_nan=False) + "\n")
     if summary["outcome"] != "lost":
-        _save_model(flight, run_folder / "model.yaml")
+        _save_model(flight, reference, run_folder / "model.yaml")
     write_page({flight.name: flight}, run_folder / "report.html")
     return summary
 
 
-def _save_model(flight: Flight, path: Path) -> None:
+def _flight_and_last_reference(recorded: Recorded) -> tuple[Flight, Reference | None]:
+    flight, references = to_flight(recorded), recorded.tables.get("reference")
+    if references is None or not len(usable := np.flatnonzero(references["usable"])):
+        return flight, None
+    return flight, to_record(Reference, references.message(int(usable[-1])))
+
+
+def _save_model(flight: Flight, reference: Reference | None, path: Path) -> None:
     """What the autopilot has learned, with which the next flight can skip its learning."""
-    if "autopilot" not in flight.scenario or "pid" in flight.scenario:
+    if "autopilot" not in flight.scenario or "pid" in flight.scenario or reference is None:
         return
     statuses = {name: _last_status(loop) for name, loop in flight.loops.items()}
-    airspeeds = flight["airspeed"][np.isfinite(flight["airspeed"])]
-    if model := saved_model(statuses, float(airspeeds[-1]) if len(airspeeds) else None):
+    if model := saved_model(statuses, reference, aircraft_label(flight.scenario)):
         write_model(path, model)
 
 

@@ -7,6 +7,7 @@ from .metrics import LoopScore, Metrics
 from .units import figures, title, words
 
 _MAX_FAULTS = 3
+_AUTOPILOT_ALARMS = ("sensor", "no_effect", "oscillation", "not_tracking", "model_dropped")
 
 
 def outcome(flight: Flight) -> str:
@@ -42,6 +43,7 @@ def findings(flight: Flight, metrics: Metrics) -> list[str]:
         *_tracking(metrics),
         *_learning(metrics),
         *_faults(flight),
+        *_alarms(flight),
         *_problems(flight, metrics),
     ]
 
@@ -130,6 +132,14 @@ def _faults(flight: Flight) -> Iterator[str]:
         yield f"A fault struck at {fault.time:g} s: {fault.text.rstrip('.')}.{response}"
     if len(faults) > _MAX_FAULTS:
         yield f"{_count(len(faults) - _MAX_FAULTS, 'more fault')} followed."
+
+
+def _alarms(flight: Flight) -> Iterator[str]:
+    alarms = [event for event in flight.events if event.kind in _AUTOPILOT_ALARMS]
+    for alarm in alarms[:_MAX_FAULTS]:
+        yield f"At {alarm.time:g} s the autopilot said that {alarm.text.rstrip('.')}."
+    if len(alarms) > _MAX_FAULTS:
+        yield f"{_count(len(alarms) - _MAX_FAULTS, 'more warning')} followed."
 
 
 def _problems(flight: Flight, metrics: Metrics) -> Iterator[str]:

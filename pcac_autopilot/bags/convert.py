@@ -38,7 +38,7 @@ def _from_field(hint: Any) -> Callable[[Any], Any]:
     if hint in (float, int, bool):
         return hint
     if typing.get_origin(hint) is tuple:
-        element = typing.get_args(hint)[0]
+        element = _from_field(typing.get_args(hint)[0])
         return lambda values: tuple(map(element, values))
     if hint is str or typing.get_origin(hint) is typing.Literal:
         return str

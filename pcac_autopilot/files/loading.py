@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, get_args
 
 import yaml
 from pydantic import BaseModel, ValidationError
@@ -92,7 +92,7 @@ def _check_version(document: Document, schema: type[BaseModel]) -> None:
     version = document.data.get("version")
     if isinstance(version, str) and re.fullmatch(r"[0-9]{1,9}", version):
         version = document.data["version"] = int(version)
-    known = field.default if field else None
+    known = max(get_args(field.annotation), default=None) if field else None
     if isinstance(known, int) and isinstance(version, int) and version > known:
         text = f"format {version} is newer than this release reads ({known}); upgrade the package"
         raise document.mistake(("version",), text)

@@ -79,5 +79,5 @@ class LoopNode(FlightNode):
         self._send_status(step, status, time_ns)
         if before and before.phase != status.phase:
             if status.phase == "failed":
-                self.get_logger().warning("the loop has failed; a surface may be jammed")
+                self.get_logger().warning("the loop has failed; the events say why")
             self.report_health()

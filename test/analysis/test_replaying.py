@@ -158,6 +158,8 @@ def test_a_run_leaves_the_model_that_the_autopilot_ended_with(cessna_run):
     assert (
         list(loaded.loops["roll"].theta) == read_flight(cessna_run).loops["roll"].theta[-1].tolist()
     )
+    assert (loaded.version, loaded.aircraft) == (2, "c172p")
+    assert loaded.axes["roll"].effects[1] > 1
 
 
 def test_an_autopilots_flight_can_try_the_papers_loops(cessna_run, scenario):

@@ -8,7 +8,9 @@ from pathlib import Path
 import pytest
 import yaml
 
-from pcac_autopilot import Autopilot, Controls
+from pcac_autopilot import Autopilot, Controls, read_flight
+from pcac_autopilot.analysis.replay import replay
+from pcac_autopilot.analysis.results import write_results
 from pcac_autopilot.scenario.loading import load_scenario, scenario_text
 from pcac_autopilot.sim.campaign.plan import Plan
 from pcac_autopilot.sim.campaign.runner import run_campaign
@@ -48,3 +50,19 @@ def test_a_campaign_resumes_from_its_journal_with_nothing_left_to_fly(tmp_path):
     assert len(results) == 4
     for case, score in results.items():
         assert_kept(stored[case.name], asdict(score))
+
+
+def test_a_bag_is_read_and_reported_whole(tmp_path):
+    shutil.copytree(FORMAT_1 / "bag", tmp_path / "bag")
+    flight = read_flight(tmp_path)
+    assert {name: len(loop.theta) for name, loop in flight.loops.items()} == dict.fromkeys(
+        ("pitch", "roll", "yaw", "speed"), 21
+    )
+    summary = write_results(tmp_path, "direct")
+    assert (summary["outcome"], summary["steps"], summary["notes"]) == ("completed", 21, [])
+
+
+def test_replay_says_that_the_controller_has_changed_since_a_bag():
+    result = replay(FORMAT_1 / "bag")
+    assert not result.matches
+    assert [line for line in result.lines if "the controller has changed" in line] == result.lines

@@ -211,10 +211,12 @@ def assert_same_as_direct(bag, scenario, namespace=""):
     got, expected = messages(bag), messages(twin)
     assert {t: len(m) for t, m in got.items()} == {t: len(m) for t, m in expected.items()}
     for topic, originals in expected.items():
-        wall_time = 8 if topic.endswith("/status") else 0
+        is_status = topic.endswith("/status")
         for (time_ns, data), (twin_ns, twin_data) in zip(
             sorted(got[topic]), sorted(originals), strict=True
         ):
-            size = len(twin_data) - wall_time
-            assert (time_ns, data[:size]) == (twin_ns, twin_data[:size]), topic
+            size = len(twin_data)
+            # A status ends with 8 bytes of wall time and 4 of revision.
+            for part in (slice(size - 12), slice(size - 4, size)) if is_status else (slice(size),):
+                assert (time_ns, data[part]) == (twin_ns, twin_data[part]), topic
             assert len(data) - len(twin_data) in range(4)

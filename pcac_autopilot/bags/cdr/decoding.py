@@ -102,9 +102,14 @@ def _other(field: Field, hint: Any) -> _Get:
             values[name] = np.frombuffer(data, "<f8", count, at).copy()
         return at + 8 * count
 
+    def get_flags(data: bytes, at: int, values: dict[str, Any]) -> int:
+        count, at = _count(data, at)
+        values[name] = tuple(map(bool, data[at : at + count]))
+        return at + count
+
     as_tuple = get_origin(hint) is tuple
     if field.many:
-        return {"string": get_texts, "float64": get_floats}[field.type]
+        return {"string": get_texts, "float64": get_floats, "bool": get_flags}[field.type]
     return get_text if field.type == "string" else get_record
 
 

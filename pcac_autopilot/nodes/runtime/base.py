@@ -15,7 +15,7 @@ from ...bags import cdr
 from ...bags.convert import stamp_ns
 from ...bags.standard import as_fields
 from ...errors import InputError, RunError
-from ...records import Event, Outcome
+from ...records import ALARMS, Event, Outcome
 from ...scenario import wiring
 from ...scenario.loading import scenario_text
 from . import topics
@@ -30,7 +30,6 @@ from .synchronizer import StepSynchronizer
 TICK = 0.1  # s between looks at signals and at the end of the flight
 _TICKS_PER_REPORT = 10
 _EXIT_TIMEOUT = 20.0  # s
-_ALARMS = ("fault", "failsafe", "dropout", "clock_reset")
 
 
 class Sender(Protocol):
@@ -134,7 +133,7 @@ class FlightNode(Node):
     def announce(self, step: int, events: Iterable[Event], time_ns: int | None = None) -> None:
         for event in events:
             self.sender("events")(step, event, time_ns)
-            if event.kind in _ALARMS:
+            if event.kind in ALARMS:
                 self.get_logger().warning(event.text)
             else:
                 self.get_logger().info(event.text)
