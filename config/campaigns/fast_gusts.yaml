@@ -2,7 +2,7 @@ version: 1
 description: 300 cold starts of random airframes of 1 to 5 kg in fast gusts.
 scenario: flights/random.yaml
 aircraft: random
-seeds: {first: 2001, count: 300}  # tuning uses seeds below 100
+seeds: {first: 3001, count: 300}  # nothing was tuned on these
 
 conditions:
   fast_gusts:

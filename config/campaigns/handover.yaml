@@ -2,7 +2,7 @@ version: 1
 description: Random airframes handed over out of trim and banked, without and with the signs.
 scenario: flights/random.yaml
 aircraft: random
-seeds: {first: 2001, count: 100}  # tuning uses seeds below 100
+seeds: {first: 3001, count: 100}  # nothing was tuned on these
 
 conditions:
   out_of_trim:

@@ -2,7 +2,7 @@ version: 1
 description: Random airframes with thrust above weight and as throttle squared, taken over fast.
 scenario: flights/random.yaml
 aircraft: random
-seeds: {first: 2001, count: 100}  # tuning uses seeds below 100
+seeds: {first: 3001, count: 100}  # nothing was tuned on these
 
 conditions:
   taken_over_fast:

@@ -3,7 +3,7 @@ description: Random airframes whose pitot freezes or fades, before a climb and a
 scenario: flights/random.yaml
 aircraft: random
 full_climb_airspeed: 50
-seeds: {first: 2001, count: 50}  # tuning uses seeds below 100
+seeds: {first: 3001, count: 50}  # nothing was tuned on these
 
 conditions:
   frozen:
@@ -22,7 +22,7 @@ conditions:
         - {type: frozen, signals: [airspeed], time: 30, noisy: true}
   fading:
     description: Pitot fading to 30%
-    seeds: {first: 2051, count: 50}
+    seeds: {first: 3051, count: 50}
     <<: *climb_and_turn
     plant:
       faults: [{type: fading, signals: [airspeed], time: 30, scale: 0.3, time_constant: 10}]

@@ -3,7 +3,7 @@ description: 300 random airframes, from 1 kg to 200 t, in turbulence and with a 
 scenario: flights/random.yaml
 aircraft: random
 full_climb_airspeed: 50
-seeds: {first: 2001, count: 300}  # tuning uses seeds below 100
+seeds: {first: 3001, count: 300}  # nothing was tuned on these
 
 conditions:
   turbulence:
@@ -13,13 +13,13 @@ conditions:
       wind: {turbulence: {severity: 3}}
   elevator_reversed:
     description: Elevator reversed in the climb
-    seeds: {first: 2001, count: 150}
+    seeds: {first: 3001, count: 150}
     random_signs: true
     plant:
       faults: [{type: reversed, surface: elevator, time: 35}]
   aileron_reversed:
     description: Aileron reversed in the turn
-    seeds: {first: 2151, count: 150}
+    seeds: {first: 3151, count: 150}
     random_signs: true
     plant:
       faults: [{type: reversed, surface: aileron, time: 35}]

@@ -24,7 +24,7 @@ marks: {airspeed_shortfall_percent: 50}
 aircraft:
   [787-8, Boeing314, c172r, c172x, c310, Camel, Concorde, dr1, f104, f15, F4N, F80C, fokker100,
    L17, MD11, OV10, pa28, pc7, pogo-jsbsim, Short_S23, T37, XB-70]
-seeds: [2001]
+seeds: [3001]
 
 conditions:
   noise: {description: Noise}

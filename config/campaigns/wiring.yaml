@@ -3,7 +3,7 @@ description: Random airframes with swapped channels, unmixed elevons or V-tail, 
 scenario: flights/random.yaml
 aircraft: random
 full_climb_airspeed: 50
-seeds: {first: 2001, count: 100}  # tuning uses seeds below 100
+seeds: {first: 3001, count: 100}  # nothing was tuned on these
 
 conditions:
   any_wiring:

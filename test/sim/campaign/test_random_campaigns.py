@@ -144,7 +144,7 @@ def test_a_shipped_campaign_flies_fresh_seeds_beside_the_pid(name, flights):
     plan = Plan(name)
     counts = Counter(case.controller for case in plan.cases())
     assert counts["pcac"] == counts["fixed_pid"] == flights
-    assert min(case.seed for case in plan.cases()) == 2001
+    assert min(case.seed for case in plan.cases()) == 3001
     assert all(condition.random_signs for condition in plan.campaign.conditions.values())
 
 
