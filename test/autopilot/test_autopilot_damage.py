@@ -105,3 +105,11 @@ def test_with_the_elevator_jammed_the_throttle_keeps_the_aircraft_near_its_altit
     plant = aircraft("uav_large", faults=fault("jammed", "elevator", 30))
     log = fly(plant, 110, change(35, altitude=60))
     assert log.worst("altitude", 70) < 30
+
+
+def test_a_weak_elevator_that_reverses_in_rough_air_is_found_at_its_stop():
+    for seed in (1001, 1002):
+        plant = aircraft("J3Cub", TURBULENT, seed, faults=fault("reversed", "elevator", 100))
+        log = fly(plant, 110, change(90, airspeed=0.95))
+        assert 100 < log.first("effect_changed") < 103
+        assert log.signal("pitch", 100).min() > -35

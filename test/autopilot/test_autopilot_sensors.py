@@ -43,11 +43,12 @@ def test_a_pitot_that_clears_is_believed_again():
     [
         ("J3Cub", TURBULENT, {}),
         ("c172p", TURBULENT, {"seed": 2001}),
+        ("uav_large", NOISY, {"seed": 1003, "wind": {"turbulence": {"severity": 2}}}),
         ("uav_small", NOISY, {"wind": {"gusts": {}}}),
         ("c172p", NOISY, {"faults": [{"type": "icing", "time": 30, "lift_loss": 0.3}]}),
         ("T38", NOISY, {"sensors": {"bias": {"pitch_deg": 3, "forward_accel": -0.5}}}),
     ],
-    ids=["turbulence", "a lasting gust", "gusts", "ice", "biases"],
+    ids=["turbulence", "a lasting gust", "the same, flown slowly", "gusts", "ice", "biases"],
 )
 def test_a_sound_pitot_is_not_refused(name, air, settings):
     log = fly(aircraft(name, air, **settings), 90, change(40, 40, 90, 0.85))

@@ -43,7 +43,7 @@ class AirspeedCheck:
         self._excess = 0.0  # of the pitot over the synthetic airspeed
         self._inertial_variance = 0.0
         self._acceleration = self._vibration = 0.0  # the last sample, and its noise's variance
-        self._gusts = self._usual_gusts = self._storm = self._noise = 0.0
+        self._gusts = self._usual_gusts = self._roughness = self._noise = 0.0
         self._swerve = self._shaken = self._unsettled = 0.0
         self._age = self._agreed = 0.0  # s of calibration, and of agreement since a refusal
         self._probation = LONG / 2  # s, doubled at each refusal
@@ -98,11 +98,10 @@ class AirspeedCheck:
         gusts = self._usual_gusts - NOISE_SHARE * self._noise
         roughness = clip(gusts / GUST_SHARE**2, NOISE_SHARE * self._noise, GUST**2) / speed**2
         walk = self._vibration * SAMPLE_TIME * LONG / speed**2  # integrated noise is a random walk
-        # Strong gusts last, and then count against the one in which the filter was last right.
-        # Their strength is taken slowly here, as a fading reading passes for gusts at first.
-        self._storm += (roughness * (speed / GUST) ** 2 - self._storm) * STEP / LONG
-        lasting = min(1 / 2 + 2 * self._storm**2, 2.0)
-        self._inertial_variance = lasting * roughness + 2 * walk
+        # A lasting gust counts against the one in which the filter was last right. That goes by
+        # the earlier roughness, as a fading reading passes for gusts at first.
+        self._roughness = roughness
+        self._inertial_variance = roughness / 2 + 2 * (min(roughness, self._earlier[0]) + walk)
         lift_variance = (roughness + variance) / slope**2
         # Both witnesses take the angle of attack for small and known, which pitching shows up.
         pitching = attitude.pitch_rate if attitude.known else 1.0
@@ -170,7 +169,7 @@ class AirspeedCheck:
             self.refused, self._agreed, self._frozen_at = True, 0.0, self._fast
             self._probation *= 2.0
             # The fault began before it showed, and has had its say in the calibration since.
-            self._curve.offset, self._curve.lift_angle, self.bias = self._earlier
+            _, self._curve.offset, self._curve.lift_angle, self.bias = self._earlier
             # Gusts pass for a bias until they have averaged out.
             doubt = self._inertial_variance * (SIGMAS * self.synthetic / self._age) ** 2
             self.bias *= USUAL_BIAS**2 / (USUAL_BIAS**2 + doubt)
@@ -183,5 +182,5 @@ class AirspeedCheck:
                 self.bias - trust * STEP * innovation / (SIGMAS * memory**2), -2.0, 2.0
             )
 
-    def _calibration(self) -> tuple[float, float, float]:
-        return self._curve.offset, self._curve.lift_angle, self.bias
+    def _calibration(self) -> tuple[float, float, float, float]:
+        return self._roughness, self._curve.offset, self._curve.lift_angle, self.bias

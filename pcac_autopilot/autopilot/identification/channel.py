@@ -5,7 +5,7 @@ from enum import Enum
 
 import numpy as np
 
-from ...control.robust.cusum import ALARM
+from ...control.robust.cusum import ALARM, HERE
 from ..reference import ROLL, YAW
 from ..timing import FAST, SAMPLE_TIME
 from .estimator import Estimator
@@ -92,6 +92,8 @@ class Channel:
         # A control at its stop shows nothing, and may be there because it acts the wrong way.
         pinned = not calm and abs(control) + self.probe.size + move_limit > 1.0
         self._pinned = self._pinned + SAMPLE_TIME if pinned else 0.0
+        if pinned and self._is_losing(control):
+            self._estimator.cusum.sums[self._index, HERE] += 1.0  # evidence of a reversal
         if self.state not in PROBED:
             self._size, lives = 0.0, self._estimator.cusum.lives
             # A damper only answers the rate, so its moves fit the model even if they do nothing.
@@ -134,6 +136,13 @@ class Channel:
                 self.fire("found")
         elif overdue and self.state is State.RETRYING:
             self.fire("nothing")
+
+    def _is_losing(self, control: float) -> bool:
+        """Whether the aircraft pitches or rolls against the way that this control is held."""
+        effects = self._estimator.effects[:, self._index]
+        axis = np.abs(effects).argmax()
+        along = self._estimator.signals.sample[0, axis] * np.sign(effects[axis] * control)
+        return bool(axis != YAW and along < -SEARCH_RATE)
 
     def _is_rudder(self) -> bool:
         effects = np.abs(self._estimator.effects)
