@@ -50,8 +50,8 @@ aircraft:
   - {name: uav_small, turbulence_severity: 2, rate_allowance: 3}
   - {name: uav_large, turbulence_severity: 2, rate_allowance: 3}
 
-# Nothing was tuned on these: tuning uses seeds below 100.
-seeds: [1001, 1002, 1003, 1004, 1005]
+# Nothing was tuned on these.
+seeds: [1011, 1012, 1013, 1014, 1015]
 
 conditions:
   noise:
