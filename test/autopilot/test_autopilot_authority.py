@@ -70,3 +70,10 @@ def test_the_floor_holds_against_a_command_below_it():
 def test_a_wing_with_no_rudder_ends_a_turn_on_its_heading():
     log = fly(aircraft("uav_large", wiring="no_rudder"), 70, change(15, heading_deg=90))
     assert log.worst("heading", 55) < 1
+
+
+@pytest.mark.parametrize("seed", [1011, 1012, 6, 7])
+def test_weak_ailerons_behind_slow_servos_are_not_given_up_for_the_rudder(seed):
+    log = fly(aircraft("DHC6", {**TURBULENT, "actuators": {"lag": 0.2, "delay": 0.15}}, seed), 25)
+    assert np.abs(log.signal("bank")).max() < 50
+    assert log.phases[-1]["roll"] != "failed"

@@ -13,6 +13,7 @@ from ...control.kernels.jit import kernel
 from ...control.kernels.linalg import solve_positive_definite
 from ...control.robust.filter_bank import Posterior
 from ...records import Floats
+from ..reference import PITCH, ROLL, YAW
 from .regression import EFFECT, SIZE
 
 # A side effect on an earlier axis costs this many times the wanted effect, and on roll as much
@@ -51,11 +52,23 @@ def allocate(allocation: Allocation, posterior: Posterior) -> None:
             effect, variance = posterior.mean[axis, at], posterior.covariance[axis, at, at]
             seen = alive[channel] and effect * effect > variance
             effects[axis, channel] = effect - variance / effect if seen else 0.0
+    _bound_adverse_yaw(effects, alive)
     for axis in range(SIZE):
         gains[axis], uncertainties[axis] = _serve(allocation, posterior, axis)
         if not gains[axis]:
             for channel in range(SIZE):
                 mixes[axis, channel] = 1.0 if channel == axis else 0.0
+
+
+@kernel
+def _bound_adverse_yaw(effects: Floats, alive: Floats) -> None:
+    """In a Dutch roll, feedback can make the ailerons look like a rudder and so lose the roll.
+
+    While no channel is dead, an aileron channel that rolls most is taken for the ailerons.
+    """
+    if alive[PITCH] * alive[YAW] and effects[ROLL, ROLL] == _largest(effects[ROLL]) != 0.0:
+        most = _WEAK * abs(effects[ROLL, ROLL])
+        effects[YAW, ROLL] = min(max(effects[YAW, ROLL], -most), most)
 
 
 @kernel

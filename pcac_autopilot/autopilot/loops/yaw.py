@@ -8,7 +8,7 @@ from ...records import Floats
 from ...signals import GRAVITY
 from ..estimation.filters import SMALL_ANGLE, clip
 from ..identification.regression import SIDESLIP_MEMORY
-from ..reference import AxisModel, Reference
+from ..reference import ROLL, AxisModel, Reference
 from ..timing import FAST_GAIN, LONG_GAIN, SLOW_GAIN
 from .surface import CAUTION, DEGREES, Sticks, SurfaceLoop
 
@@ -42,8 +42,11 @@ class YawLoop(SurfaceLoop):
     ) -> tuple[float, TrackingError]:
         state, roll, size = reference.state, reference.roll_axis, abs(axis.gain)
         spent = not roll.gain or abs(controls[roll.mix.index(1.0)]) > 1.0 - MOVE_LIMITS.aileron / 2
-        self._steering += FAST_GAIN * (spent - self._steering)
         stiffness = axis.stiffness if axis.stiffness > 1 / 2 else 1 / 2
+        # While the ailerons may yet be found, only a clear dihedral effect is worth a sideslip.
+        if spent and reference.phases[ROLL] == "learning":
+            spent = -roll.stiffness > stiffness / 2
+        self._steering += FAST_GAIN * (spent - self._steering)
         steering = lacking = 0.0
         if self._steering > FAST_GAIN:
             steering, lacking = self._steer(reference, stiffness)
