@@ -50,7 +50,7 @@ aircraft:
   - {name: uav_small, turbulence_severity: 2, rate_allowance: 3}
   - {name: uav_large, turbulence_severity: 2, rate_allowance: 3}
 
-# Nothing was tuned on these.
+# Held out from tuning, but for the two flights that docs/campaigns.md names.
 seeds: [1011, 1012, 1013, 1014, 1015]
 
 conditions:
