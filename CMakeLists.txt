@@ -28,25 +28,39 @@ install(
   PATTERN "__pycache__" EXCLUDE
   PATTERN "*.pyc" EXCLUDE
 )
-foreach(folder config gazebo launch)
+foreach(folder config examples gazebo launch)
   if(EXISTS "${PROJECT_SOURCE_DIR}/${folder}")
     install(DIRECTORY ${folder} DESTINATION share/${PROJECT_NAME} PATTERN "__pycache__" EXCLUDE)
   endif()
 endforeach()
 
+# A program runs on the shell's Python, or else on the one that built it, if only that has the
+# libraries: a new terminal has often sourced the workspace and not its virtual environment.
 function(install_python_program name module call destination)
   set(program "${PROJECT_BINARY_DIR}/programs/${name}")
-  file(CONFIGURE OUTPUT "${program}" CONTENT
-    "#!/usr/bin/env python3\nfrom ${PROJECT_NAME}.${module} import main\n\nraise SystemExit(${call})\n")
+  file(CONFIGURE OUTPUT "${program}" CONTENT [=[#!/usr/bin/env python3
+import os
+import sys
+from importlib.util import find_spec
+
+built_with = "@Python3_EXECUTABLE@"
+if not find_spec("daqp") and os.path.isfile(built_with) and "PCAC_PYTHON" not in os.environ:
+    os.execve(built_with, [built_with, *sys.argv], {**os.environ, "PCAC_PYTHON": built_with})
+
+from @PROJECT_NAME@.@module@ import main
+
+raise SystemExit(@call@)
+]=] @ONLY)
   file(CHMOD "${program}" PERMISSIONS
     OWNER_READ OWNER_WRITE OWNER_EXECUTE GROUP_READ GROUP_EXECUTE WORLD_READ WORLD_EXECUTE)
   install(PROGRAMS "${program}" DESTINATION ${destination})
 endfunction()
 
-foreach(node adapter commands guidance loop plant saturation)
+foreach(node adapter commands composed guidance loop plant saturation)
   install_python_program(${node} nodes.runtime.process "main(\"${node}\")" lib/${PROJECT_NAME})
 endforeach()
 install_python_program(recorder cli.recorder "main()" lib/${PROJECT_NAME})
+install_python_program(outline nodes.launching.outline "main()" lib/${PROJECT_NAME})
 install_python_program(pcac cli "main()" bin)
 
 if(BUILD_TESTING)

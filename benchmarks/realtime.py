@@ -1,6 +1,6 @@
 """Latency, missed steps and memory of the real nodes, flying an external aircraft at 20 Hz.
 
-Usage, after `source scripts/env.sh`: python benchmarks/realtime.py [SECONDS]
+Usage, after `source scripts/env.sh`: python benchmarks/realtime.py [SECONDS] [--compose]
 
 The aircraft is a process of its own on the wall clock, and the flight is recorded. Latency runs
 from the adapter's tick, which samples the state, until a subscriber's DDS receives the controls
@@ -34,7 +34,6 @@ from support.standard_aircraft import BuiltInAircraft, built_in_scenario  # noqa
 
 NAMESPACE = "/uav"
 STEP_NS = 50_000_000
-WARM_UP = 100  # steps, in which the nodes still discover each other
 TURNS = {"heading_deg": {"sine": 30, "period": 60}, "altitude": {"sine": 20, "period": 90}}
 
 
@@ -79,7 +78,7 @@ def start(stack: ExitStack, *arguments: str) -> "subprocess.Popen[bytes]":
     return process
 
 
-def measure(steps: int) -> dict[str, str]:
+def measure(steps: int, compose: bool) -> dict[str, str]:
     with ExitStack() as stack:
         domain, claim = claims.claim_private_domain()
         stack.enter_context(claim)
@@ -91,12 +90,15 @@ def measure(steps: int) -> dict[str, str]:
         watcher = Watcher()
         start(stack, "-m", "support.standard_aircraft", "--ros-args", "-r", f"__ns:={NAMESPACE}")
         options = ("--out", str(folder / "run"), "--namespace", NAMESPACE)
+        options += ("--compose",) * compose
         flight = start(stack, "-m", "pcac_autopilot", "fly", str(file), *options)
         readings = []
         for quarter in range(5):
-            watcher.watch_until(WARM_UP + steps * quarter // 4, flight)
+            watcher.watch_until(1 + steps * quarter // 4, flight)
             readings.append(usage(flight))
-    found = [watcher.latencies.get(WARM_UP + 1 + step, math.inf) for step in range(steps)]
+        whole = psutil.Process(flight.pid)
+        everything = sum(one.memory_full_info().pss for one in (whole, *whole.children())) / 1e6
+    found = [watcher.latencies.get(1 + step, math.inf) for step in range(steps)]
     in_time = [latency for latency in found if latency < STEP_NS / 1e6]
     memory, processor, wall = np.transpose(readings)
     median, p99, longest = np.percentile(found, [50, 99, 100], method="higher")
@@ -108,6 +110,7 @@ def measure(steps: int) -> dict[str, str]:
         "Latency, longest": f"{longest:.2f} ms",
         "Private memory of the nodes, each quarter": ", ".join(f"{each:.1f}" for each in memory)
         + " MB",
+        "Memory with `pcac` and a share of the libraries (PSS)": f"{everything:.0f} MB",
         "Processor use of the nodes": f"{np.ptp(processor) / np.ptp(wall):.0%} of a core",
     }
 
@@ -115,6 +118,8 @@ def measure(steps: int) -> dict[str, str]:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("seconds", nargs="?", type=float, default=600, help="default: 600")
-    table = measure(max(4, round(parser.parse_args().seconds * 1e9 / STEP_NS)))
+    parser.add_argument("--compose", action="store_true", help="all but the recorder in one process")
+    given = parser.parse_args()
+    table = measure(max(4, round(given.seconds * 1e9 / STEP_NS)), given.compose)
     print("| Measure | Value |\n|---|---|")
     print("\n".join(f"| {name} | {value} |" for name, value in table.items()))

@@ -21,3 +21,5 @@ bool[] measured         # by axis: false when its rate is patched, so its loop g
 float64[] probes        # stick, by channel: where its probe is
 float64[] backoffs      # by axis: a factor on its loop's move weight, raised by a limit cycle
 string[] phases         # of the pitch, roll, yaw and speed loops, as far as guidance can tell
+float64 max_pitch       # rad either way, which the loops hold against gusts
+float64 max_bank        # rad, likewise

@@ -2,6 +2,7 @@
 
 from .signals import Controls
 
+LOWEST, HIGHEST = Controls(-1.0, -1.0, -1.0, 0.0), Controls(1.0, 1.0, 1.0, 1.0)
 MOVE_LIMITS = Controls(elevator=0.1, aileron=0.1, rudder=0.1, throttle=0.05)  # a step
 # A channel with at least this share in a mix does the work; a smaller one cancels side effects.
 MAIN_SHARE = 0.5

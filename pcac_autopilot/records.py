@@ -10,18 +10,13 @@ from typing import Any, Literal, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from .events import Event as Event  # one of these records, kept apart for the launch files
 from .signals import Controls
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 Phase = Literal["learning", "tracking", "relearning", "failed"]
-#: The kinds of event that say something is wrong.
-ALARMS = (
-    *("fault", "failsafe", "dropout", "clock_reset", "sensor"),
-    *("effect_changed", "no_effect", "oscillation", "not_tracking", "model_dropped"),
-)
-Outcome = Literal["completed", "lost", "interrupted"]
 
 
 @dataclass(frozen=True, slots=True)
@@ -74,15 +69,6 @@ class LoopStatus:
     solver_failures: int
     step_time: float = 0.0  # filled in by the engine, since blocks have no clock
     revision: int = 1
-
-
-@dataclass(frozen=True, slots=True)
-class Event:
-    """Something that happened at one step."""
-
-    kind: str
-    source: str
-    text: str
 
 
 class Loop(Protocol):

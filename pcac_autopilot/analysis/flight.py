@@ -7,7 +7,8 @@ from typing import Any, NamedTuple, get_args
 import numpy as np
 from numpy.typing import NDArray
 
-from ..records import Flags, Floats, Outcome
+from ..events import Outcome
+from ..records import Flags, Floats
 
 
 class TimedEvent(NamedTuple):

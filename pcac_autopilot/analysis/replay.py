@@ -8,13 +8,13 @@ from pathlib import Path
 from ..bags.convert import to_record
 from ..errors import InputError
 from ..records import Request
-from ..scenario import blocks, wiring
+from ..scenario import adjusting, blocks, wiring
 from ..scenario.config import Scenario
 from ..signals import SURFACES
 from .identification import compare_identification
 from .reader import to_flight
 from .recorded import Recorded, read_all
-from .rerun import Inputs, flown_scenario, steps_taken
+from .rerun import Inputs, events_of, flown_scenario, steps_taken
 
 __all__ = ["Replay", "compare_identification", "replay"]
 
@@ -67,7 +67,7 @@ class Replay:
 
     @property
     def matches(self) -> bool:
-        return all(loop.matched and not loop.difference for loop in self.loops)
+        return bool(self.loops) and all(loop.matched and not loop.difference for loop in self.loops)
 
     @property
     def lines(self) -> list[str]:
@@ -84,8 +84,12 @@ def replay(bag: str | Path, namespace: str | None = None) -> Replay:
         if not any(wiring.request_topic(name) in recorded.tables for name in names):
             raise InputError(f"{bag}: has no loop's `request` topic, so nothing can be compared")
         result.notes.extend(note for note in to_flight(recorded).notes if note not in result.notes)
+        replaced = {event.source for _, event in events_of(recorded, "replaced")}
         for name in names:
             label = name if len(aircraft) == 1 else f"{recorded.namespace.rstrip('/')}/{name}"
+            if wiring.LOOP_PREFIX + name in replaced:
+                result.notes.append(f"Loop {label} was left to another node, and is not checked.")
+                continue
             result.loops.append(_Rerun(recorded, scenario, name).run(label, result.notes))
     return result
 
@@ -98,6 +102,11 @@ class _Rerun:
         self._steps: list[int] = steps_taken(recorded, name).tolist()
         self._after_gap = [b for a, b in pairwise(self._steps) if b > a + 1]
         self._revision = _flown_revision(recorded, name)
+        self._changes = [
+            (step, adjusting.read_change(event.text))
+            for step, event in events_of(recorded, adjusting.KIND)
+            if event.source == wiring.LOOP_PREFIX + name
+        ]
         self._unrecorded: set[int] = set()  # steps that the loop took on inputs we do not have
 
     def run(self, label: str, notes: list[str]) -> LoopReplay:
@@ -123,7 +132,13 @@ class _Rerun:
         """Gives the error of each matching request by step, and the first that does not match."""
         loop = blocks.build_loop(self._scenario, self._name)
         errors: dict[int, float] = {}
+        changes = list(self._changes)
+        made: dict[str, object] = {}
         for step in (step for step in self._steps if step >= start):
+            if changes and changes[0][0] <= step:
+                while changes and changes[0][0] <= step:
+                    made |= changes.pop(0)[1]
+                blocks.reweigh(loop, adjusting.adjusted(self._scenario, made), self._name)
             inputs = self._inputs.at(step)
             if inputs is None:
                 self._unrecorded.add(step)

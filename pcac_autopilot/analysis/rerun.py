@@ -7,6 +7,7 @@ import numpy as np
 from ..autopilot.reference import Reference
 from ..bags.convert import to_record
 from ..errors import InputError
+from ..events import Event
 from ..files.loading import load_text
 from ..records import Applied, Indices, Targets
 from ..scenario import wiring
@@ -37,6 +38,14 @@ def _drop_aircraft_folder(data: dict[str, Any]) -> None:
     plant = data.get("plant")
     if isinstance(plant, dict) and plant.get("type") == "jsbsim":
         plant.pop("aircraft", None)
+
+
+def events_of(recorded: Recorded, kind: str) -> list[tuple[int, Event]]:
+    """In order, each with its step."""
+    if (table := recorded.tables.get("events")) is None:
+        return []
+    rows = np.flatnonzero(table["kind"] == kind).tolist()
+    return [(int(table["step"][row]), to_record(Event, table.message(row))) for row in rows]
 
 
 def steps_taken(recorded: Recorded, loop: str) -> Indices:

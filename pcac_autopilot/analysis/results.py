@@ -11,8 +11,9 @@ from ..autopilot.reference import Reference
 from ..autopilot.saving import saved_model, write_model
 from ..bags.convert import to_record
 from ..errors import InputError
+from ..events import Event
 from ..files.text import write_whole
-from ..records import Event, LoopStatus
+from ..records import LoopStatus
 from ..scenario.loading import aircraft_label
 from .flight import Flight, LoopLog, TimedEvent
 from .metrics import measure

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator
 
+from ..events import ALARMS
 from .flight import Flight
 from .metrics import LoopScore, Metrics
 from .units import figures, title, words
 
 _MAX_FAULTS = 3
-_AUTOPILOT_ALARMS = ("sensor", "no_effect", "oscillation", "not_tracking", "model_dropped")
+# The others have sentences of their own, or are counted.
+_QUOTED_ALARMS = set(ALARMS) - {"fault", "failsafe", "dropout", "clock_reset", "effect_changed"}
 
 
 def outcome(flight: Flight) -> str:
@@ -135,7 +137,7 @@ def _faults(flight: Flight) -> Iterator[str]:
 
 
 def _alarms(flight: Flight) -> Iterator[str]:
-    alarms = [event for event in flight.events if event.kind in _AUTOPILOT_ALARMS]
+    alarms = [event for event in flight.events if event.kind in _QUOTED_ALARMS]
     for alarm in alarms[:_MAX_FAULTS]:
         yield f"At {alarm.time:g} s the autopilot said that {alarm.text.rstrip('.')}."
     if len(alarms) > _MAX_FAULTS:

@@ -11,8 +11,9 @@ from typing import Any
 from pydantic import ValidationError
 
 from ..errors import InputError
+from ..events import Event
 from ..files.loading import load_file
-from ..records import Applied, Event, LoopStatus, Phase
+from ..records import Applied, LoopStatus, Phase
 from ..signals import CONTROLS, SURFACES, AircraftState, Command, Controls
 from .config import AutopilotConfig, SavedModel
 from .estimation.filters import clip

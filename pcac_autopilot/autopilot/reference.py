@@ -56,3 +56,5 @@ class Reference:
     probes: tuple[float, ...] = ()
     backoffs: tuple[float, ...] = ()
     phases: tuple[Phase, ...] = ()
+    max_pitch: float = math.inf
+    max_bank: float = math.inf

@@ -6,7 +6,9 @@ from dataclasses import dataclass
 
 from ..actuation import MAIN_SHARE, MISSES_BEFORE_FAILSAFE, trim_gain
 from ..control.kernels.limits import saturate
-from ..records import Applied, Event, Request
+from ..events import Event
+from ..pilot import ANSWERS, CLOSED_THROTTLE, HEARD_AGAIN, SILENT, Pilot
+from ..records import Applied, Request
 from ..signals import CONTROLS, SURFACES, Controls
 
 
@@ -22,21 +24,20 @@ class Limits:
 
 @dataclass(slots=True)
 class _Channel:
-    limits: Limits
+    limits: Limits  # for its loop
+    travel: Limits  # for the pilot and the failsafe
     position: float
     trim: float
     safe: float | None
     requested: float
-    pilot: float = math.nan
-    goal: float = math.nan
+    goal: float  # where no loop drives it: where the hand-over or the pilot left it
 
     @property
     def safe_value(self) -> float:
         return self.trim if self.safe is None else self.safe
 
-    def move_towards(self, value: float) -> None:
+    def move_towards(self, value: float, limits: Limits) -> None:
         if math.isfinite(value):
-            limits = self.limits
             self.position = saturate(
                 value, self.position, limits.lower, limits.upper, limits.down, limits.up
             )
@@ -46,7 +47,8 @@ class Saturation:
     """Limits each control's magnitude, then its move, whoever asks: loop, pilot or failsafe.
 
     A control whose loop falls silent goes to its value in `safe`, or else to its recent mean,
-    which estimates the trim.
+    which estimates the trim. So do all if the pilot falls silent. `limits` bind only the loops:
+    the pilot and the failsafe have the whole `travel`, which by default is the same.
     """
 
     def __init__(
@@ -57,6 +59,8 @@ class Saturation:
         sample_time: float,
         safe: Mapping[str, float],
         engaged: bool = True,
+        travel: Mapping[str, Limits] | None = None,
+        pilot_timeout: float | None = None,
     ) -> None:
         self._loops = dict(loops)
         self._misses = dict.fromkeys(loops, 0)
@@ -65,10 +69,14 @@ class Saturation:
         for name in CONTROLS:
             start = getattr(handover, name)
             own = limits.get(name, Limits(start, start, 0.0, 0.0))
-            self._channels[name] = _Channel(own, start, start, safe.get(name), start)
+            whole = travel[name] if travel else own
+            self._channels[name] = _Channel(own, whole, start, start, safe.get(name), start, start)
         self._driven = {loop: [self._channels[name] for name in own] for loop, own in loops.items()}
-        self._lower = Controls(*(channel.limits.lower for channel in self._channels.values()))
-        self._upper = Controls(*(channel.limits.upper for channel in self._channels.values()))
+        driven = {name for own in loops.values() for name in own}
+        self._undriven = {name: own for name, own in self._channels.items() if name not in driven}
+        self._loops_bounds = _bounds([channel.limits for channel in self._channels.values()])
+        self._pilots_bounds = _bounds([channel.travel for channel in self._channels.values()])
+        self._pilot, self._pilot_is_silent = Pilot(sample_time, pilot_timeout), False
         self._trim_gain = trim_gain(sample_time)
         self._engaged = engaged
         self._resets = 0
@@ -93,14 +101,24 @@ class Saturation:
                     silent.append(loop)
         for loop, request in mixing:
             self._add_mix(loop, request)
-        failsafe = self._aim_at_safe_values(silent) if silent else ()
-        for channels in self._driven.values():
-            for channel in channels:
-                channel.move_towards(channel.goal if self._engaged else channel.pilot)
-                if not (self._engaged and math.isnan(channel.requested)):
-                    channel.trim += self._trim_gain * (channel.position - channel.trim)
+        failsafe = self._follow_loops(silent) if self._engaged else self._follow_pilot()
         self.applied = self._record(failsafe)
         return self.applied
+
+    def take_over(self, sent: Applied, first: bool) -> None:
+        """An adapter has set this step's controls itself, so the next go on from them."""
+        gain = 1.0 if first else self._trim_gain
+        for name, channel in self._channels.items():
+            channel.position = channel.requested = getattr(sent.controls, name)
+            channel.trim += gain * (channel.position - channel.trim)
+            if not sent.failsafe:
+                channel.goal = channel.position
+        self.obey(sent)
+        self.applied = self._record(sent.failsafe)
+
+    def obey(self, sent: Applied) -> None:
+        """An adapter serves the operator itself, and announces what they ask for."""
+        self._engaged, self._resets = sent.engaged, sent.resets
 
     def overrule(self, controls: Controls) -> None:
         """The aircraft got these in place of the last controls, so the next go on from them."""
@@ -112,28 +130,65 @@ class Saturation:
         """Gives the controls to the loops."""
         if not self._engaged:
             self._engaged = True
-            self._add_event("engaged", "the autopilot has the controls")
+            self._pilot_is_silent = False
+            self._add_event("engaged", ANSWERS["engaged"])
 
     def disengage(self) -> None:
         """Holds the controls where they are until the pilot moves them."""
         if self._engaged:
             self._engaged = False
-            self.pilot(Controls(math.nan, math.nan, math.nan, math.nan))
-            self._add_event("disengaged", "the pilot has the controls")
+            self._pilot.forget()
+            self._add_event("disengaged", ANSWERS["disengaged"])
 
     def reset(self) -> None:
         """Tells every block to forget what it has learned."""
         self._resets += 1
-        self._add_event("reset", "the loops start afresh")
+        self._add_event("reset", ANSWERS["reset"])
 
     def pilot(self, controls: Controls) -> None:
         """The controls to follow while disengaged. A NaN holds that control."""
-        for name, channel in self._channels.items():
-            channel.pilot = getattr(controls, name)
+        self._pilot.take(controls)
 
     def take_events(self) -> list[Event]:
         events, self._events = self._events, []
         return events
+
+    def _follow_loops(self, silent: list[str]) -> tuple[str, ...]:
+        """Returns the controls that are in the failsafe."""
+        failsafe = self._aim_at_safe_values(silent) if silent else ()
+        for loop, channels in self._driven.items():
+            for channel in channels:
+                limits = channel.travel if loop in silent else channel.limits
+                channel.move_towards(channel.goal, limits)
+                if not math.isnan(channel.requested):
+                    channel.trim += self._trim_gain * (channel.position - channel.trim)
+        for name, channel in self._undriven.items():
+            if channel.safe is not None and len(silent) == len(self._loops):
+                channel.move_towards(channel.safe, channel.travel)
+                failsafe += (name,)
+            else:
+                channel.move_towards(channel.goal, channel.travel)
+        return failsafe
+
+    def _follow_pilot(self) -> tuple[str, ...]:
+        pilot = self._pilot
+        pilot.step()
+        if pilot.silent and not self._pilot_is_silent:
+            self._add_event("failsafe", f"{SILENT}: every control to its safe value")
+        elif self._pilot_is_silent and not pilot.silent:
+            self._add_event("recovered", HEARD_AGAIN)
+        self._pilot_is_silent = pilot.silent
+        for name, channel in self._channels.items():
+            wanted = getattr(pilot.controls, name)
+            if not pilot.silent:
+                channel.move_towards(wanted, channel.travel)
+                channel.trim += self._trim_gain * (channel.position - channel.trim)
+            elif name == "throttle" and min(channel.position, wanted) <= CLOSED_THROTTLE:
+                channel.move_towards(0.0, channel.travel)
+            else:
+                channel.move_towards(channel.safe_value, channel.travel)
+            channel.goal = channel.position
+        return CONTROLS if pilot.silent else ()
 
     def _is_usable(self, loop: str, request: Request) -> bool:
         controls = self._loops[loop]
@@ -181,8 +236,7 @@ class Saturation:
         return Applied(
             Controls(a.position, b.position, c.position, d.position),
             Controls(a.requested, b.requested, c.requested, d.requested),
-            self._lower,
-            self._upper,
+            *(self._loops_bounds if self._engaged else self._pilots_bounds),
             self._engaged,
             failsafe,
             self._resets,
@@ -190,3 +244,7 @@ class Saturation:
 
     def _add_event(self, kind: str, text: str) -> None:
         self._events.append(Event(kind, "saturation", text))
+
+
+def _bounds(limits: list[Limits]) -> tuple[Controls, Controls]:
+    return Controls(*(own.lower for own in limits)), Controls(*(own.upper for own in limits))

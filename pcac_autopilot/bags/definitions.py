@@ -9,10 +9,12 @@ from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 from rosbags.typesys.store import Typestore
 
 from ..files.shipped import share_folder
+from ..scenario.wiring import ACTUATORS
 
 PACKAGE = "pcac_autopilot/msg/"
 HEADER = "std_msgs/msg/Header"
 TIME = "builtin_interfaces/msg/Time"
+_SIMPLE = {"std_msgs/msg/String": "string data"}
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,9 @@ def parse(text: str, type_name: str) -> Definitions:
 
 @cache
 def fields(type_name: str) -> tuple[Field, ...]:
+    """Most nodes need only these few, and are spared loading every standard definition."""
+    if text := _our_texts().get(type_name) or _SIMPLE.get(type_name):
+        return parse(text, type_name)[type_name]
     return _definitions({type_name: _store().fielddefs[type_name]})[type_name]
 
 
@@ -59,7 +64,10 @@ def full_text(type_name: str) -> str:
 @cache
 def _our_texts() -> dict[str, str]:
     files = sorted((share_folder() / "msg").glob("*.msg"))
-    return {PACKAGE + path.stem: path.read_text(encoding="utf-8") for path in files}
+    texts = {PACKAGE + path.stem: path.read_text(encoding="utf-8") for path in files}
+    # Of the package actuator_msgs, which rosbags does not know.
+    arrays = "".join(f"float64[] {name}\n" for name in ("position", "velocity", "normalized"))
+    return texts | {ACTUATORS: f"std_msgs/Header header\n{arrays}"}
 
 
 @cache

@@ -61,13 +61,19 @@ def fly(
     aircraft: Annotated[str | None, Option(help="Fly this one: a name, or your own.")] = None,
     model: Annotated[Path | None, Option(help="An earlier run's model.yaml.")] = None,
     namespace: Annotated[str, Option(help="Of the nodes and topics.")] = "",
+    duration: Annotated[float | None, Option(help="Seconds. Default: the scenario's.")] = None,
+    compose: Annotated[bool, Option("--compose", help="Run the nodes in one process.")] = False,
+    without: Annotated[
+        list[str] | None, Option(metavar="LOOP", help="Leave this loop to a node of your own.")
+    ] = None,
 ) -> None:
     """Fly a scenario, and write its bag, summary.json and report.html."""
     from ..scenario.loading import load_scenario
-    from .fly import fly_scenario
+    from .fly import Options, fly_scenario
 
-    loaded = load_scenario(scenario, seed, aircraft, model)
-    if not fly_scenario(loaded, engine and engine.value, out, realtime, namespace):
+    loaded = load_scenario(scenario, seed, aircraft, model, duration)
+    options = Options(realtime, namespace, compose, tuple(without or ()))
+    if not fly_scenario(loaded, engine and engine.value, out, options):
         raise typer.Exit(EXIT_FAILED)
 
 

@@ -2,26 +2,37 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from ..errors import InputError, RunError
+from ..events import Event, is_normal_end
 from ..files.runs import RUN_FILES, claim_run_folder
 from ..nodes.launching.availability import why_no_ros
-from ..nodes.launching.node_list import clean_namespace
-from ..records import Event
+from ..nodes.launching.node_list import clean_namespace, loops_left_out
+from ..nodes.launching.outline import outline_of
 from ..scenario.config import Scenario
 from .check import check_trim
 from .console import progress_bar, say, show_notes, show_table, warn
 from .interrupts import stop_requests
 
 
+@dataclass(frozen=True)
+class Options:
+    realtime: bool = False
+    namespace: str = ""
+    compose: bool = False
+    without: tuple[str, ...] = ()
+
+
 def fly_scenario(
-    scenario: Scenario, engine: str | None, out: Path | None, realtime: bool, namespace: str
+    scenario: Scenario, engine: str | None, out: Path | None, options: Options
 ) -> bool:
-    """True if the flight was completed."""
-    engine = _choose_engine(scenario, engine)
-    namespace = clean_namespace(namespace)
+    """True if the flight ended as it should."""
+    engine = _choose_engine(scenario, engine, options)
+    without = loops_left_out(outline_of(scenario), options.without)
+    options = replace(options, namespace=clean_namespace(options.namespace), without=tuple(without))
     check_trim(scenario)
     folder = claim_run_folder(out, scenario.name)
     fly = _fly_on_nodes if engine == "ros" else _fly_directly
@@ -33,28 +44,35 @@ def fly_scenario(
                 ending = fly(
                     scenario,
                     folder,
-                    realtime,
-                    namespace,
+                    options,
                     lambda step: progress(title, step + 1, scenario.steps),
                     stop_cause,
                 )
         except RunError as error:
             _save_what_was_flown(folder, engine, error)
             raise
-        summary = _write_results(folder, engine, ending)
-    _show(summary, folder)
-    return ending.kind == "completed"
+        if (folder / "bag").exists():
+            _show(_write_results(folder, engine, ending), folder)
+        else:
+            say(f"{ending.kind}: {ending.text}")
+    return is_normal_end(ending, scenario.external)
 
 
-def _choose_engine(scenario: Scenario, wanted: str | None) -> str:
+def _choose_engine(scenario: Scenario, wanted: str | None, options: Options) -> str:
+    needs = {
+        "an external aircraft": scenario.external,
+        "--compose": options.compose,
+        "--without": options.without,
+    }
+    need = next((name for name, present in needs.items() if present), None)
     if wanted == "direct":
-        if scenario.external:
-            raise InputError("an external aircraft is flown through ROS; drop --engine direct")
+        if need:
+            raise InputError(f"{need} is flown through ROS; drop --engine direct")
         return wanted
     reason = why_no_ros()
     if reason is None:
         return "ros"
-    if wanted or scenario.external:
+    if wanted or need:
         raise InputError(f"this flight needs the ros engine, but {reason}")
     warn(f"{reason}; using the direct engine")
     return "direct"
@@ -63,35 +81,35 @@ def _choose_engine(scenario: Scenario, wanted: str | None) -> str:
 def _fly_on_nodes(
     scenario: Scenario,
     folder: Path,
-    realtime: bool,
-    namespace: str,
+    options: Options,
     on_step: Callable[[int], None],
     stop_cause: Callable[[], str | None],
 ) -> Event:
     from ..nodes.launching import supervisor
 
-    return supervisor.fly(scenario, folder, realtime, namespace, on_step, stop_cause, warn)
+    return supervisor.fly(
+        scenario, folder, on_step=on_step, stop_cause=stop_cause, warn=warn, **asdict(options)
+    )
 
 
 def _fly_directly(
     scenario: Scenario,
     folder: Path,
-    realtime: bool,
-    namespace: str,
+    options: Options,
     on_step: Callable[[int], None],
     stop_cause: Callable[[], str | None],
 ) -> Event:
     from ..bags.writing.writer import BagWriter
     from ..sim import direct
 
-    with BagWriter(folder / "bag", scenario, namespace) as bag:
+    with BagWriter(folder / "bag", scenario, options.namespace) as bag:
 
         def record(topic: str, step: int, message: Any) -> None:
             bag.write(topic, step, message)
             if topic == "state":
                 on_step(step)
 
-        return direct.fly(scenario, record, realtime, stop_cause)
+        return direct.fly(scenario, record, options.realtime, stop_cause)
 
 
 def _write_results(folder: Path, engine: str, ending: Event) -> dict[str, Any]:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from ..nodes.runtime import process
 
 if TYPE_CHECKING:  # NumPy must wait until the process has limited its threads
-    from ..records import Event
+    from ..events import Event
 
 
 def main() -> int:

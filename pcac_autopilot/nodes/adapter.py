@@ -1,6 +1,8 @@
 """The node of an external aircraft. It ticks on ROS time, and the other nodes follow its steps."""
 
 import math
+import time
+from collections.abc import Callable
 
 import numpy as np
 from nav_msgs.msg import Odometry
@@ -9,58 +11,81 @@ from rclpy.qos import qos_profile_sensor_data
 from sensor_msgs.msg import Imu
 from std_msgs.msg import Float64
 
-from ..errors import InputError
-from ..plants.external.adapter import Adapter
+from ..bags.convert import stamp_ns
+from ..events import ENGINE, Event
+from ..frames import to_odometry
+from ..plants.external.adapter import Adapter, Tick
 from ..plants.external.config import ExternalPlant
 from ..plants.external.stream import NEVER_ARRIVED
 from ..records import Applied, Targets
+from ..scenario import blocks
 from ..scenario.referee import Referee
+from .runtime import topics
 from .runtime.adapter_messages import ActuatorPublishers, read_imu, read_odometry, stamp_of
 from .runtime.base import FlightNode
 from .runtime.health import ERROR, OK, WARN, Health
+from .runtime.operator import serve_operator
+
+_PROGRESS_INTERVAL = 5.0  # s between the lines that say what the start waits for
 
 
 class AdapterNode(FlightNode):
-    shown_parameters = ("record", "duration", "sample_time", "plant", "failsafe", "lost")
+    shown_parameters = (
+        *("record", "duration", "sample_time", "plant"),
+        *("engaged", "pilot_timeout", "failsafe", "lost"),
+    )
 
     def start(self) -> None:
-        self._config = config = self._with_sim_time(self._external_plant())
-        self._adapter = Adapter(config, self.scenario.sample_time, self.scenario.failsafe)
-        self._actuator_publishers = ActuatorPublishers(self, config.outputs)
-        self._referee = Referee(self.scenario)
+        scenario = self.scenario
+        if isinstance(scenario.plant, ExternalPlant):
+            self._config = self._with_sim_time(scenario.plant)
+            scenario = scenario.model_copy(update={"plant": self._config})
+        self._adapter: Adapter = self.restored("adapter") or blocks.build_adapter(scenario)
+        self._actuator_publishers = ActuatorPublishers(self, self._config.outputs)
+        self._referee = Referee(scenario)
         self._targets = Targets(("altitude",), np.array([math.nan]))
-        self._others_ready = False
         self._problems: list[str] = []
-        self._listen_to_aircraft(config)
+        self._holder = self._adapter.authority.holder
+        self._next_progress = 0.0
+        self._listen_to_aircraft(self._config)
         self.receive("applied", Applied, self._on_applied)
         self.receive("command", Targets, self._on_targets)
-        self._send_state = self.sender("state")
-        self.sender("events")
-        self.sender("handover")(0, config.handover.controls())
-        self.create_timer(self.scenario.sample_time, self._on_tick)
+        self._send_state, self._send_sent = self.sender("state"), self.sender(topics.SENT)
+        self._send_transform = self.sender("/tf")
+        self.sender("handover")(0, self._config.handover.controls())
+        authority = self._adapter.authority
+        serve_operator(self, lambda: authority, authority.pilot.take, self._after_call)
+        self.create_timer(scenario.sample_time, self._on_tick)
+
+    def tick(self) -> None:
+        self.save("adapter", self._adapter)
+        if self.ending and self._adapter.has_controls:
+            self._actuator_publishers.send(self._adapter.authority.safe)
+        super().tick()
 
     def close(self) -> None:
         """An actuator keeps its last command, which must not be the middle of a manoeuvre."""
-        if self._adapter.flying:
-            self._actuator_publishers.send(self._adapter.actuators.safe)
+        if self.stop_cause and self.board:
+            self.board.post("ending", Event("interrupted", ENGINE, self.stop_cause))
+        if self._adapter.loss and not self.board:
+            self.exit_status = 1
+        if self._adapter.has_controls:
+            for topic in self._actuator_publishers.deliver(self._adapter.authority.safe):
+                self.get_logger().error(f"a subscriber of {topic} never confirmed the safe value")
 
     def health(self) -> Health:
         adapter, now = self._adapter, self._now()
         values: dict[str, object] = {"step": adapter.step, "missed_steps": adapter.missed_steps}
+        values["controls"] = "ending" if self.ending else adapter.authority.holder
         for key, stream in zip(self._config.inputs, adapter.sensors.streams, strict=True):
             values |= {f"{key}_received": stream.received, f"{key}_refused": stream.refused}
+        if not (adapter.has_controls or self.roll_call.complete):
+            return Health(OK, self.name_missing_nodes(), values)
         errors, warnings = adapter.errors(now), adapter.warnings(now)
         if errors or warnings:
-            level = ERROR if errors and adapter.step >= 0 else WARN
+            level = ERROR if errors and adapter.has_controls else WARN
             return Health(level, "; ".join(errors + warnings), values)
-        if not self._others_ready:
-            return Health(OK, "waiting for the other nodes", values)
-        return Health(OK, "flying" if adapter.flying else f"waiting for {self._awaited()}", values)
-
-    def _external_plant(self) -> ExternalPlant:
-        if not isinstance(self.scenario.plant, ExternalPlant):
-            raise InputError(f"{self.scenario.name} has a built-in plant; run the plant node")
-        return self.scenario.plant
+        return Health(OK, "flying" if adapter.flying else self._awaited(), values)
 
     def _with_sim_time(self, config: ExternalPlant) -> ExternalPlant:
         """Simulated time is asked for by the scenario's key, or by the usual ROS parameter."""
@@ -71,69 +96,111 @@ class AdapterNode(FlightNode):
         return config.model_copy(update={"use_sim_time": True})
 
     def _listen_to_aircraft(self, config: ExternalPlant) -> None:
-        takers = {
-            "odometry": (Odometry, self._on_odometry),
-            "imu": (Imu, self._on_imu),
-            "airspeed": (Float64, self._on_airspeed),
+        adapter = self._adapter
+        takers: dict[str, tuple[type, Callable[..., None]]] = {
+            "odometry": (
+                Odometry,
+                lambda m, now: adapter.take_odometry(read_odometry(m), stamp_of(m), now),
+            ),
+            "imu": (Imu, lambda m, now: adapter.take_imu(read_imu(m), stamp_of(m), now)),
+            "airspeed": (Float64, lambda m, now: adapter.take_airspeed(m.data, now)),
         }
         for key, topic in config.inputs.items():
-            kind, take = takers[key]
-            # A best-effort subscriber hears publishers of either reliability.
-            self.create_subscription(kind, topic, take, qos_profile_sensor_data)
-            self.expect(topic)
+            self._listen(topic, *takers[key])
 
-    def _on_odometry(self, message: Odometry) -> None:
-        self.heard(self._config.odometry)
-        self._adapter.take_odometry(read_odometry(message), stamp_of(message), self._now())
+    def _listen(self, topic: str, kind: type, take: Callable[..., None]) -> None:
+        def on_message(message: object) -> None:
+            self.heard(topic)
+            # Simulated time is zero until /clock comes, which a restart must not take for a reset.
+            if now := self._now():
+                take(message, now)
 
-    def _on_imu(self, message: Imu) -> None:
-        self.heard(str(self._config.imu))
-        self._adapter.take_imu(read_imu(message), stamp_of(message), self._now())
-
-    def _on_airspeed(self, message: Float64) -> None:
-        self.heard(str(self._config.airspeed))
-        self._adapter.take_airspeed(message.data, self._now())
+        # A best-effort subscriber hears publishers of either reliability.
+        self.create_subscription(kind, topic, on_message, qos_profile_sensor_data)
+        self.expect(topic)
 
     def _on_applied(self, step: int, applied: Applied, time_ns: int) -> None:
-        if late := self._adapter.actuators.take(step, applied.controls):
+        late = self._adapter.authority.take_applied(step, applied.controls)
+        if late and not self.ending:
             self._actuator_publishers.send(late)
 
     def _on_targets(self, step: int, targets: Targets, time_ns: int) -> None:
         self._targets = targets
 
+    def _after_call(self) -> None:
+        self._announce_events(self.get_clock().now().nanoseconds)
+        self.save("adapter", self._adapter)
+
     def _on_tick(self) -> None:
         self.heard("/clock")
-        self._others_ready = self._others_ready or self.others_ready()
-        if self.ending or not self._others_ready:
+        if self.ending or self.stop_cause:
             return
         adapter, time_ns = self._adapter, self.get_clock().now().nanoseconds
-        tick = adapter.tick(time_ns * 1e-9)
+        had_controls = adapter.has_controls
+        tick = adapter.tick(time_ns * 1e-9, adapter.flying or self.roll_call.complete)
+        if adapter.has_controls and not had_controls and self.board:
+            self.board.post("live", Event("live", "adapter", "it has taken the controls"))
+        self._publish(tick, time_ns)
+        self._announce_events(time_ns)
+        if tick.state and (ending := self._referee.ending(adapter.step, tick.state, self._targets)):
+            loss = adapter.loss and Event("lost", "plant", adapter.loss)
+            self.end_flight(adapter.step, loss or ending, time_ns)
+        if self.roll_call.complete or adapter.has_controls:
+            self._log_changes(time_ns * 1e-9)
+
+    def _publish(self, tick: Tick, time_ns: int) -> None:
+        step = self._adapter.step
         if tick.state:  # first, as every other node is waiting for it
-            self._send_state(adapter.step, tick.state, time_ns)
+            self._send_state(step, tick.state, time_ns)
+            for ahead, sent in enumerate(self._adapter.authority.sent()):
+                self._send_sent(
+                    step + ahead, sent, time_ns + stamp_ns(ahead, self.scenario.sample_time)
+                )
+            if self.bus:
+                self.bus.deliver()
+            self.post_step(step)
         if tick.controls:
             self._actuator_publishers.send(tick.controls)
-        if tick.state:
-            self.announce(adapter.step, adapter.take_events(), time_ns)
-            if ending := self._referee.ending(adapter.step, tick.state, self._targets):
-                self.end_flight(adapter.step, ending, time_ns)
-        self._log_changes(time_ns * 1e-9)
+        if self._adapter.state:
+            self._send_transform(step, to_odometry(self._adapter.state), time_ns)
+
+    def _announce_events(self, time_ns: int) -> None:
+        events = self._adapter.take_events()
+        self.announce(max(self._adapter.step, 0), events, time_ns)
+        for event in events:
+            if event.kind == "crashed" and self.board:
+                self.board.post("crash", Event("lost", "plant", event.text))
 
     def _log_changes(self, now: float) -> None:
-        """Logs the problems that raise no event: warnings, and errors before the start."""
-        adapter = self._adapter
+        """Logs what raises no event: warnings, and errors and progress before the start."""
+        adapter, holder = self._adapter, self._adapter.authority.holder
         problems = adapter.errors(now) + adapter.warnings(now)
-        if problems != self._problems:
-            told, self._problems = self._problems, problems
+        if (problems, holder) != (self._problems, self._holder):
+            told, self._problems, self._holder = self._problems, problems, holder
             for text in adapter.warnings(now) if adapter.flying else problems:
-                if text not in told and not text.startswith(NEVER_ARRIVED):
+                announced = text == adapter.authority.failsafe or text.startswith(NEVER_ARRIVED)
+                if text not in told and not announced:
                     self.get_logger().warning(text, throttle_duration_sec=1.0)
             self.report_health()
+        is_waiting = adapter.state and not (adapter.flying or self._config.start.at_once)
+        if is_waiting and time.monotonic() > self._next_progress:
+            self._next_progress = time.monotonic() + _PROGRESS_INTERVAL
+            self.get_logger().info(self._awaited())
 
     def _awaited(self) -> str:
-        start = self._config.start
+        start, state, authority = self._config.start, self._adapter.state, self._adapter.authority
+        if not self.roll_call.complete:
+            return f"waiting for {self.roll_call.awaited()}"
         limits = (("altitude", start.altitude, "m"), ("airspeed", start.airspeed, "m/s"))
         named = [f"an {name} of {at:g} {unit}" for name, at, unit in limits if at is not None]
-        return " and ".join(named) or "steady odometry"
+        text = f"waiting for {' and '.join(named) or 'steady odometry'} to start"
+        if state:
+            text += f"; now at {state.altitude:.1f} m and {state.airspeed:.1f} m/s"
+        if not authority.engaged:
+            return f"{text}; the pilot has the controls"
+        if authority.throttle_cap < self._config.handover.throttle:
+            return f"{text}; the pilot holds the throttle at {authority.throttle_cap:.2f}"
+        return text
 
     def _now(self) -> float:
         return float(self.get_clock().now().nanoseconds * 1e-9)

@@ -3,30 +3,40 @@
 import math
 from typing import Any
 
-from ..records import Event
+from ..events import Event
 from ..scenario import blocks
+from ..scenario.commands import CommandGenerator
 from ..scenario.loading import scenario_text
 from ..signals import AircraftState
 from .runtime.base import FlightNode
-from .runtime.topics import message_class
+from .runtime.operator import listen_to_operator
 
 
 class CommandsNode(FlightNode):
     shown_parameters = ("sample_time", "route")
 
     def start(self) -> None:
-        self._commands = blocks.build_commands(self.scenario)
+        # A restarted node goes on with its setpoints, its route and the state it began from.
+        saved = self.restored("commands") or (blocks.build_commands(self.scenario), -1)
+        self._commands: CommandGenerator = saved[0]
+        self._engaged_at: int = saved[1]  # a step
         self._send = self.sender("command")
-        self.sender("events")
         self.sender("scenario")(0, scenario_text(self.scenario))
         self.receive("state", AircraftState, self._on_state)
-        setpoint = message_class("pcac_autopilot/msg/Setpoint")
-        self.create_subscription(setpoint, "setpoint", self._on_setpoint, 10)
+        listen_to_operator(self, "setpoint", self._on_setpoint, 10)
 
-    def on_event(self, event: Event) -> None:
-        super().on_event(event)
-        if event.kind == "engaged":
+    def tick(self) -> None:
+        self._save()
+        super().tick()
+
+    def on_event(self, step: int, event: Event) -> None:
+        super().on_event(step, event)
+        if event.kind == "engaged" and step > self._engaged_at:
+            self._engaged_at = step
             self._commands.engage()
+
+    def _save(self) -> None:
+        self.save("commands", (self._commands, self._engaged_at))
 
     def _on_state(self, step: int, state: AircraftState, time_ns: int) -> None:
         targets = self._commands.step(step, state)
@@ -43,3 +53,4 @@ class CommandsNode(FlightNode):
             self.get_logger().warning(f"a setpoint's airspeed of {airspeed:g} m/s is ignored")
             airspeed = math.nan
         self._commands.override(altitude, setpoint.heading, airspeed)
+        self._save()

@@ -1,9 +1,6 @@
 """The node of one control loop."""
 
-import os
 import time
-from functools import partial
-from importlib import import_module
 from typing import Any
 
 from ..errors import InputError
@@ -11,32 +8,29 @@ from ..files.schema import unknown
 from ..records import LoopStatus
 from ..scenario import blocks, wiring
 from .runtime.base import FlightNode
-from .runtime.claims import exclusive
+from .runtime.claims import compiling_alone
 from .runtime.health import ERROR, OK, WARN, Health
-from .runtime.synchronizer import StepSynchronizer
-from .runtime.topics import RECORDS
 
 _LEVELS = {"relearning": WARN, "failed": ERROR}
-_LONGEST_COMPILATION = 300.0  # s
 
 
 class LoopNode(FlightNode):
-    def start(self) -> None:
-        name = self._loop_name()
+    def choose_role(self) -> str:
+        self._name = name = self._loop_name()
         self.settings = self.settings.model_copy(update={"loop": name})
         self.shown_parameters = ("loop", "sample_time", "autopilot", f"loops.{name}")
-        import_module("numba")  # slow, and needs no lock
-        # Building compiles the kernels. Under the lock, the first loop caches them for the rest.
-        with exclusive(f"{__file__} {os.environ.get('NUMBA_CACHE_DIR')}", _LONGEST_COMPILATION):
-            self._loop = blocks.build_loop(self.scenario, name)
+        return wiring.LOOP_PREFIX + name
+
+    def start(self) -> None:
+        name = self._name
+        with compiling_alone():
+            self._loop = blocks.build_loop(self.adjustable.scenario, name)
         self._status: LoopStatus | None = None
         self._unreported: tuple[int, int, float] | None = None  # a step, its stamp and its time
         self._send_request = self.sender(wiring.request_topic(name))
         self._send_status = self.sender(wiring.status_topic(name))
-        inputs = wiring.loop_inputs(self.scenario)
-        self._synchronizer = StepSynchronizer(inputs, self._step)
-        for topic in inputs:
-            self.receive(topic, RECORDS[topic], partial(self._on_input, topic))
+        synchronizer = self.gather(wiring.loop_inputs(self.scenario), self._step)
+        synchronizer.watch = self._report_status
 
     def tick(self) -> None:
         self._report_status()
@@ -57,11 +51,9 @@ class LoopNode(FlightNode):
             return name if name in names else names[0]
         raise InputError(f"the parameter `loop` is missing; give one of: {', '.join(names)}")
 
-    def _on_input(self, topic: str, step: int, record: Any, time_ns: int) -> None:
-        self._report_status()
-        self._synchronizer.add(topic, step, record, time_ns)
-
     def _step(self, step: int, time_ns: int, *inputs: Any) -> None:
+        if self.take_adjustments(step, time_ns):
+            blocks.reweigh(self._loop, self.adjustable.scenario, self._name)
         start = time.perf_counter()
         request = self._loop.step(*inputs)
         self._unreported = (step, time_ns, time.perf_counter() - start)
@@ -69,8 +61,10 @@ class LoopNode(FlightNode):
         # With an aircraft waiting, the core goes to the other loops until the controls are out.
         if not self.scenario.external:
             self._report_status()
+        elif self.bus:
+            self.bus.defer(self._report_status, step, None, time_ns)
 
-    def _report_status(self) -> None:
+    def _report_status(self, *occasion: Any) -> None:
         if self._unreported is None:
             return
         before, status = self._status, self._loop.status()

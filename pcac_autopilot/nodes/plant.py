@@ -25,7 +25,8 @@ class PlantNode(FlightNode):
         self._referee = Referee(self.scenario)
         self._step = 0
         self._controls: Controls | None = None  # of this step, once they have come
-        self._recorded = -topics.WINDOW if self.settings.record else None
+        self._recorded = -1 if self.settings.record else None
+        self._has_begun = False
         self._epoch: float | None = None
         self._stepped_at = time.monotonic()
         self._warned = False
@@ -33,25 +34,31 @@ class PlantNode(FlightNode):
             1.0, self._advance, clock=Clock(clock_type=ClockType.STEADY_TIME)
         )
         self._pacing_timer.cancel()
-        for topic in ("state", "truth", "odom", "/tf", "/clock", "events"):
+        for topic in ("state", "truth", "odom", "/tf", "/clock"):
             self.sender(topic)
         self.gather(("applied", "command"), self._on_inputs)
         self.create_subscription(
             UInt64, topics.RECORDED, self._on_recorded, topics.transient_local_qos(topics.RECORDED)
         )
         self.sender("handover")(0, self._plant.handover)
-        self._publish()
+
+    def on_roll_call(self) -> None:
+        if not self._has_begun and self.roll_call.complete:
+            self._has_begun = True
+            self._publish()
 
     def close(self) -> None:
         self._plant.close()
 
     def health(self) -> Health:
+        if not self._has_begun:
+            return Health(message=self.name_missing_nodes())
         if self.ending or time.monotonic() < self._stepped_at + _STALL_TIME:
             self._warned = False
             return Health(values={"step": self._step})
         awaited = "the recorder" if self._controls else "the controls or the command"
         message = f"step {self._step} is waiting for {awaited}"
-        # The saturation names a loop that holds up the controls, such as one still compiling.
+        # The saturation names a loop that holds up the controls.
         if not self._warned and (self._controls or self._step > 1):
             self._warned = True
             self.get_logger().warning(message)
@@ -101,6 +108,7 @@ class PlantNode(FlightNode):
         step, truth = self._step, self._plant.truth
         self._stepped_at = time.monotonic()
         self.sender("state")(step, self._plant.measured)
+        self.post_step(step)
         self.sender("truth")(step, truth)
         odometry = to_odometry(truth)
         self.sender("odom")(step, odometry)

@@ -1,23 +1,23 @@
-"""The saturation node: it decides when a step's controls are final, and takes operators' calls."""
+"""The saturation node: it decides when a step's controls are final."""
 
 import time
-from collections.abc import Callable
+from collections import defaultdict
+from dataclasses import replace
 from functools import partial
-from typing import Any
-
-from rclpy.qos import qos_profile_sensor_data
-from std_srvs.srv import Trigger
 
 from ..actuation import MISSES_BEFORE_FAILSAFE
 from ..autopilot.saturation import Saturation
 from ..bags.cdr import decode
-from ..bags.convert import to_record
-from ..records import Request
+from ..bags.convert import stamp_ns
+from ..events import Event
+from ..plants.external.config import ExternalPlant
+from ..records import Applied, Request
 from ..scenario import blocks, wiring
 from ..signals import AircraftState, Controls
+from .runtime import topics
 from .runtime.base import FlightNode
 from .runtime.health import ERROR, OK, WARN, Health
-from .runtime.topics import message_class
+from .runtime.operator import serve_operator
 
 _STALL_TIME = 10.0  # s
 
@@ -25,35 +25,45 @@ _STALL_TIME = 10.0  # s
 class SaturationNode(FlightNode):
     """In lockstep, applied_k waits for state_k and for every request of step k - 1.
 
-    With an external aircraft it goes out on whichever comes first.
+    With an external aircraft it goes out on whichever comes first. The adapter then says at each
+    tick what it has sent, which stands wherever the loops did not have the controls.
     """
 
-    shown_parameters = ("sample_time", "engaged", "failsafe")
+    shown_parameters = ("sample_time", "engaged", "pilot_timeout", "failsafe")
 
     def start(self) -> None:
         self._saturation: Saturation | None = None
-        self._loops = wiring.loop_names(self.scenario)
+        self._loops = wiring.loop_controls(self.scenario)
         self._step = -1  # of the latest applied
-        self._state_step, self._state_ns = -1, 0
-        self._requests: dict[str, Request] = {}  # of self._step
-        self._answered: dict[str, int] = {}  # each loop's latest step, even if that came late
+        self._plant_step, self._plant_ns = -1, 0
+        self._loops_fly = True
+        self._requests: defaultdict[int, dict[str, Request]] = defaultdict(dict)  # by step
+        self._answered = dict.fromkeys(self._loops, -1)  # each loop's latest step, even if late
+        self._silence = dict.fromkeys(self._loops, 0)  # steps since then
         self._missed = dict.fromkeys(self._loops, 0)
         self._stepped_at = time.monotonic()
         self._warned_at_step = -1
+        self._replaced: set[str] = set()
         self._send = self.sender("applied")
-        self.sender("events")
-        self.subscribe("handover", self._on_handover)
-        self.receive("state", AircraftState, self._on_state)
         for loop in self._loops:
             self.receive(wiring.request_topic(loop), Request, partial(self._on_request, loop))
-        controls = message_class(self.types["handover"])
-        self.create_subscription(controls, "pilot", self._on_pilot, qos_profile_sensor_data)
-        self._serve("engage", Saturation.engage, "the autopilot has the controls")
-        self._serve("disengage", Saturation.disengage, "the pilot has the controls")
-        self._serve("reset", Saturation.reset, "the loops start afresh")
+        if isinstance(plant := self.scenario.plant, ExternalPlant):
+            self._saturation = blocks.build_saturation(self.scenario, plant.handover.controls())
+            self.receive(topics.SENT, Applied, partial(self._on_sent, self._saturation))
+        else:
+            self.messaging.subscribe("handover", self._on_handover)
+            self.receive("state", AircraftState, self._on_state)
+            serve_operator(self, lambda: self._saturation, self._on_pilot)
+
+    def on_roll_call(self) -> None:
+        for loop in self._loops.keys() - self._replaced:
+            if node := self.roll_call.foreign.get(wiring.LOOP_PREFIX + loop):
+                self._replaced.add(loop)
+                text = f"the node {node} stands in for loop {loop}"
+                self.announce(0, [Event("replaced", wiring.LOOP_PREFIX + loop, text)])
 
     def health(self) -> Health:
-        if self._saturation is None:
+        if self._saturation is None or self._step < 0:
             return Health(message="waiting for the hand-over")
         applied = self._saturation.applied
         values = {"step": self._step, "engaged": applied.engaged}
@@ -65,7 +75,7 @@ class SaturationNode(FlightNode):
         return Health(OK, "engaged" if applied.engaged else "disengaged", values)
 
     def _stall(self) -> str | None:
-        silent = ", ".join(loop for loop in self._loops if loop not in self._requests)
+        silent = ", ".join(filter(self._is_awaited, self._loops))
         if (
             self.scenario.external
             or not silent
@@ -75,7 +85,7 @@ class SaturationNode(FlightNode):
         message = f"step {self._step} is waiting for loop {silent}"
         if self._warned_at_step != self._step:
             self._warned_at_step = self._step
-            hint = " (the first flight compiles the loops' code)" if self._step == 0 else ""
+            hint = "; a request must carry the `step` of its inputs" if self._replaced else ""
             self.get_logger().warning(message + hint)
         return message
 
@@ -85,60 +95,75 @@ class SaturationNode(FlightNode):
             self._decide()
 
     def _on_state(self, step: int, state: AircraftState, time_ns: int) -> None:
-        self._state_step, self._state_ns = step, time_ns
+        self._plant_step, self._plant_ns = step, time_ns
         self._decide()
 
+    def _on_sent(self, saturation: Saturation, step: int, sent: Applied, time_ns: int) -> None:
+        self._plant_step, self._plant_ns, self._loops_fly = step, time_ns, sent.engaged
+        saturation.obey(sent)
+        if step <= self._step:
+            self._decide()
+        elif self._step < 0 or sent.failsafe or not (sent.engaged and saturation.applied.engaged):
+            before = saturation.applied
+            saturation.take_over(sent, first=self._step < 0)
+            self._silence = dict.fromkeys(self._loops, 0)
+            self._publish(saturation, step, before)
+        else:
+            self._apply(saturation, step)
+
     def _on_request(self, loop: str, step: int, request: Request, time_ns: int) -> None:
-        self._answered[loop] = step
-        if step == self._step:
-            self._requests[loop] = request
+        """A node that does not wait for `applied` may answer a step before that is out."""
+        if step > max(self._plant_step, 0) + topics.QUEUE:
+            return
+        self._answered[loop], self._silence[loop] = step, 0
+        if step >= self._step:
+            self._requests[step][loop] = _in_order(request, self._loops[loop])
             self._decide()
 
     def _decide(self) -> None:
-        if self._saturation is None or self._state_step < 0 or self.ending:
+        if self._saturation is None or self._plant_step < 0 or self.ending:
             return
-        state_is_here = self._state_step > self._step
         if self._step < 0:
-            self._answered = dict.fromkeys(self._loops, self._state_step)
-            self._publish(self._saturation, self._state_step)
-        elif not self.scenario.external:
-            if state_is_here and len(self._requests) == len(self._loops):
-                self._apply(self._saturation, self._step + 1)
-        elif state_is_here:
-            self._apply(self._saturation, self._state_step)
-        elif self._requests and not any(map(self._is_awaited, self._loops)):
+            self._publish(self._saturation, self._plant_step, self._saturation.applied)
+        if self.scenario.external:
+            due = self._loops_fly and self._plant_step == self._step in self._requests
+        else:
+            due = self._plant_step > self._step
+        if due and not any(map(self._is_awaited, self._loops)):
             self._apply(self._saturation, self._step + 1)
 
     def _is_awaited(self, loop: str) -> bool:
         """A loop that has been silent long enough for the failsafe holds up no other."""
-        silence = self._step - self._answered[loop]
-        return loop not in self._requests and silence <= MISSES_BEFORE_FAILSAFE
+        given_up = self.scenario.external and self._silence[loop] > MISSES_BEFORE_FAILSAFE
+        return self._answered[loop] < self._step and not given_up
 
     def _apply(self, saturation: Saturation, step: int) -> None:
-        failsafe = saturation.applied.failsafe
+        before, requests = saturation.applied, self._requests[self._step]
         for loop in self._loops:
-            self._missed[loop] += loop not in self._requests
-        saturation.step(self._requests)
-        self._publish(saturation, step)
-        if saturation.applied.failsafe != failsafe:
+            self._missed[loop] += loop not in requests
+            self._silence[loop] += 1
+        saturation.step(requests)
+        self._publish(saturation, step, before)
+
+    def _publish(self, saturation: Saturation, step: int, before: Applied) -> None:
+        self._step, self._stepped_at = step, time.monotonic()
+        time_ns = self._plant_ns + stamp_ns(step - self._plant_step, self.scenario.sample_time)
+        self.announce(step, saturation.take_events(), time_ns)
+        self._send(step, saturation.applied, time_ns)
+        for past in [past for past in self._requests if past < step]:
+            del self._requests[past]
+        if saturation.applied.failsafe != before.failsafe:
             self.report_health()
 
-    def _publish(self, saturation: Saturation, step: int) -> None:
-        self._step, self._requests, self._stepped_at = step, {}, time.monotonic()
-        ahead = round((step - self._state_step) * self.scenario.sample_time * 1e9)
-        self.announce(step, saturation.take_events(), self._state_ns + ahead)
-        self._send(step, saturation.applied, self._state_ns + ahead)
-
-    def _on_pilot(self, message: Any) -> None:
+    def _on_pilot(self, controls: Controls) -> None:
         if self._saturation:
-            self._saturation.pilot(to_record(Controls, message))
+            self._saturation.pilot(controls)
 
-    def _serve(self, name: str, action: Callable[[Saturation], None], answer: str) -> None:
-        def respond(request: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
-            if self._saturation:
-                action(self._saturation)
-            response.success = self._saturation is not None
-            response.message = answer if self._saturation else "no aircraft has been heard from yet"
-            return response
 
-        self.create_service(Trigger, name, respond)
+def _in_order(request: Request, controls: tuple[str, ...]) -> Request:
+    """A user's node may list its controls in any order."""
+    named = request.controls
+    if named == controls or sorted(named) != sorted(controls) or len(request.values) != len(named):
+        return request
+    values = tuple(request.values[named.index(name)] for name in controls)
+    return replace(request, controls=controls, values=values)

@@ -3,7 +3,7 @@
 import math
 from operator import mul, truediv
 
-from ..records import Event
+from ..events import Event
 from ..signals import AircraftState, Controls
 from .airframe import Airframe
 from .config import JsbsimPlant, LinearPlant, PlantConfig

@@ -5,12 +5,18 @@ Each builder imports its own block, so that a node loads numba or JSBSim only if
 
 from typing import TYPE_CHECKING
 
+from ..actuation import MOVE_LIMITS
+from ..autopilot.climb_out import ClimbOut
+from ..autopilot.config import AutopilotConfig
 from ..autopilot.loops.pid import PidLoop
 from ..autopilot.reference import Reference
 from ..autopilot.saturation import Limits, Saturation
+from ..autopilot.timing import SAMPLE_TIME
 from ..errors import InputError
+from ..events import Event
+from ..plants.external.adapter import Adapter
 from ..plants.external.config import ExternalPlant
-from ..records import Applied, Event, Loop, Targets
+from ..records import Applied, Loop, Targets
 from ..signals import ANGULAR, CONTROLS, SIGNALS, SURFACES, AircraftState, Command, Controls
 from .commands import CommandGenerator
 from .config import Scenario
@@ -31,6 +37,9 @@ class GuidanceBlock:
     def step(self, state: AircraftState, targets: Targets, applied: Applied) -> Reference:
         command = Command(**dict(zip(targets.names, targets.values.tolist(), strict=False)))
         return self._guidance.step(state, command, applied)
+
+    def set_limits(self, config: AutopilotConfig) -> None:
+        self._guidance.set_limits(config)
 
     @property
     def warnings(self) -> list[Event]:
@@ -76,6 +85,14 @@ def build_loop(scenario: Scenario, name: str) -> Loop:
     return PaperLoop(loop.pcac(), loop.outputs, loop.inputs, scales, scenario.sample_time)
 
 
+def reweigh(loop: Loop, scenario: Scenario, name: str) -> None:
+    """Gives one of the paper's loops the scenario's weights, and leaves it its model."""
+    from ..autopilot.loops.paper import PaperLoop
+
+    if isinstance(loop, PaperLoop) and scenario.loops:
+        loop.reweigh(scenario.loops[name].pcac())
+
+
 def loop_scales(scenario: Scenario) -> dict[str, float]:
     """What turns each signal and control into the units of the paper's loops: degrees."""
     angles = ANGULAR if scenario.stick else ANGULAR.union(SURFACES)
@@ -83,13 +100,35 @@ def loop_scales(scenario: Scenario) -> dict[str, float]:
 
 
 def build_saturation(scenario: Scenario, handover: Controls) -> Saturation:
+    limits = _limits(scenario, handover)
     return Saturation(
         handover,
         loop_controls(scenario),
-        _limits(scenario, handover),
+        limits,
         scenario.sample_time,
         scenario.failsafe,
         scenario.engaged,
+        _whole_travel(scenario, limits),
+        scenario.pilot_timeout,
+    )
+
+
+def build_adapter(scenario: Scenario) -> Adapter:
+    config, autopilot = scenario.plant, scenario.autopilot
+    if not isinstance(config, ExternalPlant):
+        raise InputError(f"{scenario.name} has a built-in plant; run the plant node")
+    handover, climb_out = config.handover.controls(), None
+    if autopilot and autopilot.signs and not config.start.at_once:
+        climb_out = ClimbOut(handover, autopilot.signs, config.start.pitch_deg * DEGREE)
+    travel = _whole_travel(scenario, _limits(scenario, handover))
+    return Adapter(
+        config,
+        scenario.sample_time,
+        scenario.failsafe,
+        engaged=scenario.engaged,
+        pilot_timeout=scenario.pilot_timeout,
+        move_limits=Controls(*(travel[name].up for name in CONTROLS)),
+        climb_out=climb_out,
     )
 
 
@@ -97,6 +136,18 @@ def _travel(scenario: Scenario, control: str) -> tuple[float, float]:
     if control == "throttle":
         return 0.0, 1.0
     return (-1.0, 1.0) if scenario.stick else (-90 * DEGREE, 90 * DEGREE)
+
+
+def _whole_travel(scenario: Scenario, limits: dict[str, Limits]) -> dict[str, Limits]:
+    """An experiment's limits must not keep the pilot or the failsafe from saving the aircraft."""
+    if scenario.autopilot is not None:
+        return limits
+    whole = {}
+    for name in CONTROLS:
+        lowest, highest = _travel(scenario, name)
+        move = getattr(MOVE_LIMITS, name) * highest * scenario.sample_time / SAMPLE_TIME
+        whole[name] = Limits(lowest, highest, -move, move)
+    return whole
 
 
 def _limits(scenario: Scenario, handover: Controls) -> dict[str, Limits]:

@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from ..autopilot.guidance.route import Route
-from ..records import Event, Floats, Targets
+from ..events import Event
+from ..records import Floats, Targets
 from ..signals import AircraftState
 from .config import Scenario
 from .profiles import Segment, evaluate

@@ -67,6 +67,8 @@ class Scenario(Section):
     """Flies the autopilot's guidance with PID loops, as a baseline."""
     engaged: bool = True
     """False leaves the controls to the pilot until the `engage` service is called."""
+    pilot_timeout: float | None = Field(None, ge=0.05, le=60)
+    """s without a `pilot` message, while disengaged, until the failsafe. Default: 1."""
     failsafe: dict[str, float] = Field(default_factory=dict)
     """Safe values by control, in stick fractions. Default: each control's recent mean."""
     lost: LostLimits = LostLimits()

@@ -15,6 +15,8 @@ def load_scenario(
     seed: int | None = None,
     aircraft: str | None = None,
     model: Path | None = None,
+    duration: float | None = None,
+    use_sim_time: bool | None = None,
 ) -> Scenario:
     """A user's file or a shipped scenario, with what the command line overrides."""
     path = find_file("scenarios", name_or_file)
@@ -23,7 +25,12 @@ def load_scenario(
         data.setdefault("name", path.stem)
         if seed is not None:
             data["seed"] = seed
-        if aircraft is not None and isinstance(data.get("plant"), dict):
+        if duration is not None:
+            data["duration"] = duration
+        plant = data.get("plant")
+        if use_sim_time is not None and isinstance(plant, dict) and plant.get("type") == "external":
+            plant["use_sim_time"] = use_sim_time
+        if aircraft is not None and isinstance(plant, dict):
             data["plant"]["aircraft"] = aircraft_path_or_name(aircraft, Path.cwd())
             # One aircraft's speed is no speed for another, which has a default of its own.
             data["plant"].pop("airspeed", None)

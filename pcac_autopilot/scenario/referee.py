@@ -2,7 +2,8 @@
 
 import math
 
-from ..records import Event, Targets
+from ..events import Event
+from ..records import Targets
 from ..signals import AircraftState
 from .config import Scenario
 

@@ -1,9 +1,18 @@
 """Which loops and topics a scenario has. Both engines and the bag take them from here."""
 
+from ..events import LOOP_PREFIX as LOOP_PREFIX
+from ..plants.external.config import ExternalPlant
 from .config import Scenario
 
-LOOP_PREFIX = "loop_"  # of a loop's node
 _OURS = "pcac_autopilot/msg/"
+OPERATOR_TOPICS = {"setpoint": _OURS + "Setpoint", "pilot": _OURS + "Controls"}
+ACTUATORS = "actuator_msgs/msg/Actuators"
+_FLOAT = "std_msgs/msg/Float64"
+_INPUT_TYPES = {
+    "odometry": "nav_msgs/msg/Odometry",
+    "imu": "sensor_msgs/msg/Imu",
+    "airspeed": _FLOAT,
+}
 
 
 def loop_controls(scenario: Scenario) -> dict[str, tuple[str, ...]]:
@@ -54,3 +63,13 @@ def topics(scenario: Scenario) -> dict[str, str]:
         found["/tf"] = "tf2_msgs/msg/TFMessage"
         found["/clock"] = "rosgraph_msgs/msg/Clock"
     return found
+
+
+def raw_topics(scenario: Scenario) -> dict[str, str]:
+    """What else an external flight records: its aircraft's own topics, and its operator's."""
+    if not isinstance(plant := scenario.plant, ExternalPlant):
+        return {}
+    found = {topic: _INPUT_TYPES[key] for key, topic in plant.inputs.items()}
+    found |= {output.topic: ACTUATORS if output.array else _FLOAT for output in plant.outputs}
+    found |= dict.fromkeys(("/tf", "/tf_static"), "tf2_msgs/msg/TFMessage")
+    return found | OPERATOR_TOPICS | {"/diagnostics": "diagnostic_msgs/msg/DiagnosticArray"}

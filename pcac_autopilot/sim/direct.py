@@ -5,8 +5,9 @@ from collections.abc import Callable
 from contextlib import closing
 from typing import Any
 
+from ..events import Event
 from ..frames import to_odometry
-from ..records import Event, Request
+from ..records import Request
 from ..scenario import blocks, wiring
 from ..scenario.config import Scenario
 from ..scenario.loading import scenario_text

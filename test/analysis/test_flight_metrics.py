@@ -13,7 +13,8 @@ from pcac_autopilot import InputError, read_flight
 from pcac_autopilot.analysis.export import write_csv
 from pcac_autopilot.analysis.metrics import measure
 from pcac_autopilot.analysis.results import write_results
-from pcac_autopilot.records import Event, Targets
+from pcac_autopilot.events import Event
+from pcac_autopilot.records import Targets
 from pcac_autopilot.signals import CONTROLS, SIGNALS, AircraftState
 
 

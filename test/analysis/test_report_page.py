@@ -18,7 +18,7 @@ from pcac_autopilot.analysis.models import ArxModel
 from pcac_autopilot.analysis.plots.thinning import thin
 from pcac_autopilot.analysis.report import write_report
 from pcac_autopilot.errors import RunError
-from pcac_autopilot.records import Event
+from pcac_autopilot.events import Event
 from pcac_autopilot.signals import AircraftState
 
 

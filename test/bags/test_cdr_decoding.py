@@ -10,8 +10,9 @@ from pcac_autopilot.bags.convert import to_record
 from pcac_autopilot.bags.reading import table
 from pcac_autopilot.bags.reading.contents import Contents
 from pcac_autopilot.bags.standard import as_fields
+from pcac_autopilot.events import Event
 from pcac_autopilot.frames import to_odometry
-from pcac_autopilot.records import Applied, Event, Request, Targets
+from pcac_autopilot.records import Applied, Request, Targets
 from pcac_autopilot.signals import AircraftState, Controls
 
 each_record = pytest.mark.parametrize(

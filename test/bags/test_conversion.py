@@ -11,7 +11,8 @@ from pcac_autopilot.autopilot.reference import Reference
 from pcac_autopilot.bags import cdr, definitions
 from pcac_autopilot.bags.convert import to_record
 from pcac_autopilot.bags.standard import as_fields
-from pcac_autopilot.records import Applied, Event, LoopStatus, Request, Targets
+from pcac_autopilot.events import Event
+from pcac_autopilot.records import Applied, LoopStatus, Request, Targets
 from pcac_autopilot.scenario import wiring
 from pcac_autopilot.signals import AircraftState, Controls
 

@@ -12,8 +12,8 @@ import pytest
 ROOT = Path(__file__).parents[2]
 MODULES = sorted((ROOT / "pcac_autopilot").rglob("*.py"))
 LAYERS = [
-    {"errors", "signals", "threads"},
-    {"records", "frames", "files", "actuation"},
+    {"errors", "events", "signals", "threads"},
+    {"records", "frames", "files", "actuation", "pilot"},
     {"control", "scoring"},
     {"autopilot", "plants"},
     {"scenario"},

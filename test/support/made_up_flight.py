@@ -6,8 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from pcac_autopilot.bags.writing.writer import BagWriter
+from pcac_autopilot.events import Event
 from pcac_autopilot.frames import to_odometry
-from pcac_autopilot.records import Applied, Event, LoopStatus, Request, Targets
+from pcac_autopilot.records import Applied, LoopStatus, Request, Targets
 from pcac_autopilot.scenario.loading import scenario_from_text, scenario_text
 from pcac_autopilot.signals import AircraftState, Controls
 

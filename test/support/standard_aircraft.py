@@ -20,7 +20,7 @@ from sensor_msgs.msg import Imu
 from std_msgs.msg import Float64
 
 from pcac_autopilot import frames
-from pcac_autopilot.nodes.runtime.spinning import spin
+from pcac_autopilot.nodes.runtime.spinning import Spinner
 from pcac_autopilot.plants.external import sensors
 from pcac_autopilot.plants.plant import build_plant
 from pcac_autopilot.scenario.loading import load_scenario, scenario_from_text
@@ -149,7 +149,9 @@ def fly_on_the_wall_clock():
 
     node.create_timer(SENSOR_PERIOD, sample)
     with contextlib.suppress(KeyboardInterrupt):
-        spin(node, done=lambda: False)
+        spinner = Spinner([node])
+        while True:
+            spinner.run_ready()
 
 
 if __name__ == "__main__":

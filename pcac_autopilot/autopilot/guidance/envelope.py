@@ -32,15 +32,18 @@ class SpeedEnvelope:
     """Shapes the airspeed command, and limits the climb rate by the total energy rate."""
 
     def __init__(self, config: AutopilotConfig, speed: Speed, vertical: Vertical) -> None:
-        self._min_airspeed = config.min_airspeed or 0.0
-        self._max_airspeed = config.max_airspeed or math.inf
-        slowest = (1 + 2 * RESERVE) * self._min_airspeed
-        self._commands_allowed = slowest, max((1 - RESERVE) * self._max_airspeed, slowest)
+        self.set_limits(config)
         # Set once, so that no later restart at a higher angle can raise them.
         self._highest_alpha = max(HIGHEST_ALPHA, vertical.alpha + math.radians(2.0))
         self._slowest_alpha = min(self._highest_alpha, max(vertical.alpha, 0.0) + MAX_ALPHA_RISE)
         self._slowest_square = 0.0  # of the airspeed at the slowest alpha
         self.reset_references(speed, vertical)
+
+    def set_limits(self, config: AutopilotConfig) -> None:
+        self._min_airspeed = config.min_airspeed or 0.0
+        self._max_airspeed = config.max_airspeed or math.inf
+        slowest = (1 + 2 * RESERVE) * self._min_airspeed
+        self._commands_allowed = slowest, max((1 - RESERVE) * self._max_airspeed, slowest)
 
     def reset_references(self, speed: Speed, vertical: Vertical) -> None:
         self.command = self.airspeed = self._reached = speed.airspeed

@@ -3,7 +3,8 @@
 import math
 from typing import TYPE_CHECKING
 
-from ...records import Applied, Event, Phase
+from ...events import Event
+from ...records import Applied, Phase
 from ...signals import AircraftState, Command
 from ..config import AutopilotConfig
 from ..estimation.filters import first
@@ -104,6 +105,12 @@ class Guidance:
         if not self._steps % STRIDE:
             outer_loops.authority = authority(reference)
         return reference
+
+    def set_limits(self, config: AutopilotConfig) -> None:
+        """Takes a configuration that differs in nothing but the envelope's limits."""
+        self._config = config
+        if self._steps:
+            self._outer_loops.set_limits(config)
 
     def take_events(self) -> list[Event]:
         events = self._events.copy()

@@ -3,7 +3,8 @@
 import math
 from collections.abc import Sequence
 
-from ...records import Event, Phase
+from ...events import Event
+from ...records import Phase
 from ..estimation.screening import Sample, StateScreen
 from ..estimation.state import StateEstimator
 from ..reference import AXES, PITCH, ROLL, YAW, Reference

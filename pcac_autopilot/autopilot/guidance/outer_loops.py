@@ -59,6 +59,10 @@ class OuterLoops:
         # Held where there is no command.
         self._held = self._vertical.altitude, self._course.heading, self._speed.airspeed
 
+    def set_limits(self, config: AutopilotConfig) -> None:
+        self._config = config
+        self._envelope.set_limits(config)
+
     def stay_near(self) -> None:
         """While someone else flies, keeps the shaped commands near the aircraft."""
         bank, climb_rate = self._attitude.bank, self._vertical.climb_rate
@@ -87,6 +91,8 @@ class OuterLoops:
         reference.airspeed = envelope.airspeed
         reference.forward_accel = self._forward_accel(demand, airspeed)
         reference.climb_rate = self._climb_rate
+        reference.max_pitch = math.radians(self._config.max_pitch_deg)
+        reference.max_bank = math.radians(self._config.max_bank_deg)
 
     def _climb_rate_demand(self, command: ScreenedCommand, airspeed: float) -> float:
         altitude, rate = first(command.value, self._held[0]), command.rate

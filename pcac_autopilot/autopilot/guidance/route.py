@@ -3,7 +3,7 @@
 import cmath
 import math
 
-from ...records import Event
+from ...events import Event
 from ...signals import GRAVITY, AircraftState, wrap_angle
 from .paths import Circle, Line, Track, corner_arc, line_between
 from .route_config import RouteConfig, Waypoint

@@ -8,7 +8,8 @@ import numpy as np
 from ...actuation import MAIN_SHARE
 from ...control.kernels.jit import bind
 from ...control.robust.cusum import ALARM
-from ...records import Applied, Event, Phase
+from ...events import Event
+from ...records import Applied, Phase
 from ...signals import SURFACES, AircraftState
 from ..config import AutopilotConfig
 from ..reference import AXES, PITCH, ROLL, UNKNOWN, AxisModel

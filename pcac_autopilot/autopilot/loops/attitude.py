@@ -53,7 +53,7 @@ class PitchLoop(AttitudeLoop):
     def _aim(
         self, reference: Reference, axis: AxisModel, controls: Sticks
     ) -> tuple[float, TrackingError]:
-        state, limit = reference.state, self._config.max_pitch_deg
+        state, limit = reference.state, math.degrees(reference.max_pitch)
         # In a turn, part of the body's pitch rate goes into heading.
         turning = state.pitch_rate * (math.cos(state.bank) - 1.0)
         turning -= state.yaw_rate * math.sin(state.bank)
@@ -70,7 +70,7 @@ class RollLoop(AttitudeLoop):
     def _aim(
         self, reference: Reference, axis: AxisModel, controls: Sticks
     ) -> tuple[float, TrackingError]:
-        state, limit = reference.state, self._config.max_bank_deg
+        state, limit = reference.state, math.degrees(reference.max_bank)
         turning = state.pitch_rate * math.sin(state.bank) + state.yaw_rate * math.cos(state.bank)
         turning *= math.tan(clip(state.pitch, -1.0, 1.0))
         return state.roll_rate, self._error(state.bank, reference.bank, turning, limit)

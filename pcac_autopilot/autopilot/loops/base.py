@@ -22,7 +22,6 @@ class AdaptiveLoop:
     phase: Phase
 
     def __init__(self, config: AutopilotConfig, name: str, delayed: bool) -> None:
-        self._config = config
         self._layout = LOOPS[name]
         self._index = list(LOOPS).index(name)
         self._controls = (self._layout.control,)

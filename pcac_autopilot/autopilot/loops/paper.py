@@ -47,6 +47,10 @@ class PaperLoop:
         self._steps_with_data = 0
         self._failures_in_a_row = 0
 
+    def reweigh(self, config: PcacConfig) -> None:
+        self._config = config
+        self._pcac._reweigh(config)
+
     def step(self, state: AircraftState, targets: Targets, applied: Applied) -> Request:
         if applied.resets != self._resets:
             self._resets = applied.resets

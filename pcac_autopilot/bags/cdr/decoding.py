@@ -22,7 +22,7 @@ _Get = Callable[[bytes, int, dict[str, Any]], int]
 
 def decode(kind: type, data: bytes) -> tuple[int, Any, int]:
     """The step, the record and the stamp of the message that is named as `kind` is."""
-    step, record, time_ns, _ = _reader(kind)(data[_BODY:], 0)
+    step, record, time_ns, _ = decoder(kind)(data[_BODY:], 0)
     return step, record, time_ns
 
 
@@ -41,7 +41,7 @@ def stamp_of(type_name: str, data: bytes) -> float:
 
 
 @cache
-def _reader(kind: type) -> Callable[[bytes, int], tuple[int, Any, int, int]]:
+def decoder(kind: type) -> Callable[[bytes, int], tuple[int, Any, int, int]]:
     hints = get_type_hints(kind)
     plan: list[_Get] = []
     for code, run in number_runs(fields(PACKAGE + kind.__name__)):
@@ -75,9 +75,11 @@ def _other(field: Field, hint: Any) -> _Get:
     if field.type == HEADER:
         return _get_header
     name = field.name
+    read_record = decoder(hint) if "/" in field.type else None
 
     def get_record(data: bytes, at: int, values: dict[str, Any]) -> int:
-        _, values[name], _, at = _reader(hint)(data, at)
+        assert read_record
+        _, values[name], _, at = read_record(data, at)
         return at
 
     def get_text(data: bytes, at: int, values: dict[str, Any]) -> int:

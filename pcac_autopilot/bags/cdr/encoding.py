@@ -24,13 +24,13 @@ _TO_4, _TO_8 = _PADDING[4], _PADDING[8]
 def encode(type_name: str, record: Any, step: int, time_ns: int) -> bytes:
     """`record` has an attribute for each field, except for `step` and the stamp."""
     out = bytearray(PREFIX)
-    for put in _plan(type_name):
+    for put in encoder(type_name):
         put(out, record, step, time_ns)
     return bytes(out)
 
 
 @cache
-def _plan(type_name: str) -> tuple[_Put, ...]:
+def encoder(type_name: str) -> tuple[_Put, ...]:
     plan: list[_Put] = []
     for code, run in number_runs(map(_mark_step, leaves(type_name, fields, (HEADER, TIME)))):
         plan += [_numbers(code, [leaf.name for leaf in run])] if code else map(_other, run)
@@ -126,7 +126,7 @@ def _array(leaf: Field) -> _Put:
 
 
 def _messages(leaf: Field) -> _Put:
-    get, plan = attrgetter(leaf.name), _plan(leaf.type)
+    get, plan = attrgetter(leaf.name), encoder(leaf.type)
 
     def put(out: bytearray, record: Any, step: int, time_ns: int) -> None:
         out += _TO_4[len(out) & 7] + COUNT.pack(len(get(record)))

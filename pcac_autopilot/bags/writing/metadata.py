@@ -1,5 +1,6 @@
 """What `ros2 bag info` and `ros2 bag play` need to know about a bag."""
 
+from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
@@ -16,6 +17,16 @@ ROSBAG2_VERSION = 8
 
 _KEEP_LAST = _RELIABLE = _TRANSIENT_LOCAL = _AUTOMATIC = 1
 _VOLATILE = 2
+
+
+@dataclass(frozen=True)
+class Part:
+    """One file of a bag."""
+
+    name: str
+    start_ns: int
+    end_ns: int
+    counts: dict[str, int]  # of messages, by topic; none is zero
 
 
 @cache
@@ -46,29 +57,29 @@ def topic_entry(name: str, type_name: str, latched: bool) -> dict[str, str]:
     }
 
 
-def bag_information(
-    file_name: str, start_ns: int, end_ns: int, topics: list[tuple[dict[str, str], int]]
-) -> dict[str, Any]:
-    """`topics` pairs each topic's entry with its count of messages."""
+def bag_information(parts: list[Part], entries: dict[str, dict[str, str]]) -> dict[str, Any]:
+    """`entries` has each topic's entry, under the name that the parts count it by."""
 
-    def extent() -> dict[str, Any]:
+    def extent(*parts: Part) -> dict[str, Any]:
+        start_ns, end_ns = min(p.start_ns for p in parts), max(p.end_ns for p in parts)
         return {
             "starting_time": {"nanoseconds_since_epoch": start_ns},
             "duration": {"nanoseconds": end_ns - start_ns},
-            "message_count": sum(count for _, count in topics),
+            "message_count": sum(sum(part.counts.values()) for part in parts),
         }
 
     return {
         "version": ROSBAG2_VERSION,
         "storage_identifier": "mcap",
-        **extent(),
+        **extent(*parts),
         "topics_with_message_count": [
-            {"topic_metadata": entry, "message_count": count} for entry, count in topics
+            {"topic_metadata": entry, "message_count": sum(p.counts.get(topic, 0) for p in parts)}
+            for topic, entry in entries.items()
         ],
         "compression_format": "",
         "compression_mode": "",
-        "relative_file_paths": [file_name],
-        "files": [{"path": file_name, **extent()}],
+        "relative_file_paths": [part.name for part in parts],
+        "files": [{"path": part.name, **extent(part)} for part in parts],
         "custom_data": {FORMAT_KEY: str(FORMAT_VERSION)},
         "ros_distro": "jazzy",
     }

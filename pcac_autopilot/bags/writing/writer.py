@@ -19,15 +19,16 @@ from . import metadata
 from .mcap_file import McapFile
 
 LATCHED = frozenset({"scenario", "handover"})
+_LATCHED_QOS = LATCHED | {"/tf_static"}
 # Half of the second that a kill may cost; the rest is for messages still on their way here.
 FLUSH_INTERVAL = 0.5  # s of flight
-_FILE_NAME = "bag_0.mcap"
 
 
 class BagWriter:
     """Creates `folder` and records the scenario's topics in it, and any `extra_topics`.
 
-    Topics are named as `wiring.topics` names them, and stored under `namespace`.
+    Topics are named as `wiring.topics` names them, and stored under `namespace`. Given
+    `earlier` parts, even none, it goes on with the bag in the folder, in a new file.
     """
 
     def __init__(
@@ -36,13 +37,18 @@ class BagWriter:
         scenario: Scenario,
         namespace: str = "",
         extra_topics: Mapping[str, str] | None = None,
+        earlier: list[metadata.Part] | None = None,
     ) -> None:
+        self._goes_on, self._earlier = earlier is not None, list(earlier or ())
+        self._name = self.file_name(len(self._earlier))
         self._folder = Path(folder)
         self._namespace = namespace
         self._sample_time = scenario.sample_time
         self._types = wiring.topics(scenario) | dict(extra_topics or {})
         self._entries = {
-            topic: metadata.topic_entry(full_name(topic, namespace), type_name, topic in LATCHED)
+            topic: metadata.topic_entry(
+                full_name(topic, namespace), type_name, topic in _LATCHED_QOS
+            )
             for topic, type_name in self._types.items()
         }
         self._states_in_chunk = max(1, int(FLUSH_INTERVAL / scenario.sample_time))
@@ -52,6 +58,17 @@ class BagWriter:
         with self._disk():
             self._file.add_metadata(metadata.FORMAT_KEY, {"version": str(metadata.FORMAT_VERSION)})
             self._channels = {topic: self._add_channel(topic) for topic in self._types}
+
+    @staticmethod
+    def file_name(number: int) -> str:
+        return f"bag_{number}.mcap"
+
+    @property
+    def parts(self) -> list[metadata.Part]:
+        """The bag's files, as far as they have been flushed."""
+        file = self._file
+        counts = {topic: n for topic, id_ in self._channels.items() if (n := file.counts[id_])}
+        return [*self._earlier, metadata.Part(self._name, file.start_ns, file.end_ns, counts)]
 
     def __enter__(self) -> "BagWriter":
         return self
@@ -74,6 +91,10 @@ class BagWriter:
             if self._states >= self._states_in_chunk:
                 self.flush()
             self._states += 1
+        self.add(topic, time_ns, data)
+
+    def add(self, topic: str, time_ns: int, data: bytes) -> None:
+        """The same, but nothing reaches the disk before the caller's `flush`."""
         self._file.add_message(self._channels[topic], time_ns, data)
 
     def flush(self) -> None:
@@ -89,8 +110,7 @@ class BagWriter:
         if not self._open:
             return
         file = self._file
-        topics = [(self._entries[name], file.counts[id_]) for name, id_ in self._channels.items()]
-        information = metadata.bag_information(_FILE_NAME, file.start_ns, file.end_ns, topics)
+        information = metadata.bag_information(self.parts, self._entries)
         text = yaml.safe_dump(information, sort_keys=False)
         with self._disk():
             file.add_metadata("rosbag2", {"serialized_metadata": text})
@@ -103,12 +123,15 @@ class BagWriter:
     def _create(self) -> McapFile:
         try:
             self._folder.mkdir(parents=True, exist_ok=True)
-            if any(self._folder.iterdir()):
+            if self._goes_on:
+                # A recorder may have been killed before it had listed its file.
+                (self._folder / self._name).unlink(missing_ok=True)
+            elif any(self._folder.iterdir()):
                 raise InputError(
                     f"{self._folder} is not empty, and a bag is never overwritten; "
                     "choose another output folder"
                 )
-            return McapFile(self._folder / _FILE_NAME, "pcac_autopilot")
+            return McapFile(self._folder / self._name, "pcac_autopilot")
         except OSError as error:
             raise RunError(f"{self._folder}: cannot hold a bag: {error.strerror}") from None
 

@@ -34,13 +34,9 @@ class Pcac:
         self._reference_shapes = _reference_shapes(*self._reference.shape)
         self._limits = np.vstack([config.limits("u"), config.limits("du")]).T.tolist()
 
-        model = empty_model(config)
+        self._model = model = empty_model(config)
         self._realize = bind(realize, model, estimator.theta, estimator.data.regressor, self._u)
-        self._planner = (
-            RiccatiPlanner(config, model, self._reference)
-            if config.solver == "riccati"
-            else QuadraticPlanner(config, model, self._reference, self._u)
-        )
+        self._reweigh(config)
 
     def step(self, y: ArrayLike, u: ArrayLike, reference: ArrayLike) -> Floats:
         """Learns from y_k and the applied u_k, and returns the request u_{k+1}, within its limits.
@@ -82,6 +78,15 @@ class Pcac:
     def forgetting_factor(self) -> float:
         """The paper's lambda_k. 1 forgets nothing."""
         return 1.0 / self._estimator.beta
+
+    def _reweigh(self, config: PcacConfig) -> None:
+        """Takes a configuration that differs in nothing but q, p and r."""
+        self.config = config
+        self._planner = (
+            RiccatiPlanner(config, self._model, self._reference)
+            if config.solver == "riccati"
+            else QuadraticPlanner(config, self._model, self._reference, self._u)
+        )
 
     def _observe(self, y: ArrayLike, u: ArrayLike) -> bool:
         _copy_sample(self._y, y, "y", "output")

@@ -2,20 +2,23 @@
 
 import os
 import shutil
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 from ament_index_python.packages import PackageNotFoundError, get_package_prefix
 from launch.action import Action
-from launch.actions import DeclareLaunchArgument, ExecuteProcess, OpaqueFunction, Shutdown
+from launch.actions import ExecuteProcess, OpaqueFunction
 from launch.launch_context import LaunchContext
 from launch.launch_description import LaunchDescription
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
 from ...errors import InputError, RunError
+from ...events import ENGINE
 from ...files.shipped import share_folder
-from ...scenario.loading import load_scenario
-from .description import boolean_argument, flight_description
+from .arguments import boolean_argument
+from .description import LaunchedRun, declare_arguments, read_arguments
 from .node_list import clean_namespace
 
 _ARGUMENTS = {
@@ -27,44 +30,47 @@ _INSTALL = "install Gazebo Harmonic and its bridge, as with `sudo apt install ro
 
 
 def gazebo_description() -> LaunchDescription:
-    own = [
-        DeclareLaunchArgument(name, default_value=default, description=description)
-        for name, (default, description) in _ARGUMENTS.items()
-    ]
-    *arguments, flight = flight_description("gazebo", choosable=True).entities
+    arguments = declare_arguments("gazebo", True, **_ARGUMENTS)
 
     def start(context: LaunchContext) -> list[Action]:
         # Each part is checked before any is started.
-        simulator = _simulator(context.launch_configurations)
-        return [flight, *simulator]
+        given = context.launch_configurations
+        outline = read_arguments(given["scenario"], arguments, context)
+        if not outline.external:
+            raise InputError(f"{outline.name} has a built-in plant; use fly.launch.py")
+        world = _file("world", given["world"], f"worlds/{outline.name}.sdf")
+        bridge = _file("bridge", given["bridge"], f"bridges/{outline.name}.yaml")
+        options = [] if boolean_argument("gui", given) else ["-s"]
+        _require_harmonic()
+        run = LaunchedRun(outline, context)
+        return [*run.start(), *_simulator(run, [*options, str(world)], bridge, given["namespace"])]
 
-    return LaunchDescription([*arguments, *own, OpaqueFunction(function=start)])
+    return LaunchDescription([*arguments, OpaqueFunction(function=start)])
 
 
-def _simulator(given: dict[str, str]) -> list[Action]:
-    scenario = load_scenario(given["scenario"])
-    if not scenario.external:
-        raise InputError(f"{scenario.name} has a built-in plant; use fly.launch.py")
-    world = _file("world", given["world"], f"worlds/{scenario.name}.sdf")
-    bridge = _file("bridge", given["bridge"], f"bridges/{scenario.name}.yaml")
-    headless = [] if boolean_argument("gui", given) else ["-s"]
-    _require_harmonic()
+def _simulator(run: LaunchedRun, options: list[str], bridge: Path, namespace: str) -> list[Action]:
+    def ends_flight(name: str) -> Callable[[Any, LaunchContext], list[Action]]:
+        """Closing Gazebo's window is one more way for the operator to stop."""
+        return lambda exit, context: run.stop(
+            name if exit.returncode else ENGINE, f"{name} has exited"
+        )
+
     models = (str(share_folder() / "gazebo" / "models"), os.environ.get("GZ_SIM_RESOURCE_PATH"))
     return [
         ExecuteProcess(
-            cmd=["gz", "sim", "-r", *headless, str(world)],
+            cmd=["gz", "sim", "-r", *options],
             name="gazebo",
             additional_env={"GZ_SIM_RESOURCE_PATH": os.pathsep.join(filter(None, models))},
             output="screen",
-            on_exit=Shutdown(reason="Gazebo has exited"),
+            on_exit=ends_flight("Gazebo"),
         ),
         Node(
             package="ros_gz_bridge",
             executable="parameter_bridge",
-            namespace=clean_namespace(given["namespace"]) if given["namespace"] else None,
+            namespace=clean_namespace(namespace) if namespace else None,
             parameters=[{"config_file": ParameterValue(str(bridge), value_type=str)}],
             output="screen",
-            on_exit=Shutdown(reason="the bridge has exited"),
+            on_exit=ends_flight("the bridge"),
         ),
     ]
 

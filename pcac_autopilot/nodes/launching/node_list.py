@@ -1,11 +1,13 @@
 """The nodes of a scenario. `pcac fly` and the launch files both start this list."""
 
 import re
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
 from ...errors import InputError
-from ...scenario import wiring
-from ...scenario.config import Scenario
+from ...events import LOOP_PREFIX
+from ..runtime.board import COMPOSED
+from .outline import Outline
 
 _NAMESPACE = re.compile(r"([A-Za-z]\w*(/[A-Za-z]\w*)*)?", re.ASCII)
 _MAX_NAMESPACE = 100
@@ -13,23 +15,45 @@ _MAX_NAMESPACE = 100
 
 @dataclass(frozen=True)
 class NodeSpec:
+    """One process."""
+
     name: str
     program: str
-    restarts: bool = False  # when it dies in flight; any other node's death ends the run
+
+    @property
+    def node_name(self) -> str | None:
+        """None for the composed nodes, which name themselves."""
+        return None if self.program == COMPOSED else self.name
+
+    @property
+    def holds_plant(self) -> bool:
+        return self.program in ("plant", "adapter", COMPOSED)
 
 
-def node_list(scenario: Scenario, record: bool = True) -> list[NodeSpec]:
+def node_list(
+    outline: Outline, record: bool = True, compose: bool = False, without: Collection[str] = ()
+) -> list[NodeSpec]:
     """The slowest to start come first. The last is the one whose exit ends the run."""
-    # A simulation can end, but an aircraft that is in the air needs its loops back.
-    restarts = scenario.external
-    nodes = [
-        NodeSpec(wiring.LOOP_PREFIX + name, "loop", restarts)
-        for name in wiring.loop_names(scenario)
-    ]
-    if scenario.autopilot is not None:
-        nodes.append(NodeSpec("guidance", "guidance", restarts))
-    others = ["commands", "saturation", "adapter" if scenario.external else "plant"]
-    return nodes + [NodeSpec(name, name) for name in others + ["recorder"] * record]
+    loops = [NodeSpec(LOOP_PREFIX + name, "loop") for name in outline.loops if name not in without]
+    others = ["guidance"] * outline.guided
+    others += ["commands", "saturation", "adapter" if outline.external else "plant"]
+    if compose:
+        loops, others = [], [COMPOSED]
+    return loops + [NodeSpec(name, name) for name in others + ["recorder"] * record]
+
+
+def loops_left_out(outline: Outline, typed: Iterable[str]) -> list[str]:
+    """Each text may list several, and a loop may be named as its node is."""
+    names = []
+    for word in re.findall(r"[^\s,;\[\]'\"]+", " ".join(typed)):
+        name = word if word in outline.loops else word.removeprefix(LOOP_PREFIX)
+        if name not in outline.loops:
+            raise InputError(
+                f"{outline.name} has no loop '{word}' to leave out; "
+                f"use any of: {', '.join(outline.loops)}"
+            )
+        names.append(name)
+    return names
 
 
 def clean_namespace(namespace: str) -> str:

@@ -5,20 +5,22 @@ import signal
 import subprocess
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import closing, suppress
 from pathlib import Path
 
 from ...errors import RunError
-from ...records import Event
+from ...events import ENGINE, Event
 from ...scenario.config import Scenario
 from .availability import programs_folder, why_no_ros
-from .node_list import NodeSpec
+from .node_list import NodeSpec, loops_left_out
+from .outline import outline_of
 from .run import RESTART_DELAY, Run
 
 _POLL_INTERVAL = 0.05  # s
+_RETRY_DELAY = 1.0  # s
 _GRACE = 3.0  # s that a node gets to exit before it is killed
-_RECORDER_GRACE = 20.0  # s, as a slow disk must not cost the bag its index
+_LONG_GRACE = 20.0  # s, for the safe values to be confirmed, and for a slow disk to take the bag
 
 
 def _print_warning(text: str) -> None:
@@ -33,6 +35,8 @@ def fly(
     on_step: Callable[[int], None] = lambda step: None,
     stop_cause: Callable[[], str | None] = lambda: None,
     warn: Callable[[str], None] = _print_warning,
+    compose: bool = False,
+    without: Sequence[str] = (),
 ) -> Event:
     """Flies to the end, records `out_folder`/bag and returns how the flight ended.
 
@@ -41,20 +45,23 @@ def fly(
     """
     if reason := why_no_ros():
         raise RunError(f"the ros engine cannot run: {reason}")
+    outline = outline_of(scenario)
     run = Run(
-        scenario,
+        outline,
         out_folder.resolve(),
         realtime=realtime,
         namespace=namespace,
         report=False,
         visible=realtime,
         warn=warn,
+        compose=compose,
+        without=loops_left_out(outline, without),
     )
     with closing(run):
         with closing(_Processes(run, warn)) as processes:
             while not run.stopping:
                 if cause := stop_cause():
-                    run.interrupt("engine", cause)
+                    run.interrupt(ENGINE, cause)
                     break
                 processes.poll()
                 if (step := run.board.step()) is not None:
@@ -77,22 +84,24 @@ class _Processes:
         for node, start in list(self._due.items()):
             if time.monotonic() >= start:
                 del self._due[node]
-                self._running[node] = self._start(node)
+                self._launch(node)
         self._relay_log()
         for node, process in list(self._running.items()):
             if (status := process.poll()) is not None:
                 del self._running[node]
                 if self._run.node_exited(node, status) == "restart":
                     self._due[node] = time.monotonic() + RESTART_DELAY
+        self._run.stopping |= not (self._running or self._due)
 
     def close(self) -> None:
-        self._run.interrupt("engine", "the run was stopped")
+        self._run.interrupt("supervisor", "the run was stopped")
         for process in self._running.values():
             process.send_signal(signal.SIGTERM)
             process.send_signal(signal.SIGCONT)
         start = time.monotonic()
         for node, process in self._running.items():
-            grace = _RECORDER_GRACE if node.program == "recorder" else _GRACE
+            delivers = node.holds_plant and self._run.external
+            grace = _LONG_GRACE if node.program == "recorder" or delivers else _GRACE
             with suppress(subprocess.TimeoutExpired):
                 process.wait(max(0.0, start + grace - time.monotonic()))
             process.kill()
@@ -101,11 +110,21 @@ class _Processes:
         self._log.close()
         self._unread.close()
 
+    def _launch(self, node: NodeSpec) -> None:
+        try:
+            self._running[node] = self._start(node)
+        except RunError as error:
+            if not self._run.board.read("live"):
+                raise
+            self._warn(f"{error}; trying again")
+            self._due[node] = time.monotonic() + _RETRY_DELAY
+
     def _start(self, node: NodeSpec) -> "subprocess.Popen[bytes]":
         run = self._run
         command = [
             *(sys.executable, str(Path(str(programs_folder()), node.program)), "--ros-args"),
-            *("-r", f"__node:={node.name}", "-r", f"__ns:={run.namespace}"),
+            *(("-r", f"__node:={node.node_name}") if node.node_name else ()),
+            *("-r", f"__ns:={run.namespace}"),
             *("--params-file", str(run.parameters), "--disable-external-lib-logs"),
         ]
         plain_log = {"RCUTILS_CONSOLE_OUTPUT_FORMAT": "{name}: {message}"}

@@ -1,8 +1,10 @@
 """The standard messages of an external aircraft, read and sent."""
 
+import time
 from collections.abc import Sequence
 from typing import Any
 
+from rclpy.duration import Duration
 from rclpy.node import Node
 from std_msgs.msg import Float64
 
@@ -15,6 +17,10 @@ from ...signals import Controls
 
 # Reliable, which subscribers of either reliability can hear.
 _DEPTH = 10
+_REPEAT_INTERVAL = 0.02  # s
+# A best-effort subscriber confirms nothing, so it gets this many copies.
+_LEAST_REPEATS = 10
+_DELIVERY_TIMEOUT = 4.0  # s
 
 
 def stamp_of(message: Any) -> float:
@@ -68,6 +74,17 @@ class ActuatorPublishers:
             message = _actuators_class(outputs[0].topic)(**arrays(outputs, controls))
             message.header.stamp = self._clock.now().to_msg()
             publisher.publish(message)
+
+    def deliver(self, controls: Controls) -> list[str]:
+        """Sends until every subscriber has acknowledged. Returns the topics where one never did."""
+        waiting = [publisher for publisher, _ in (*self._single, *self._shared)]
+        deadline, repeats = time.monotonic() + _DELIVERY_TIMEOUT, 0
+        while (waiting or repeats < _LEAST_REPEATS) and time.monotonic() < deadline:
+            self.send(controls)
+            repeats += 1
+            time.sleep(_REPEAT_INTERVAL)
+            waiting = [one for one in waiting if not one.wait_for_all_acked(Duration())]
+        return [publisher.topic_name for publisher in waiting]
 
 
 def _actuators_class(topic: str) -> Any:

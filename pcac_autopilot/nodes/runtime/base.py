@@ -2,43 +2,38 @@
 
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any, Protocol, get_args
+from typing import Any, get_args
 
 from rcl_interfaces.msg import ParameterDescriptor
-from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
-from rclpy.qos import QoSProfile
 
 from ...bags import cdr
-from ...bags.convert import stamp_ns
-from ...bags.standard import as_fields
-from ...errors import InputError, RunError
-from ...records import ALARMS, Event, Outcome
-from ...scenario import wiring
+from ...events import ALARMS, Event, Outcome
+from ...scenario import adjusting
 from ...scenario.loading import scenario_text
 from . import topics
+from .adjustable import Adjustable
 from .arguments import Given
-from .board import BAD_INPUT, FAILED, SIGNALLED, Board
+from .board import Board
+from .bus import Bus, Receiver
 from .health import Health, HealthReporter
+from .messaging import Messaging, Sender
 from .parameters import described, read_parameters
-from .scheduling import use_batch_scheduling
-from .spinning import spin
+from .roll_call import RollCall, roles
 from .synchronizer import StepSynchronizer
 
 TICK = 0.1  # s between looks at signals and at the end of the flight
 _TICKS_PER_REPORT = 10
+_LINGER = 0.3  # s after the ending, for the last messages to reach outsiders
 _EXIT_TIMEOUT = 20.0  # s
-
-
-class Sender(Protocol):
-    def __call__(self, step: int, record: Any, time_ns: int | None = None) -> None:
-        """Publishes a record. The stamp defaults to the step's simulated time."""
+_ROLL_CALL_PATIENCE = 10.0  # s before the missing nodes are named
 
 
 class FlightNode(Node):
-    """A subclass builds its block in `start`, and only then its topics: they say it is ready."""
+    """A subclass builds its block and opens its topics in `start`."""
 
     #: The settings and the parts of the scenario that the node shows as parameters.
     shown_parameters: tuple[str, ...] = ()
@@ -47,19 +42,20 @@ class FlightNode(Node):
     #: How far it gives way to the other nodes while an external aircraft waits for its controls.
     niceness = 0
 
-    def __init__(self, name: str, board: Board | None) -> None:
+    def __init__(self, name: str, board: Board | None, bus: Bus | None = None) -> None:
         super().__init__(name, automatically_declare_parameters_from_overrides=True)
-        self.board = board
-        self._note_name = self.get_name()  # which a destroyed node can no longer give
+        self.board, self.bus = board, bus
+        self.role = name  # which, unlike the node's name, no remapping changes
         self.ending: Event | None = None
+        self.crash: Event | None = None
         self.stop_cause: str | None = None
         self.recorded: tuple[Path, Event] | None = None  # the run folder, once its bag is closed
         self.done = False
         self.exit_status = 0
-        self._ended_at = 0.0
+        self._ended_at = self._posted_step_at = 0.0
         self._ticks = 0
-        self._senders: dict[str, Sender] = {}
-        self._posted_step_at = 0.0
+        self._restart: Event | None = None
+        self._named_missing: tuple[list[str], float] = ([], time.monotonic())
 
     def configure(self, placeholders: Mapping[str, Given]) -> None:
         parameters: dict[str, Any] = self.get_parameters_by_prefix("")
@@ -70,26 +66,38 @@ class FlightNode(Node):
         }
         for name in given:
             self.undeclare_parameter(name)
-        self.settings, self.scenario = read_parameters(given)
-        self.types = wiring.topics(self.scenario)
+        # A parent launch file gives its global parameters to every node, whoever they are for.
+        ignore = self.get_logger().info if self.role == "commands" else lambda text: None
+        self.settings, self.scenario = read_parameters(given, ignore if self.board else None)
+        self.roll_call = RollCall(self, roles(self.scenario, self.settings.record))
+        self.role = self.choose_role()
+        self.messaging = Messaging(self, self.scenario, self.bus, self.settings.without)
+        self.adjustable = Adjustable(self, self.role, self.scenario, self.restored("set") or {})
         self._health = HealthReporter(self)
+
+    def choose_role(self) -> str:
+        return self.role
 
     def start(self) -> None:
         raise NotImplementedError
 
-    def spin(self) -> None:
+    def join(self, restart: Event | None) -> None:
+        """The last step before it spins. `restart` says why its process was started again."""
+        self._restart = restart
         self._declare_parameters()
+        self.sender("events")
         self.listen()
-        if self.scenario.external:
-            use_batch_scheduling(self.niceness)
-        self.create_timer(TICK, self.tick, clock=Clock(clock_type=ClockType.STEADY_TIME))
-        spin(self, lambda: self.done, self.batch_delay)
+        self.roll_call.join(self.role, self.on_roll_call)
 
     def listen(self) -> None:
         """Subscribes to what concerns the flight as a whole."""
-        self.subscribe("events", lambda data: self.on_event(cdr.decode(Event, data)[1]))
+        subscribe = self.messaging.subscribe
+        subscribe("events", lambda data: self.on_event(*cdr.decode(Event, data)[:2]))
         if not self.board:  # started by hand, so perhaps with other parameters than the rest
-            self.subscribe("scenario", self.compare_scenario)
+            subscribe("scenario", self.compare_scenario)
+
+    def on_roll_call(self) -> None:
+        """Called when another node has answered it."""
 
     def health(self) -> Health:
         return Health()
@@ -98,37 +106,27 @@ class FlightNode(Node):
         """Called once the node has stopped spinning, however that came about."""
 
     def sender(self, topic: str) -> Sender:
-        if topic not in self._senders:
-            self._senders[topic] = self._create_sender(topic)
-        return self._senders[topic]
+        return self.messaging.sender(topic)
 
-    def qos(self, topic: str) -> QoSProfile:
-        return (
-            topics.real_time_qos(topic)
-            if self.scenario.external
-            else topics.transient_local_qos(topic)
-        )
+    def receive(self, topic: str, kind: type, receiver: Receiver) -> None:
+        """Calls `receiver(step, record, time_ns)` for each message."""
+        if self.board or self.bus:  # then something else watches over the sender
+            self.messaging.receive(topic, kind, receiver)
+            return
 
-    def subscribe(self, topic: str, callback: Callable[[bytes], None]) -> None:
-        message_class = topics.message_class(self.types[topic])
-        self.create_subscription(message_class, topic, callback, self.qos(topic), raw=True)
+        def deliver(step: int, record: Any, time_ns: int) -> None:
+            self.heard(topic)
+            receiver(step, record, time_ns)
 
-    def receive(self, topic: str, kind: type, callback: Callable[[int, Any, int], None]) -> None:
-        """Calls `callback(step, record, time_ns)` for each message."""
+        self.messaging.receive(topic, kind, deliver)
+        self.expect(topic)
 
-        def deliver(data: bytes) -> None:
-            self._health.heard(topic)
-            callback(*cdr.decode(kind, data))
-
-        self.subscribe(topic, deliver)
-        if not self.board:  # else whatever started the nodes watches over the sender
-            self.expect(topic)
-
-    def gather(self, inputs: Sequence[str], act: Callable[..., None]) -> None:
+    def gather(self, inputs: Sequence[str], act: Callable[..., None]) -> StepSynchronizer:
         """Calls `act(step, time_ns, *records)` for each step of which all `inputs` arrive."""
         synchronizer = StepSynchronizer(inputs, act)
         for topic in inputs:
             self.receive(topic, topics.RECORDS[topic], partial(synchronizer.add, topic))
+        return synchronizer
 
     def announce(self, step: int, events: Iterable[Event], time_ns: int | None = None) -> None:
         for event in events:
@@ -137,6 +135,27 @@ class FlightNode(Node):
                 self.get_logger().warning(event.text)
             else:
                 self.get_logger().info(event.text)
+
+    def take_adjustments(self, step: int, time_ns: int) -> bool:
+        """Announces the parameters that were set since the last step. True if there are any."""
+        if not self.adjustable.pending:
+            return False
+        self.announce(step, self.adjustable.take_events(), time_ns)
+        self.save("set", self.adjustable.changes)
+        return True
+
+    def save(self, what: str, value: Any) -> None:
+        """Keeps a value for this node's next life."""
+        if self.board and self.scenario.external:
+            self.board.save(f"{self.role}.{what}", value)
+
+    def restored(self, what: str) -> Any:
+        return self.board.load(f"{self.role}.{what}") if self.board else None
+
+    def post_step(self, step: int) -> None:
+        if self.board and time.monotonic() > self._posted_step_at + TICK:
+            self._posted_step_at = time.monotonic()
+            self.board.post_step(step)
 
     def end_flight(self, step: int, ending: Event, time_ns: int | None = None) -> None:
         """For the plant. The nodes exit once the recorder has all steps up to this one."""
@@ -147,11 +166,15 @@ class FlightNode(Node):
             self.get_logger().info(f"{ending.kind}: {ending.text}")
             self.exit_status = int(ending.kind != "completed")
         self.sender("events")(step, ending, time_ns)
-        self.on_event(ending)
+        self.on_event(step, ending)
 
-    def on_event(self, event: Event) -> None:
+    def on_event(self, step: int, event: Event) -> None:
         if self.ending is None and event.kind in get_args(Outcome):
             self.ending, self._ended_at = event, time.monotonic()
+        elif event.kind == "crashed":
+            self.crash = self.crash or replace(event, kind="lost")
+        elif event.kind == adjusting.KIND:
+            self.adjustable.follow(event)
 
     def compare_scenario(self, data: bytes) -> None:
         if scenario_text(self.scenario).encode() not in data:
@@ -160,16 +183,13 @@ class FlightNode(Node):
                 "give every node the same parameters"
             )
 
-    def others_ready(self) -> bool:
-        """Whether every other node has built its block and is on the network."""
-        awaited = [
-            "command",
-            "applied",
-            *map(wiring.request_topic, wiring.loop_names(self.scenario)),
-        ]
-        awaited += ["reference"] * ("reference" in self.types)
-        awaited += [topics.RECORDED] * self.settings.record
-        return all(self.has_publisher(topic) for topic in awaited)
+    def name_missing_nodes(self) -> str:
+        """For the plant, while the roll call is incomplete. Logs it too, if that lasts."""
+        text, (named, since) = f"waiting for {self.roll_call.awaited()}", self._named_missing
+        if self.roll_call.missing() != named and time.monotonic() > since + _ROLL_CALL_PATIENCE:
+            self._named_missing = (self.roll_call.missing(), time.monotonic())
+            self.get_logger().warning(text)
+        return text
 
     def has_publisher(self, topic: str) -> bool:
         return bool(self.count_publishers(self.resolve_topic_name(topic)))
@@ -184,61 +204,43 @@ class FlightNode(Node):
     def report_health(self) -> None:
         self._health.report(self.health())
 
-    def interrupt(self, cause: str) -> None:
-        """Safe in a signal handler."""
-        self.stop_cause = self.stop_cause or cause
-
-    def post_error(self, error: InputError | RunError) -> bool:
-        return self._post_exit_cause(BAD_INPUT if isinstance(error, InputError) else FAILED, error)
-
-    def _post_exit_cause(self, kind: str, text: object) -> bool:
-        """Tells the supervisor why the node exits. False if nobody was told."""
-        if self.board:
-            self.board.post(self._note_name, Event(kind, self._note_name, str(text)))
-        return bool(self.board and self.board.read(self._note_name))
-
     def tick(self) -> None:
+        self.roll_call.poll()
+        if self.roll_call.foreign:
+            self.messaging.repeat_opening()
+        if self._restart and self.board:
+            self.sender("events")(self.board.step() or 0, self._restart)
+            self._restart = None
         if self._ticks % _TICKS_PER_REPORT == 0:
             self.report_health()
         self._ticks += 1
         if self.stop_cause:
-            self._post_exit_cause(SIGNALLED, self.stop_cause)
-            self.done = True
+            self.done = self.may_stop()
         elif self.ending and (self.may_exit() or self.since_ending() > _EXIT_TIMEOUT):
             self.done = True
 
     def since_ending(self) -> float:
         return time.monotonic() - self._ended_at
 
+    def may_stop(self) -> bool:
+        """After a signal."""
+        return True
+
     def may_exit(self) -> bool:
         """What a node has published goes with it, so it stays until the recorder has left."""
-        if "state" in self._senders:  # the ending itself must reach the others first
-            return not any(map(self.has_publisher, (topics.RECORDED, "command", "applied")))
-        return not self.has_publisher(topics.RECORDED)
-
-    def _create_sender(self, topic: str) -> Sender:
-        type_name, namespace = self.types[topic], self.get_namespace()
-        if (message_class := topics.message_class(type_name)) is None:
-            self.get_logger().warning(f"{topic} is left out, as {type_name} is not installed")
-            return lambda step, record, time_ns=None: None
-        name, sample_time = topics.wire_name(topic, namespace), self.scenario.sample_time
-        publish = self.create_publisher(message_class, name, self.qos(topic)).publish
-        board = self.board if topic == "state" else None
-
-        def send(step: int, record: Any, time_ns: int | None = None) -> None:
-            stamp = stamp_ns(step, sample_time) if time_ns is None else time_ns
-            publish(cdr.encode(type_name, as_fields(type_name, record, namespace), step, stamp))
-            if board and time.monotonic() > self._posted_step_at + TICK:
-                self._posted_step_at = time.monotonic()
-                board.post_step(step)
-
-        return send
+        if self.board:  # DDS would go on counting a killed node for many seconds
+            closed = not self.settings.record or self.board.read("recorded")
+            return bool(closed) and self.since_ending() > _LINGER
+        # The ending itself must reach the others first.
+        others = ("command", "applied") if self.role in ("plant", "adapter") else ()
+        return not any(map(self.has_publisher, (topics.RECORDED, *(() if self.bus else others))))
 
     def _declare_parameters(self) -> None:
         shown = tuple(f"{name}." for name in ("scenario", *self.shown_parameters))
         declarations: list[Any] = [
             (name, value, ParameterDescriptor(description=about, read_only=True))
             for name, value, about in (*described(self.settings), *described(self.scenario))
-            if f"{name}.".startswith(shown)
+            if f"{name}.".startswith(shown) and name not in self.adjustable.owners
         ]
         self.declare_parameters("", declarations, ignore_override=True)
+        self.adjustable.declare(shown)

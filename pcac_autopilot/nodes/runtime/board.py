@@ -6,17 +6,23 @@ It works alike under `pcac fly` and `ros2 launch`, and when DDS or a node is dea
 import fcntl
 import json
 import os
+import pickle
 import shutil
 import tempfile
 from contextlib import suppress
 from dataclasses import astuple
 from pathlib import Path
+from typing import Any
 
-from ...records import Event
+from ...events import Event
 
 VARIABLE = "PCAC_BOARD"
 # The kinds of note that a node posts as it exits.
 BAD_INPUT, FAILED, SIGNALLED = "bad input", "failed", "signalled"
+#: The process that holds every node but the recorder.
+COMPOSED = "composed"
+# In memory, where there is such a folder, so that a full disk costs no note.
+_MEMORY = "/dev/shm"
 
 
 class Board:
@@ -29,7 +35,8 @@ class Board:
     @classmethod
     def create(cls) -> "Board":
         """A new board, which this process owns for as long as it lives."""
-        board = cls(Path(tempfile.mkdtemp(prefix="pcac_run_")))
+        parent = _MEMORY if os.access(_MEMORY, os.W_OK) else None
+        board = cls(Path(tempfile.mkdtemp(prefix="pcac_run_", dir=parent)))
         fcntl.flock(board._handle, fcntl.LOCK_EX)
         return board
 
@@ -79,5 +86,32 @@ class Board:
         except OSError:
             return None
 
-    def withdraw(self, name: str) -> None:
+    def ending(self) -> Event | None:
+        """However a flight is ended, it is lost if its aircraft has crashed."""
+        ending = self.read("ending")
+        return ending and (self.read("crash") or ending)
+
+    def post_restart(self, name: str, cause: str) -> None:
+        self._withdraw(name)
+        self.post(f"{name}.restart", Event("restarted", name, f"{cause}, and was restarted"))
+
+    def take_restart(self, name: str) -> Event | None:
+        note = self.read(f"{name}.restart")
+        self._withdraw(f"{name}.restart")
+        return note
+
+    def save(self, name: str, value: Any) -> None:
+        """A checkpoint. Only its owner can enter the folder, so a pickle in it can be trusted."""
+        draft = self.folder / f"{name}.draft"
+        with suppress(OSError):
+            draft.write_bytes(pickle.dumps(value))
+            draft.replace(self.folder / f"{name}.pickle")
+
+    def load(self, name: str) -> Any:
+        try:
+            return pickle.loads((self.folder / f"{name}.pickle").read_bytes())
+        except OSError:
+            return None
+
+    def _withdraw(self, name: str) -> None:
         (self.folder / f"{name}.json").unlink(missing_ok=True)

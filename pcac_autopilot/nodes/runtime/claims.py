@@ -9,12 +9,14 @@ import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from importlib import import_module
 
 from ...errors import InputError, RunError
 
 _HIGHEST_DOMAIN = 232
 # Higher domains use ports that Linux also hands out to other programs; 0 is everybody's.
 _PRIVATE_DOMAINS = range(1, 102)
+_LONGEST_COMPILATION = 300.0  # s
 
 
 def claim(name: str) -> socket.socket | None:
@@ -33,9 +35,11 @@ def claim(name: str) -> socket.socket | None:
 
 
 @contextmanager
-def exclusive(name: str, timeout: float) -> Iterator[None]:
-    """Waits for the lock, but goes ahead without it after `timeout` seconds."""
-    deadline = time.monotonic() + timeout
+def compiling_alone() -> Iterator[None]:
+    """Building a block compiles any kernels that are not cached. One node does so for the rest."""
+    import_module("numba")  # slow, and needs no lock
+    name = f"{__file__} {os.environ.get('NUMBA_CACHE_DIR')}"
+    deadline = time.monotonic() + _LONGEST_COMPILATION
     while (held := claim(name)) is None and time.monotonic() < deadline:
         time.sleep(0.01)
     try:

@@ -1,14 +1,15 @@
 """A node's parameters: a few of its own, and any key of the scenario by its dotted name."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Annotated, Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
 from ...errors import InputError
 from ...files.loading import first_mistake
-from ...files.schema import Section, unknown
+from ...files.schema import Section, one_or_list, unknown
 from ...files.shipped import find_file
 from ...scenario.config import Scenario
 from ...scenario.loading import load_scenario
@@ -32,19 +33,35 @@ class Settings(Section):
     """Folder for bag/, summary.json and report.html. Default: a new one under runs/."""
     report: bool = True
     """Whether to write summary.json and report.html after the flight."""
+    without: Annotated[tuple[str, ...], one_or_list(str)] = ()
+    """The loops that nodes of your own stand in for."""
 
 
-def read_parameters(given: Mapping[str, Given]) -> tuple[Settings, Scenario]:
+def read_parameters(
+    given: Mapping[str, Given], ignore: Callable[[str], None] | None = None
+) -> tuple[Settings, Scenario]:
+    """With `ignore`, a parameter that does not fit is meant for another node, and no mistake."""
     known = [*Settings.model_fields, *Scenario.model_fields]
-    for name, one in given.items():
-        if name not in known and name.partition(".")[0] not in Scenario.model_fields:
-            raise InputError(f"{one.place}: {unknown('parameter', name, known)}")
+    changes = {name: one for name, one in given.items() if name not in Settings.model_fields}
+    for name in [name for name in changes if name.partition(".")[0] not in Scenario.model_fields]:
+        if ignore is None:
+            raise InputError(f"{changes[name].place}: {unknown('parameter', name, known)}")
+        del changes[name]
     if "scenario" not in given:
         raise InputError("the parameter `scenario` is missing; add -p scenario:=NAME_OR_FILE")
     own = {name: _own_value(name, given[name]) for name in Settings.model_fields if name in given}
     settings = _validate(Settings, own, given)
-    changes = {name: one for name, one in given.items() if name not in own}
-    return settings, _changed(load_scenario(settings.scenario), changes)
+    scenario = load_scenario(settings.scenario)
+    if ignore is None:
+        return settings, _changed(scenario, changes)
+    with suppress(InputError):
+        return settings, _changed(scenario, changes)
+    for name, one in changes.items():
+        try:
+            scenario = _changed(scenario, {name: one})
+        except InputError as error:
+            ignore(f"ignoring a global parameter that does not fit this flight: {error}")
+    return settings, scenario
 
 
 def _own_value(name: str, given: Given) -> Any:
@@ -96,12 +113,12 @@ def described(model: BaseModel, prefix: str = "") -> Iterator[tuple[str, Any, st
         for key, child in children:
             if isinstance(child, BaseModel):
                 yield from described(child, f"{name}.{key}." if key else f"{name}.")
-            elif _fits_a_parameter(child):
+            elif fits_a_parameter(child):
                 full_name = f"{name}.{key}" if key else name
                 yield full_name, child, " ".join((about.description or "").split())
 
 
-def _fits_a_parameter(value: Any) -> bool:
+def fits_a_parameter(value: Any) -> bool:
     if isinstance(value, list | tuple):
         return len({type(item) for item in value}) == 1 and isinstance(value[0], int | float | str)
     return isinstance(value, bool | int | float | str)

@@ -17,8 +17,16 @@ class StepSynchronizer:
         self._topics = tuple(topics)
         self._act = act
         self._pending: dict[int, dict[str, tuple[Any, int]]] = {}
+        #: Is shown each record as it arrives.
+        self.watch: Callable[[str, int, Any, int], None] | None = None
 
     def add(self, topic: str, step: int, record: Any, time_ns: int) -> None:
+        if self.watch:
+            self.watch(topic, step, record, time_ns)
+        self.fill(topic, step, record, time_ns)
+
+    def fill(self, topic: str, step: int, record: Any, time_ns: int) -> None:
+        """Adds a record that stands in for one that has not come."""
         arrived = self._pending.setdefault(step, {})
         arrived[topic] = (record, time_ns)
         if len(arrived) == len(self._topics):

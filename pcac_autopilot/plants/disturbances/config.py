@@ -101,23 +101,28 @@ class Turbulence(Section):
     """m/s. Sets the strength below 305 m; the two are blended in between."""
 
 
-class Wind(Section):
-    """The motion of the air. The aircraft starts trimmed in the steady wind."""
+class SteadyWind(Section):
+    """A wind that does not change."""
 
     speed: float = Field(0.0, ge=0, le=150)
     """m/s, steady."""
     from_deg: float = Field(0.0, ge=-360, le=360)
     """Where it blows from, clockwise from north."""
-    turbulence: Turbulence | None = None
-    """Default: none. `turbulence: {}` is light turbulence."""
-    gusts: Gusts | None = None
-    """Default: none. They add to any turbulence."""
 
     @property
     def north_east(self) -> tuple[float, float]:
         """The velocity of the steady wind, in m/s."""
         source = math.radians(self.from_deg)
         return -self.speed * math.cos(source), -self.speed * math.sin(source)
+
+
+class Wind(SteadyWind):
+    """The motion of the air. The aircraft starts trimmed in the steady wind."""
+
+    turbulence: Turbulence | None = None
+    """Default: none. `turbulence: {}` is light turbulence."""
+    gusts: Gusts | None = None
+    """Default: none. They add to any turbulence."""
 
 
 class Weakened(Section):

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from ...errors import InputError
-from ...records import Event
+from ...events import Event
 from ..airframe import Airframe
 from .actuators import Servos
 from .config import (

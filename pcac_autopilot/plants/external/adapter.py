@@ -4,17 +4,22 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from ...actuation import MOVE_LIMITS
+from ...events import Event
 from ...frames import Odometry
-from ...records import Event
+from ...pilot import Pilot
 from ...signals import AircraftState, Controls
 from .actuators import Actuators
-from .config import ExternalPlant, Start
+from .authority import Authority, ClimbOut
+from .config import ExternalPlant
+from .crash import MOVING, CrashDetector, ground_speed
 from .sensors import Imu, Sensors
 
 # A longer silence between two ticks is a clock that was set, not steps that were missed.
 CLOCK_JUMP = 10.0  # s
 # One wild sample must not pass for a take-off.
 TICKS_TO_CONFIRM_START = 3
+NEVER_FLEW = "the aircraft stands still"
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,30 +30,52 @@ class Tick:
     controls: Controls | None  # None until the aircraft has been heard
 
 
+@dataclass(frozen=True)
+class _FixedSticks:
+    controls: Controls
+
+    def __call__(self, state: AircraftState, held: Controls) -> Controls:
+        return self.controls
+
+
 class Adapter:
     """`now` is the caller's clock in seconds, which may stand still or jump either way."""
 
     def __init__(
-        self, config: ExternalPlant, sample_time: float, safe: Mapping[str, float]
+        self,
+        config: ExternalPlant,
+        sample_time: float,
+        safe: Mapping[str, float],
+        *,
+        engaged: bool = True,
+        pilot_timeout: float | None = None,
+        move_limits: Controls = MOVE_LIMITS,
+        climb_out: ClimbOut | None = None,
     ) -> None:
+        handover, pilot = config.handover.controls(), Pilot(sample_time, pilot_timeout)
         self.sensors = Sensors(config, sample_time)
-        self.actuators = Actuators(config.handover.controls(), safe, sample_time)
+        self.actuators = Actuators(handover, safe, sample_time, move_limits)
+        self.authority = Authority(
+            self.actuators, pilot, climb_out or _FixedSticks(handover), engaged
+        )
+        self.state: AircraftState | None = None  # of the latest tick, if that was fresh
+        self.has_controls = False
+        self._crash_detector = CrashDetector(sample_time)
+        self._crash: str | None = None
         self.step = -1
         self.missed_steps = 0
         self.flying = False
         self._start = config.start
         # A simulator's clock goes back when its world is reset; a wall clock, in mid-air.
-        self._starts_again = config.use_sim_time and config.start != Start()
+        self._starts_again = config.use_sim_time and not config.start.at_once
         self._sample_time = sample_time
         self._now = math.nan
         self._ticked_at = -math.inf
         self._origin = math.inf  # when step 0 was due, as the most punctual tick shows it
-        self._heard = False
         self._clock_jumped = False
         self._ticks_ready = 0
         self._stale = False
-        self._in_failsafe = False
-        self._events: list[Event] = []
+        self._events = self.authority.events
 
     def take_odometry(self, odometry: Odometry, stamp: float, now: float) -> None:
         self._detect_clock_jump(now)
@@ -62,39 +89,50 @@ class Adapter:
         self._detect_clock_jump(now)
         self.sensors.take_airspeed(airspeed, now)
 
-    def tick(self, now: float) -> Tick:
-        """Call once a sample time. A call on a clock that has not moved on does nothing."""
+    def tick(self, now: float, others_ready: bool = True) -> Tick:
+        """Call once a sample time. A call on a clock that has not moved on does nothing.
+
+        Until `others_ready` it neither takes the controls nor starts the flight.
+        """
         self._detect_clock_jump(now)
         if now <= self._ticked_at:
             return Tick(None, None)
         self._ticked_at = now
         step = self._step_at(now)
         stale = AircraftState(step * self._sample_time)
-        state = self.sensors.state(now, stale.time)
-        self._heard |= state is not None
-        self.flying = self.flying or self._may_start(state)
+        self.state = state = self.sensors.state(now, stale.time)
+        if state and others_ready and not self.has_controls:
+            self._take_controls(state)
+        if not self.has_controls:
+            return Tick(None, None)
+        self.flying = self.flying or (self._may_start(state) and others_ready)
         if self.flying or self.step >= 0:
             self._count(step, now)
+        if state:
+            self._look_for_crash(state)
         # After a jump the aircraft may be anywhere. A stale step makes blocks drop their history.
         clock_jumped, self._clock_jumped = self._clock_jumped, False
         if not self.flying:
-            controls = self.actuators.park() if self._heard else None
-            return Tick(stale if self.step >= 0 else None, controls)
-        controls = self.actuators.tick(step)
-        if clock_jumped:
-            return Tick(stale, controls)
-        self._announce_changes(state is None, now)
-        return Tick(state or stale, controls)
+            return Tick(stale if self.step >= 0 else None, self.authority.wait(state))
+        if not clock_jumped:
+            self._announce_dropout(state is None, now)
+        return Tick(stale if clock_jumped else state or stale, self.authority.fly(step))
 
     def take_events(self) -> list[Event]:
-        events, self._events = self._events, []
+        events = self._events.copy()
+        self._events.clear()
         return events
+
+    @property
+    def loss(self) -> str | None:
+        """Why the flight, were it to end now, could not count as flown."""
+        return self._crash or (NEVER_FLEW if self.flying and self._crash_detector.down else None)
 
     def errors(self, now: float) -> list[str]:
         """What keeps the autopilot from flying the aircraft."""
-        odometry = self.sensors.odometry.trouble(now)
-        silence = "the saturation is silent" if self.actuators.in_failsafe else None
-        return [text for text in (odometry, silence) if text]
+        never_flew = NEVER_FLEW if self.loss == NEVER_FLEW else None
+        troubles = (self.sensors.odometry.trouble(now), self.authority.failsafe, never_flew)
+        return [text for text in troubles if text]
 
     def warnings(self, now: float) -> list[str]:
         """The optional sensors that are stale."""
@@ -110,8 +148,28 @@ class Adapter:
                 way = "back" if change < 0 else "forward"
                 self._add_event("clock_reset", f"the clock jumped {way} by {abs(change):.2f} s")
                 self._clock_jumped = True
+            self._crash_detector.forget()
+            self.authority.crashed = False
             if change < 0 and self._starts_again:
                 self.flying, self._ticks_ready = False, 0
+
+    def _take_controls(self, state: AircraftState) -> None:
+        """A pilot who has yet to send a throttle is left the hand-over's only in the air."""
+        self.has_controls, pilot = True, self.authority.pilot
+        in_air = self._start.at_once and ground_speed(state) > MOVING
+        if not (self.authority.engaged or in_air) and math.isnan(pilot.controls.throttle):
+            pilot.forget(throttle=0.0)
+
+    def _look_for_crash(self, state: AircraftState) -> None:
+        authority, detector = self.authority, self._crash_detector
+        held_back = not self.flying and (authority.throttle_cap < 1.0 or bool(authority.failsafe))
+        detector.step(state, authority.engaged and (authority.crashed or not held_back))
+        if detector.crashed and not authority.crashed:
+            when = f"at {state.time:.2f} s" if self.flying else "in its climb-out"
+            text = f"the aircraft lay on the ground {when}"
+            self._crash = self._crash or text
+            self._add_event("crashed", text)
+        authority.crashed = detector.crashed
 
     def _step_at(self, now: float) -> int:
         elapsed = max(now - self._origin, 0.0) / self._sample_time
@@ -132,17 +190,13 @@ class Adapter:
         self._ticks_ready = self._ticks_ready + 1 if ready else 0
         return self._ticks_ready >= TICKS_TO_CONFIRM_START
 
-    def _announce_changes(self, stale: bool, now: float) -> None:
+    def _announce_dropout(self, stale: bool, now: float) -> None:
         odometry = self.sensors.odometry
         if stale and not self._stale:
             self._add_event("dropout", str(odometry.trouble(now)))
         elif self._stale and not stale:
             self._add_event("recovered", f"{odometry.topic} is back")
-        if self.actuators.in_failsafe and not self._in_failsafe:
-            self._add_event("failsafe", "the saturation is silent: every control to its safe value")
-        elif self._in_failsafe and not self.actuators.in_failsafe:
-            self._add_event("recovered", "the saturation drives the controls again")
-        self._stale, self._in_failsafe = stale, self.actuators.in_failsafe
+        self._stale = stale
 
     def _add_event(self, kind: str, text: str) -> None:
         self._events.append(Event(kind, "adapter", text))

@@ -7,6 +7,7 @@ from pydantic import AfterValidator, Field, field_validator, model_validator
 
 from ...files.schema import KeyMistake, Section, unknown
 from ...signals import CONTROLS, POSITION, SIGNALS, Controls
+from ..disturbances.config import SteadyWind
 
 _TOPIC = re.compile(r"/?[A-Za-z_]\w*(/[A-Za-z_]\w*)*", re.ASCII)
 # The autopilot's own topics. Another type on one of them stops the node that opens it second.
@@ -42,6 +43,8 @@ class Output(Section):
     """The actuator's units at full stick or full throttle. A surface's sign does not matter."""
     offset: Size = 0.0
     """The actuator's units at centred stick or closed throttle."""
+    curve: Literal["linear", "sqrt"] = "linear"
+    """sqrt takes the mix's square root first: for a motor's speed, whose square is the thrust."""
     array: Literal["velocity", "position", "normalized"] | None = None
     """Send an actuator_msgs/Actuators, with the value in this array."""
     index: int = Field(0, ge=0, le=63)
@@ -83,12 +86,18 @@ class Handover(Section):
 
 
 class Start(Section):
-    """The autopilot takes over an aircraft in flight. Until then it sends `handover`."""
+    """The autopilot takes over an aircraft in flight. Until then it flies the climb-out."""
 
     altitude: float | None = Field(None, ge=-1e3, le=1e5)
     """m to be above."""
     airspeed: float | None = Field(None, ge=0, le=1000)
     """m/s to be above."""
+    pitch_deg: float = Field(10.0, ge=0, le=30)
+    """Held in the climb-out, if `autopilot.signs` has the elevator's."""
+
+    @property
+    def at_once(self) -> bool:
+        return self.altitude is None and self.airspeed is None
 
 
 class ExternalPlant(Section):
@@ -105,7 +114,9 @@ class ExternalPlant(Section):
     imu: Topic | None = None
     """A sensor_msgs/Imu, FLU, for rates and accelerations. Default: both come from odometry."""
     airspeed: Topic | None = None
-    """A std_msgs/Float64 in m/s. Default: the speed over the ground."""
+    """A std_msgs/Float64 in m/s. Default: the velocity over the ground, less `wind`."""
+    wind: SteadyWind = SteadyWind()
+    """The wind, where you know it, as in a simulator. Default: still air."""
     outputs: tuple[Output, ...] = Field(min_length=1, max_length=64)
     """One for each actuator."""
     handover: Handover = Handover()

@@ -43,7 +43,8 @@ class Sensors:
         every: tuple[Stream[Any], ...] = (self.odometry, self._imu, self._airspeed)
         self.streams = tuple(stream for stream in every if stream.topic)
         self._derived_force: Vector = (0.0, 0.0, GRAVITY)
-        self._wind = (0.0, 0.0)  # m/s, towards east and north
+        self._stated_wind = config.wind.north_east[::-1]  # m/s, towards east and north
+        self._wind = self._stated_wind  # as the airspeed shows it
 
     def take_odometry(self, odometry: Odometry, stamp: float, now: float) -> None:
         if reason := _why_impossible(odometry):
@@ -85,6 +86,11 @@ class Sensors:
             odometry, imu.angular or odometry.angular, now - self.odometry.time
         )
         state = frames.from_odometry(odometry, time, imu.specific_force or self._derived_force)
+        if any(self._stated_wind):
+            wind = frames.to_body(odometry.orientation, (*self._stated_wind, 0.0))
+            forward, left, up = (a - b for a, b in zip(odometry.linear, wind, strict=True))
+            airspeed, alpha = math.hypot(forward, left, up), math.atan2(-up, forward)
+            state = replace(state, airspeed=airspeed, alpha=alpha)
         if not self._airspeed.topic:
             return state
         return replace(state, airspeed=self._speed_in_air(state, self._airspeed.fresh(now)))

@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 
 from ... import scoring
-from ...records import Event, Flags, Floats
+from ...events import Event
+from ...records import Flags, Floats
 from ...scenario.config import Scenario
 from ..direct import DirectFlight
 from .marks import Marks

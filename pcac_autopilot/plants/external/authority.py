@@ -1,0 +1,144 @@
+"""Who has an external aircraft's controls. docs/safety.md has the table of states.
+
+This runs beside the actuators, so the operator and the pilot need no other node.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Literal
+
+from ...actuation import HIGHEST, LOWEST, MISSES_BEFORE_FAILSAFE
+from ...events import Event
+from ...pilot import ANSWERS, CLOSED_THROTTLE, HEARD_AGAIN, SILENT, Pilot
+from ...records import Applied
+from ...signals import CONTROLS, AircraftState, Controls
+from .actuators import Actuators
+
+#: From the state and the present controls, the controls that take the aircraft to its start.
+ClimbOut = Callable[[AircraftState, Controls], Controls]
+Holder = Literal["waiting", "engaged", "pilot", "failsafe"]
+
+CRASHED = "the aircraft is on the ground"
+NO_ODOMETRY = "the odometry is stale before the start"
+NO_SATURATION = "the saturation is silent"
+_RECOVERIES = {
+    SILENT: HEARD_AGAIN,
+    CRASHED: "the aircraft is off the ground again",
+    NO_ODOMETRY: "the odometry is back, and the climb-out goes on",
+    NO_SATURATION: "the saturation drives the controls again",
+}
+
+
+class Authority:
+    def __init__(
+        self, actuators: Actuators, pilot: Pilot, climb_out: ClimbOut, engaged: bool
+    ) -> None:
+        self.actuators, self.pilot, self.engaged = actuators, pilot, engaged
+        self.failsafe: str | None = None  # its cause
+        self.started = self.crashed = False
+        self.events: list[Event] = []
+        self._climb_out = climb_out
+        self._resets = 0
+        self._stale_ticks = 0
+        self._planned: Controls | None = None  # for the next tick, unless the loops have it
+
+    @property
+    def holder(self) -> Holder:
+        if self.failsafe:
+            return "failsafe"
+        if not self.engaged:
+            return "pilot"
+        return "engaged" if self.started else "waiting"
+
+    @property
+    def safe(self) -> Controls:
+        """A motor must not run on by itself near the ground, nor start after a pilot closed it."""
+        closed = not self.engaged and self.actuators.controls.throttle <= CLOSED_THROTTLE
+        closed |= not self.engaged and self.pilot.controls.throttle <= CLOSED_THROTTLE
+        if closed or self.crashed or not self.started:
+            return replace(self.actuators.safe, throttle=0.0)
+        return self.actuators.safe
+
+    @property
+    def throttle_cap(self) -> float:
+        """Before the start a pilot's throttle holds the motor back, with no call to disengage."""
+        throttle = self.pilot.controls.throttle
+        return 1.0 if math.isnan(throttle) else 0.0 if self.pilot.silent else throttle
+
+    def engage(self) -> None:
+        self.pilot.forget()
+        if not self.engaged:
+            self.engaged = True
+            self._announce("engaged", ANSWERS["engaged"])
+
+    def disengage(self) -> None:
+        """Holds the controls until the pilot moves them. Before the start it stops the motor."""
+        if self.engaged:
+            self.engaged = False
+            self.pilot.forget(math.nan if self.started and not self.crashed else 0.0)
+            self._announce("disengaged", ANSWERS["disengaged"])
+
+    def reset(self) -> None:
+        self._resets += 1
+        self._announce("reset", ANSWERS["reset"])
+
+    def wait(self, state: AircraftState | None) -> Controls:
+        """The controls of a tick before the start."""
+        self.started, self._planned = False, None
+        self._stale_ticks = 0 if state else self._stale_ticks + 1
+        self._review(NO_ODOMETRY if self._stale_ticks >= MISSES_BEFORE_FAILSAFE else None)
+        goal = self._own_goal()
+        if goal is None:
+            held = self.actuators.controls
+            goal = self._climb_out(state, held) if state else held
+            goal = replace(goal, throttle=min(goal.throttle, self.throttle_cap))
+        return self.actuators.steer(self.actuators.limited(goal), self.failsafe is not None)
+
+    def fly(self, step: int) -> Controls:
+        """The controls of a step. Like the loops' own, the pilot's are planned a step ahead."""
+        actuators, self.started = self.actuators, True
+        if self._planned:
+            actuators.steer(self._planned, self.failsafe is not None)
+        else:
+            actuators.tick(step)
+        self._review(NO_SATURATION if actuators.in_failsafe else None)
+        goal = self._own_goal() if self.failsafe != NO_SATURATION else None
+        self._planned = actuators.limited(goal) if goal else None
+        return actuators.controls
+
+    def take_applied(self, step: int, controls: Controls) -> Controls | None:
+        """From the saturation. Returns what to send at once, if their tick has passed."""
+        return None if self._planned else self.actuators.take(step, controls)
+
+    def sent(self) -> list[Applied]:
+        """For the saturation: this tick's controls, then the next one's if they are decided."""
+        loops_fly = self.started and not self._planned
+        failsafe = CONTROLS if self.failsafe else ()
+        return [
+            Applied(controls, controls, LOWEST, HIGHEST, loops_fly, failsafe, self._resets)
+            for controls in (self.actuators.controls, self._planned)
+            if controls
+        ]
+
+    def _own_goal(self) -> Controls | None:
+        """None where the autopilot has the controls."""
+        if self.failsafe:
+            return self.safe
+        return None if self.engaged else self.pilot.controls
+
+    def _review(self, autopilots_trouble: str | None) -> None:
+        self.pilot.step()
+        if self.engaged:
+            cause = CRASHED if self.crashed else autopilots_trouble
+        else:
+            cause = SILENT if self.pilot.silent else None
+        before, self.failsafe = self.failsafe, cause
+        if cause and cause != before:
+            self._announce("failsafe", f"{cause}: every control to its safe value")
+        elif before and not cause:
+            same_holder = (before == SILENT) != self.engaged
+            self._announce("recovered", _RECOVERIES[before] if same_holder else "the failsafe ends")
+
+    def _announce(self, kind: str, text: str) -> None:
+        self.events.append(Event(kind, "adapter", text))
