@@ -99,12 +99,13 @@ def measure(steps: int, compose: bool) -> dict[str, str]:
         whole = psutil.Process(flight.pid)
         everything = sum(one.memory_full_info().pss for one in (whole, *whole.children())) / 1e6
     found = [watcher.latencies.get(1 + step, math.inf) for step in range(steps)]
-    in_time = [latency for latency in found if latency < STEP_NS / 1e6]
+    missed = [1 + step for step, latency in enumerate(found) if not latency < STEP_NS / 1e6]
     memory, processor, wall = np.transpose(readings)
     median, p99, longest = np.percentile(found, [50, 99, 100], method="higher")
     return {
         "Steps": f"{steps}",
-        "Missed steps": f"{steps - len(in_time)}",
+        "Missed steps": f"{len(missed)}",
+        "The first of them": ", ".join(map(str, missed[:10])) or "none",
         "Latency, median": f"{median:.2f} ms",
         "Latency, p99": f"{p99:.2f} ms",
         "Latency, longest": f"{longest:.2f} ms",

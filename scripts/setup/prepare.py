@@ -11,12 +11,13 @@ import re
 import shlex
 import shutil
 import sys
+from contextlib import AbstractContextManager
 from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parent))
 
 import ros
-from workspace import ROOT, SetupError, Workspace, say
+from workspace import HERE, ROOT, SetupError, Workspace, say
 
 SEARCH_PATHS = ("PATH", "PYTHONPATH", "LD_LIBRARY_PATH", "AMENT_PREFIX_PATH", "CMAKE_PREFIX_PATH")
 PYTHONS = ("3.13", "3.12", "3.11", "3.10")
@@ -78,15 +79,29 @@ def prepare(with_test_tools: bool) -> None:
         write_pcac_command(workspace)
         workspace.prepend(PATH=workspace.venv / "bin")
         os.environ["PCAC_ENV"] = str(workspace.folder)
-        without_ros = dict(os.environ)
-        try:
-            ros.prepare(workspace, sourced)
-        except SetupError as error:
-            say(f"ROS 2 cannot be had here: {error}\nFlights will use the direct engine.")
-            os.environ.clear()
-            os.environ.update(without_ros, PCAC_NO_ROS=str(error).splitlines()[0])
+        with compiling_kernels(workspace):
+            prepare_ros(workspace, sourced)
         # The checkout comes before its built copy, so a change of Python code needs no build.
         workspace.prepend(PYTHONPATH=ROOT)
+
+
+def compiling_kernels(workspace: Workspace) -> AbstractContextManager[None]:
+    """Once, on the core that ROS's set-up leaves idle, and not by each node of the first flight."""
+    folders = (ROOT / "pcac_autopilot" / name for name in ("control", "autopilot"))
+    sources = sorted(path for folder in folders for path in folder.rglob("*.py"))
+    inputs = [(HERE / "fly.txt").read_bytes(), *(path.read_bytes() for path in sources)]
+    command = (workspace.python, "-m", "pcac_autopilot.scenario.compiling")
+    return workspace.meanwhile("kernels", inputs, *command, PYTHONPATH=str(ROOT))
+
+
+def prepare_ros(workspace: Workspace, sourced: ros.Sourced | None) -> None:
+    without_ros = dict(os.environ)
+    try:
+        ros.prepare(workspace, sourced)
+    except SetupError as error:
+        say(f"ROS 2 cannot be had here: {error}\nFlights will use the direct engine.")
+        os.environ.clear()
+        os.environ.update(without_ros, PCAC_NO_ROS=str(error).splitlines()[0])
 
 
 def choose_python() -> tuple[Path, str]:

@@ -133,7 +133,8 @@ def _drop_builders_folders(prefix: Path) -> None:
 def _build(workspace: Workspace, sourced: Sourced | None) -> None:
     compiled = [ROOT / "package.xml", ROOT / "CMakeLists.txt", *sorted(ROOT.glob("msg/*.msg"))]
     # The installed files are links to these, so only their names count.
-    linked = sorted([*ROOT.glob("launch/*.py"), *ROOT.glob("gazebo/**/*.*")])
+    linked = sorted([*ROOT.glob("launch/*.py"), *ROOT.glob("examples/*.py")])
+    linked += sorted(ROOT.glob("gazebo/**/*.*"))
     linked = [path for path in linked if path.suffix != ".pyc"]
     against = sourced.prefix if sourced else (HERE / "ros.txt").read_bytes()
     contents = [(path.name, path.read_bytes()) for path in compiled]

@@ -14,6 +14,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
+_OLDEST_NUMPY = (1, 26)  # as pyproject.toml has it
 _PLAIN = re.compile(r"[\w./+-]+", re.ASCII)
 
 
@@ -41,6 +42,17 @@ ROOT = _plainly_named(HERE.parents[1])
 
 class SetupError(Exception):
     """A step cannot be done. The first line says why; any others quote the log."""
+
+
+def numpy_for(installed: str) -> list[str]:
+    """ROS's messages load under the NumPy that they were built with, or a later one of its series.
+
+    Ubuntu 22.04, and so Humble, has one that is too old for the package.
+    """
+    if not installed:
+        return []
+    series = tuple(int(part) for part in re.findall(r"\d+", installed)[:2])
+    return [f"numpy=={installed}" if series >= _OLDEST_NUMPY else "numpy<2"]
 
 
 def say(text: str) -> None:
@@ -115,6 +127,22 @@ class Workspace:
             tail = kept.read_text(errors="replace").splitlines()[-12:]
             raise SetupError("\n    ".join([f"{what} failed (see {kept})", *tail]))
 
+    @contextmanager
+    def meanwhile(self, name: str, inputs: object, *command: object, **env: str) -> Iterator[None]:
+        """A step that runs beside the block. It is only a head start, so its failure is ignored."""
+        with self.step(name, inputs) as stale:
+            if not stale:
+                yield
+                return
+            quiet = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL)
+            words = [str(word) for word in command]
+            with subprocess.Popen(words, env={**os.environ, **env}, **quiet) as process:
+                try:
+                    yield
+                except BaseException:
+                    process.kill()
+                    raise
+
     def create_venv(self, python: Path, shares_system: bool) -> None:
         # pip cannot mend a package that it was cut off in the middle of.
         if self._installing.exists() or not self.python.exists():
@@ -122,7 +150,7 @@ class Workspace:
         with self.step("venv", ROOT, python.resolve()) as stale:
             if not stale:
                 return
-            say(f"Setting up in {self.folder}; this takes a few minutes, once.")
+            say(f"Setting up in {self.folder}; this takes a minute or two, once.")
             self.forget("stamps", "venv")
             options = ["--system-site-packages"] if shares_system else []
             try:
@@ -147,19 +175,20 @@ class Workspace:
                 self._pip(group, "--no-deps", "--requirement", pins)
 
     def install_beside_system(self, group: str, requirements: list[str]) -> None:
-        """Keeps the system's NumPy, which its ROS 2 was built against. Pins would replace it."""
+        """Keeps to a NumPy that the system's ROS 2 can load. Pins would replace it."""
         with self.step(group, requirements) as stale:
             if stale:
                 ask = [str(self.python), "-c", "import numpy; print(numpy.__version__)"]
                 numpy = subprocess.run(ask, capture_output=True, text=True).stdout.strip()
-                held = [f"numpy=={numpy}"] if numpy else []
-                self._pip(group, *requirements, *held)
+                self._pip(group, *requirements, *numpy_for(numpy))
 
     def _pip(self, group: str, *arguments: object) -> None:
         what = {"fly": "the Python libraries", "test": "the test tools", "ros": "the ROS 2 wheels"}
         say(f"Installing {what[group]} ...")
         self._installing.touch()
         pip = (self.python, "-m", "pip", "install", "--prefer-binary", "--no-warn-conflicts")
+        if not os.environ.get("PYTHONDONTWRITEBYTECODE"):
+            pip += ("--no-compile",)  # most of the modules are never imported
         try:
             self.run(f"installing {what[group]}", *pip, *arguments, PIP_USER="0")
         except SetupError:

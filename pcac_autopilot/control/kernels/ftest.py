@@ -15,9 +15,12 @@ _NEGLIGIBLE = 1e-22
 class FTest:
     """Watches `error`, which its owner rewrites at every step."""
 
-    def __init__(self, config: Forgetting, error: Floats) -> None:
+    def __init__(
+        self, config: Forgetting, error: Floats, critical: tuple[float, float] | None = None
+    ) -> None:
+        """`critical` is what `critical_values` gives, for a caller that would spare SciPy."""
         self._eta = config.eta
-        self._scale, self._threshold = critical_values(
+        self._scale, self._threshold = critical or critical_values(
             len(error), config.tau_n, config.tau_d, config.alpha
         )
         self._steps_to_wait = config.tau_d

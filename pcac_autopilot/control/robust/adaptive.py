@@ -17,6 +17,8 @@ from .tuning import GpcTuning
 # The first step of each block of moves, and then the horizon.
 BLOCKS = (0, 1, 3, 6, 11, 18, 30)
 FORGETTING = Forgetting(eta=0.1, tau_n=10, tau_d=200, alpha=0.001)
+# Its F-test's scale and threshold. SciPy would cost each loop's node 25 MB to work them out.
+CRITICAL_VALUES = (1.0, 1.7671586144940312)
 VARIANCE_GAIN, EXCITATION_GAIN = 0.02, 0.1  # a step
 
 
@@ -38,7 +40,7 @@ class AdaptiveGpc:
         # After a gap, what the controls did during it lingers this long in the filtered errors.
         self.settling = 2 / (1 - max(tuning.prefilter))
         self._floor, self._tested_error = tuning.noise_floor, np.zeros(1)
-        self._f_test = FTest(FORGETTING, self._tested_error)
+        self._f_test = FTest(FORGETTING, self._tested_error, CRITICAL_VALUES)
         self.variance = (OUTLIER * tuning.noise_floor) ** 2
         self.excitation = 0.0
         self.error, self.beta, self._rate = math.nan, 1.0, 0.0
