@@ -14,6 +14,7 @@ BODY = "base_link"
 PART_MASS = 0.002  # kg; small enough to leave the aircraft's balance alone
 AIR_DENSITY = 1.2041  # kg/m3, LiftDrag's default
 ROLLING = 0.02  # the skids' friction is that of wheels
+PX4_MODELS = ("rc_cessna", "advanced_plane")
 
 Airframe = dict[str, Any]
 
@@ -237,10 +238,16 @@ def trainer_bridge(airframe: Airframe) -> str:
     return bridge({**topics, "trainer/thrust": thrust})
 
 
-def rc_cessna_bridge() -> str:
+def px4_bridge(name: str) -> str:
     kinds = {"odometry": "odometry", **{f"servo_{number}": "value" for number in range(4)}}
-    topics = {f"rc_cessna/{key}": (f"/model/rc_cessna/{key}", kind) for key, kind in kinds.items()}
-    return bridge({**topics, "rc_cessna/motor_speed": ("/rc_cessna/command/motor_speed", "motors")})
+    topics = {f"{name}/{key}": (f"/model/{name}/{key}", kind) for key, kind in kinds.items()}
+    return bridge({**topics, f"{name}/motor_speed": (f"/{name}/command/motor_speed", "motors")})
+
+
+def px4_world(name: str) -> Element:
+    """PX4's models publish no odometry of their own."""
+    aircraft = tag("include", odometry_publisher(50), uri=f"model://{name}", name=name)
+    return harmonic_world(0.004, aircraft)
 
 
 def document(root: Element) -> str:
@@ -259,15 +266,13 @@ def generate() -> dict[str, str]:
     manifest = tag("model", name=name, version="1.0", sdf="model.sdf")
     manifest[-1].set("version", "1.9")
     trainer = tag("include", uri=f"model://{name}", pose=parked(airframe))
-    # PX4's model publishes no odometry of its own.
-    rc_cessna = tag("include", odometry_publisher(50), uri="model://rc_cessna", name="rc_cessna")
     return {
         f"models/{name}/model.sdf": sdf(harmonic_model(airframe)),
         f"models/{name}/model.config": document(manifest),
         "worlds/gazebo.sdf": sdf(harmonic_world(airframe["physics_step"], trainer)),
         "bridges/gazebo.yaml": trainer_bridge(airframe),
-        "worlds/px4_rc_cessna.sdf": sdf(harmonic_world(0.004, rc_cessna)),
-        "bridges/px4_rc_cessna.yaml": rc_cessna_bridge(),
+        **{f"worlds/px4_{model}.sdf": sdf(px4_world(model)) for model in PX4_MODELS},
+        **{f"bridges/px4_{model}.yaml": px4_bridge(model) for model in PX4_MODELS},
         "classic/airfield.world": sdf(classic_world(airframe), "1.7"),
     }
 

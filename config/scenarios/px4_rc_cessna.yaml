@@ -10,8 +10,13 @@ plant:
     - {topic: rc_cessna/servo_1, mix: aileron, scale: 0.78}
     - {topic: rc_cessna/servo_2, mix: elevator, scale: 0.78}
     - {topic: rc_cessna/servo_3, mix: rudder, scale: 0.78}
-    - {topic: rc_cessna/motor_speed, mix: throttle, scale: 1000, array: velocity, index: 0}  # rad/s
-  handover: {throttle: 0.8}
-  start: {altitude: 40}
+    - topic: rc_cessna/motor_speed  # rad/s
+      mix: throttle
+      scale: 1000
+      curve: sqrt
+      array: velocity
+  handover: {throttle: 0.9}
+  start: {altitude: 15}
 
-autopilot: {}
+autopilot:
+  signs: {elevator: 1, aileron: 1, rudder: 1}  # so the climb-out holds its wings level

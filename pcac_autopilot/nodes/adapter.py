@@ -70,8 +70,9 @@ class AdapterNode(FlightNode):
         if self._adapter.loss and not self.board:
             self.exit_status = 1
         if self._adapter.has_controls:
-            for topic in self._actuator_publishers.deliver(self._adapter.authority.safe):
-                self.get_logger().error(f"a subscriber of {topic} never confirmed the safe value")
+            unconfirmed = ", ".join(self._actuator_publishers.deliver(self._adapter.authority.safe))
+            if unconfirmed:
+                self.get_logger().error(f"the safe values were never confirmed on {unconfirmed}")
 
     def health(self) -> Health:
         adapter, now = self._adapter, self._now()

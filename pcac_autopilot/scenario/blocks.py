@@ -119,7 +119,8 @@ def build_adapter(scenario: Scenario) -> Adapter:
         raise InputError(f"{scenario.name} has a built-in plant; run the plant node")
     handover, climb_out = config.handover.controls(), None
     if autopilot and autopilot.signs and not config.start.at_once:
-        climb_out = ClimbOut(handover, autopilot.signs, config.start.pitch_deg * DEGREE)
+        pitch, airspeed = config.start.pitch_deg * DEGREE, config.start.airspeed or 0.0
+        climb_out = ClimbOut(handover, autopilot.signs, pitch, airspeed)
     travel = _whole_travel(scenario, _limits(scenario, handover))
     return Adapter(
         config,

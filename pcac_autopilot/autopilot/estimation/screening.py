@@ -19,6 +19,7 @@ ACCELERATION = 50.0, 5.0  # m/s2
 _USUAL_CHANGES = 6  # mean changes, which pass on top of the jump
 _ROUNDING = 1e-5  # of the jump; a simulator's signal that changes by less has merely settled
 _UNLIKELY = 1e-3  # repeats are refused once a sensor as lively as this one would hardly give them
+_STEADY = 2e-4  # rad a step
 _MEAN_GAIN = FAST_GAIN / 2
 
 
@@ -38,6 +39,7 @@ class Gate:
         self._refusals = self._repeats = 0
         self.bad_steps = STEPS_TO_MISSING
         self.jumped = self.stuck = False
+        self.integral: Gate | None = None  # of a rate: the gate of its angle
         self.forget()
 
     @property
@@ -54,7 +56,8 @@ class Gate:
         change = abs(value - self._last)
         if change == 0.0:
             self._repeats += 1
-            if self._sensor and (1.0 - self._liveliness + _UNLIKELY) ** self._repeats < _UNLIKELY:
+            unlikely = (1.0 - self._liveliness + _UNLIKELY) ** self._repeats < _UNLIKELY
+            if self._sensor and unlikely and not self._is_in_deadband(value):
                 self.stuck = self.missing
                 return self._refuse()
         elif self._repeats:
@@ -78,6 +81,11 @@ class Gate:
         self._last = value = float(value)
         self._refusals = self.bad_steps = 0
         return value
+
+    def _is_in_deadband(self, value: float) -> bool:
+        """Some gyros read a tiny rate as zero, Gazebo's too. The angle bears them out."""
+        angle = self.integral
+        return bool(angle and not (value or angle.bad_steps) and angle._mean_change < _STEADY)
 
     def _refuse(self) -> float:
         self.bad_steps += 1
@@ -125,6 +133,8 @@ class StateScreen:
             (self.bank, self.roll_rate),
             (self.heading, self.yaw_rate),
         )
+        for angle, rate in self.axes:
+            rate.integral = angle
 
     def screen(self, state: AircraftState) -> Sample:
         return Sample(
