@@ -119,7 +119,9 @@ def measure(steps: int, compose: bool) -> dict[str, str]:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("seconds", nargs="?", type=float, default=600, help="default: 600")
-    parser.add_argument("--compose", action="store_true", help="all but the recorder in one process")
+    parser.add_argument(
+        "--compose", action="store_true", help="all but the recorder in one process"
+    )
     given = parser.parse_args()
     table = measure(max(4, round(given.seconds * 1e9 / STEP_NS)), given.compose)
     print("| Measure | Value |\n|---|---|")

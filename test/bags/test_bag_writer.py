@@ -18,8 +18,12 @@ from rosbags.highlevel import AnyReader
 from support import made_up_flight as made_up
 
 from pcac_autopilot.analysis.reader import read_flight
+from pcac_autopilot.bags import cdr
+from pcac_autopilot.bags.standard import as_fields
+from pcac_autopilot.bags.writing.recording import Progress, Recording
 from pcac_autopilot.bags.writing.writer import BagWriter
 from pcac_autopilot.errors import InputError, RunError
+from pcac_autopilot.scenario import wiring
 from pcac_autopilot.scenario.loading import scenario_from_text
 
 STEPS = 31
@@ -193,3 +197,39 @@ def test_nothing_is_kept_in_memory_for_a_chunk_that_is_written(tmp_path):
         kept, _ = tracemalloc.get_traced_memory()
         tracemalloc.stop()
     assert kept < 50_000
+
+
+def test_a_live_recording_goes_on_in_new_files_after_a_full_disk_and_a_kill(tmp_path):
+    scenario, bag, now = made_up.scenario(), tmp_path / "bag", [0.0]
+    recording = Recording(bag, scenario, "", {}, Progress(), lambda: now[0])
+    types, steps = wiring.topics(scenario), [[] for _ in range(400)]
+    made_up.fly(lambda topic, step, record: steps[step].append((topic, record)), scenario, 400)
+
+    def record(first, last):
+        for step in range(first, last):
+            now[0], time_ns = 0.05 * step, 50_000_000 * step
+            for topic, one in steps[step]:
+                fields = as_fields(types[topic], one)
+                recording.write_raw(topic, time_ns, cdr.encode(types[topic], fields, step, time_ns))
+            recording.flush()
+
+    record(0, 50)
+    with room_for(10):
+        record(50, 200)
+        assert "File too large" in recording.trouble
+    record(200, 300)
+    assert recording.trouble is None
+    recording = Recording(bag, scenario, "", {}, recording.progress, lambda: now[0])
+    steps[320] += [message for message in steps[0] if message[0] == "scenario"]  # as it is latched
+    record(320, 400)
+    recording.close()
+    flight = read_flight(bag)
+    assert {*range(50), *range(260, 300), *range(320, 400)} <= set(flight.step)
+    assert flight.ending.kind == "completed"
+    information = yaml.safe_load((bag / "metadata.yaml").read_text())["rosbag2_bagfile_information"]
+    assert information["relative_file_paths"] == sorted(file.name for file in bag.glob("*.mcap"))
+    counts = {
+        t["topic_metadata"]["name"]: t["message_count"]
+        for t in information["topics_with_message_count"]
+    }
+    assert (len(information["files"]), counts["/scenario"]) == (3, 1)

@@ -91,7 +91,7 @@ def test_the_bridge_carries_exactly_the_topics_that_the_model_has():
     assert {entry["gz_topic_name"]: entry["gz_type_name"] for entry in bridge("gazebo")} == offered
 
 
-@pytest.mark.parametrize("name", ["gazebo", "px4_rc_cessna"])
+@pytest.mark.parametrize("name", ["gazebo", "px4_rc_cessna", "px4_advanced_plane"])
 def test_the_bridge_carries_exactly_the_topics_that_the_scenario_uses(name):
     plant = load_scenario(name).plant
     types = {"odometry": "nav_msgs/msg/Odometry", "imu": "sensor_msgs/msg/Imu"}

@@ -48,7 +48,7 @@ def flight(world):
         world.run(1)
     del flight.samples[:-1], flight.events[:], flight.health[:]
     yield flight
-    flight.tamper = lambda odometry: odometry
+    flight.tamper, flight.sticks = lambda odometry: odometry, None
     assert_controls_are_sound(flight.samples)
     assert not flight.over
     assert not flight.applied.failsafe
@@ -152,7 +152,7 @@ def test_the_adapter_goes_to_safe_values_itself_while_the_saturation_hangs(world
 def test_a_pilot_takes_the_controls_and_gives_them_back_with_no_jump(world, flight):
     held = flight.samples[0].sticks
     flight.call("disengage")
-    world.run(1)
+    world.run(0.5)
     assert not flight.applied.engaged
     assert largest_move(flight.samples) < 0.01
     for _ in range(40):
@@ -165,6 +165,64 @@ def test_a_pilot_takes_the_controls_and_gives_them_back_with_no_jump(world, flig
     assert largest_move(flight.samples[-3:]) < 0.05
     world.run(10)
     assert_undisturbed(flight.samples)
+
+
+def test_a_pilot_who_falls_silent_puts_the_controls_in_the_failsafe(world, flight):
+    flight.call("disengage")
+    flight.sticks = (math.nan, math.nan, math.nan, 0.9)
+    world.run(0.5)
+    assert flight.samples[-1].sticks.throttle == pytest.approx(0.9)
+    flight.sticks = None
+    world.run(2)
+    assert flight.samples[-1].sticks.throttle == pytest.approx(SAFE_THROTTLE)
+    assert flight.applied.controls.throttle == pytest.approx(SAFE_THROTTLE)
+    assert world.wait(lambda: flight.said("adapter", ERROR, "the pilot is silent"), LIMIT)
+    flight.call("engage")
+    world.run(15)
+
+
+def test_a_killed_commands_node_keeps_its_setpoint_and_costs_no_failsafe(world, flight):
+    wanted = flight.samples[0].command["altitude"] + 1
+    flight.ask_for(altitude=wanted)
+    world.run_until(lambda: flight.samples[-1].command["altitude"] == wanted)
+    before = flight.samples[-1].command
+    flight.kill("commands")
+    world.run(3)
+    assert flight.samples[-1].command == before
+    assert "failsafe" not in flight.kinds()
+    assert "node commands was killed by SIGKILL; restarting it" in flight.log
+
+
+def test_the_pilot_flies_on_through_the_death_of_the_saturation(world, flight):
+    flight.call("disengage")
+    flight.sticks = (math.nan, math.nan, math.nan, 0.6)
+    flight.kill("saturation")
+    world.run(0.5)
+    assert not flight.applied.engaged
+    assert flight.applied.controls.throttle == pytest.approx(0.6)
+    assert "failsafe" not in flight.kinds()
+    flight.call("engage")
+    world.run(10)
+
+
+def test_a_killed_adapter_goes_on_counting_steps(world, flight):
+    step, time = flight.state.step, world.now
+    flight.kill("adapter")
+    world.run(5)
+    assert flight.state.step - step == pytest.approx((world.now - time) / 0.05, abs=1)
+    assert_undisturbed(flight.samples)
+
+
+def test_a_limit_is_set_in_flight_on_guidance_alone(world, flight):
+    assert "at most 60" in flight.set_parameter("guidance", "autopilot.max_bank_deg", 80)
+    assert "node guidance" in flight.set_parameter("loop_roll", "autopilot.max_bank_deg", 9)
+    assert not flight.set_parameter("guidance", "autopilot.max_bank_deg", 6)
+    assert not flight.set_parameter("guidance", "autopilot.min_airspeed", 30.0)
+    flight.ask_for(heading=flight.truth.heading + math.radians(15))
+    world.run(25)
+    assert 4 < max(math.degrees(sample.truth.bank) for sample in flight.samples) < 6.5
+    assert "autopilot.max_bank_deg = 6" in [event.text for event in flight.events]
+    assert not flight.set_parameter("guidance", "autopilot.max_bank_deg", 35.0)
 
 
 def test_a_reset_starts_the_learning_again_from_where_the_controls_are(world, flight):

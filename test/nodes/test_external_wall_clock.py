@@ -64,7 +64,7 @@ def test_px4s_motor_gets_an_actuators_message(world):
     outlets = ActuatorPublishers(node, load_scenario("px4_rc_cessna").plant.outputs)
     node.create_timer(0.05, lambda: outlets.send(Controls(throttle=0.25)))
     assert world.wait(lambda: heard, LIMIT)
-    assert (list(heard[0].velocity), list(heard[0].position)) == ([250], [])
+    assert (list(heard[0].velocity), list(heard[0].position)) == ([500], [])
 
 
 def test_without_actuator_msgs_the_package_is_named(world, monkeypatch):

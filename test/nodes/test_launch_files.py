@@ -7,14 +7,19 @@ import shutil
 import signal
 import subprocess
 import sys
+import time
+from importlib.util import resolve_name
 from pathlib import Path
 
 import pytest
+import yaml
 from support import scenarios
 from support.ros import assert_same_as_direct, messages, wait_for
 
+from pcac_autopilot import InputError, read_flight
 from pcac_autopilot.files.shipped import shipped
 from pcac_autopilot.nodes.launching.availability import why_no_ros
+from pcac_autopilot.nodes.launching.outline import outline_of, read_outline
 from pcac_autopilot.scenario.loading import load_scenario
 
 LAUNCH = Path(__file__).parents[2] / "launch"
@@ -74,6 +79,35 @@ def test_a_users_copy_of_a_released_launch_file_loads(lab, ros2, module, name):
     assert ("'world':" in shown.log) == (name == "gazebo_description")
 
 
+def test_what_a_launch_file_imports_needs_only_ros_and_its_yaml(tmp_path):
+    """apt's `ros2` runs on a Python with none of our libraries, as this one is."""
+    (tmp_path / "yaml").symlink_to(Path(yaml.__file__).parent)
+    folder = LAUNCH.parent / "pcac_autopilot" / "nodes" / "launching"
+    wanted = set()
+    for name in ("description", "gazebo"):
+        for node in ast.walk(ast.parse((folder / f"{name}.py").read_text())):
+            if isinstance(node, ast.ImportFrom):
+                module = "." * node.level + node.module
+                wanted.add(resolve_name(module, "pcac_autopilot.nodes.launching"))
+    wanted = {name for name in wanted if not name.startswith(("launch", "ament_index_python"))}
+    wanted.remove("pcac_autopilot.nodes.launching.description")
+    assert "pcac_autopilot.nodes.launching.run" in wanted
+    code = f"import sys; sys.path += sys.argv[1:]; import {', '.join(wanted)}"
+    subprocess.run([sys.executable, "-I", "-S", "-c", code, tmp_path, LAUNCH.parent], check=True)
+
+
+@pytest.mark.ros
+def test_the_nodes_python_reads_a_scenario_for_a_launch_file(tmp_path):
+    if reason := why_no_ros():
+        pytest.skip(reason)
+    outline = read_outline("gazebo", duration=5, use_sim_time=False)
+    assert outline == outline_of(load_scenario("gazebo", duration=5, use_sim_time=False))
+    assert "duration: 5.0" in outline.text and "use_sim_time: false" in outline.text
+    (tmp_path / "b\xe4d.yaml").write_text(scenarios.TWO_LOOPS + "sede: 1")
+    with pytest.raises(InputError, match=r"b\xe4d.yaml:\d+: .*did you mean 'seed'"):
+        read_outline(str(tmp_path / "b\xe4d.yaml"))
+
+
 @pytest.mark.parametrize("name", BUILT_IN)
 def test_each_shipped_scenario_has_a_launch_file_that_names_it(name):
     tree = ast.parse((LAUNCH / f"{name}.launch.py").read_text())
@@ -124,6 +158,8 @@ def test_a_launch_that_is_cut_short_names_the_cause_and_closes_its_bag(lab, laun
         ("seed:=1.5", "not a whole number"),
         ("record:=maybe", "neither true nor false"),
         ("namespace:=1st", "cannot be a ROS namespace"),
+        ("duration:=soon", "no number of seconds"),
+        ("without:=roll", "no loop 'roll' to leave out"),
         ("out:=old", "never overwritten"),
     ],
 )
@@ -133,3 +169,64 @@ def test_a_bad_argument_is_named_before_any_node_starts(lab, launch, argument, m
     assert flight.wait() == 1
     assert message in flight.log
     assert "process started" not in flight.log
+
+
+PARENT = """\
+from launch import LaunchDescription
+from launch.actions import DeclareLaunchArgument, IncludeLaunchDescription, LogInfo, TimerAction
+from launch_ros.actions import SetParameter
+
+def generate_launch_description():
+    arguments = dict(out="run", duration="2", shutdown="false", compose="true").items()
+    return LaunchDescription([
+        DeclareLaunchArgument("robot"),
+        SetParameter("robot_description", "<robot name='a: b'/>"),
+        SetParameter("version", 3),
+        SetParameter("record", False),
+        SetParameter("use_sim_time", True),
+        IncludeLaunchDescription({file!r}, launch_arguments=arguments),
+        TimerAction(period=1e4, actions=[LogInfo(msg="never")]),
+    ])
+"""
+
+
+@pytest.mark.ros
+def test_a_parent_keeps_its_global_parameters_and_outlives_the_flight(lab, ros2):
+    file = lab.write("parent.launch.py", PARENT.format(file=str(LAUNCH / "altitude.launch.py")))
+    parent = ros2("launch", str(file), "robot:=one")
+    wait_for(lambda: "completed: flew all 2 s" in parent.log or not parent.running)
+    time.sleep(1)
+    assert parent.running, parent.log
+    assert "ignores the argument" not in parent.log
+    assert lab.summary("run")["steps"] == 41
+
+
+@pytest.mark.ros
+def test_arguments_take_effect_or_are_named(lab, launch):
+    arguments = ("out:=run", "duration:=5", "use_sim_time:=true", "sede:=1", "compose:=true")
+    flight = launch("altitude.launch.py", *arguments)
+    assert flight.wait() == 0
+    assert lab.summary("run")["steps"] == 101
+    assert "did you mean seed?" in flight.log
+    assert "use_sim_time changes nothing" in flight.log
+
+
+@pytest.mark.ros
+def test_an_external_flight_gets_its_nodes_back_and_ctrl_c_is_its_normal_end(
+    lab, launch, monkeypatch
+):
+    from support.standard_aircraft import BuiltInAircraft, built_in_scenario
+
+    file = lab.write("live.yaml", yaml.safe_dump(built_in_scenario(BuiltInAircraft())))
+    flight = launch("fly.launch.py", f"scenario:={file}", "out:=run", "use_sim_time:=false")
+    monkeypatch.setenv("PYTHONPATH", str(LAUNCH.parent / "test"), prepend=os.pathsep)
+    lab.start(sys.executable, "-m", "support.standard_aircraft")
+    lab.wait_until_flying(flight, "run")
+    for name in ("recorder", "saturation"):
+        flight.nodes()[name].kill()
+    bag = lab.folder / "run" / "bag"
+    wait_for(lambda: [event.kind for event in read_flight(bag).events].count("restarted") == 2)
+    os.killpg(flight.popen.pid, signal.SIGINT)
+    assert flight.wait() == 0, flight.log
+    assert "xception" not in flight.log
+    assert "Ctrl-C" in lab.summary("run")["cause"]

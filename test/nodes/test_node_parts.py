@@ -7,8 +7,15 @@ from support import scenarios
 
 from pcac_autopilot import InputError
 from pcac_autopilot.errors import RunError
+from pcac_autopilot.events import ENGINE, Event, is_normal_end
+from pcac_autopilot.nodes.launching.arguments import (
+    ARGUMENTS,
+    scenario_overrides,
+    unknown_arguments,
+)
 from pcac_autopilot.nodes.launching.availability import why_no_ros
-from pcac_autopilot.nodes.launching.node_list import clean_namespace, node_list
+from pcac_autopilot.nodes.launching.node_list import clean_namespace, loops_left_out, node_list
+from pcac_autopilot.nodes.launching.outline import outline_of
 from pcac_autopilot.nodes.launching.run import Run
 from pcac_autopilot.nodes.runtime import claims
 from pcac_autopilot.nodes.runtime.synchronizer import StepSynchronizer
@@ -33,15 +40,25 @@ def test_a_silent_topic_does_not_make_steps_pile_up():
     assert acted == [9_999]
 
 
-def test_only_the_loops_and_guidance_of_an_external_flight_are_restarted():
-    assert not any(node.restarts for node in node_list(scenarios.autopilot()))
-    nodes = node_list(load_scenario("gazebo"), record=False)
-    assert {node.program for node in nodes if node.restarts} == {"loop", "guidance"}
-    assert {node.name for node in nodes if not node.restarts} == {
-        "adapter",
-        "commands",
-        "saturation",
-    }
+def test_nodes_can_be_composed_and_loops_left_out():
+    outline = outline_of(load_scenario("gazebo"))
+    assert [node.name for node in node_list(outline, compose=True)] == ["composed", "recorder"]
+    without = loops_left_out(outline, ["[pitch, 'loop_roll']", "yaw"])
+    names = [node.name for node in node_list(outline, False, without=without)]
+    assert names == ["loop_speed", "guidance", "commands", "saturation", "adapter"]
+    with pytest.raises(InputError, match="no loop 'rol' to leave out; use any of: pitch, roll"):
+        loops_left_out(outline, ["rol"])
+
+
+def test_a_launch_argument_that_would_be_ignored_is_named():
+    (sentence,) = unknown_arguments(["seed:=1", "durration:=5", "--debug"], ARGUMENTS)
+    assert sentence == "the flight ignores the argument durration; did you mean duration?"
+
+
+@pytest.mark.parametrize("duration", ["0", "-1", "soon", "inf", "nan"])
+def test_an_impossible_duration_is_refused(duration):
+    with pytest.raises(InputError, match="no number of seconds"):
+        scenario_overrides({"seed": "", "use_sim_time": "", "duration": duration})
 
 
 @pytest.mark.parametrize(("typed", "clean"), [("", "/"), ("uav1", "/uav1"), ("/a/b_2/", "/a/b_2")])
@@ -69,7 +86,7 @@ def test_the_set_ups_reason_for_having_no_ros_is_passed_on(monkeypatch):
 
 def start(scenario, out=None, warn=print):
     options = {"realtime": False, "namespace": "", "report": False, "visible": False}
-    return closing(Run(scenario, out, warn=warn, **options))
+    return closing(Run(outline_of(scenario), out, warn=warn, **options))
 
 
 def test_runs_get_private_domains_on_loopback(monkeypatch):
@@ -86,9 +103,7 @@ def test_two_autopilots_may_not_fly_one_external_aircraft(lab, monkeypatch):
         start(scenario)
 
 
-def test_a_loop_that_dies_before_the_flight_ends_the_run_and_in_flight_is_restarted(
-    lab, monkeypatch
-):
+def test_a_node_that_dies_ends_the_run_only_until_the_controls_are_taken(lab, monkeypatch):
     monkeypatch.setenv("ROS_DOMAIN_ID", str(lab.domain))
     with start(load_scenario("gazebo"), lab.folder) as run:
         assert run.node_exited(run.nodes[0], 1) == "stop"
@@ -97,6 +112,19 @@ def test_a_loop_that_dies_before_the_flight_ends_the_run_and_in_flight_is_restar
         ):
             run.outcome()
     with start(load_scenario("gazebo"), lab.folder) as run:
+        run.board.post("live", Event("live", "adapter", ""))
+        assert {run.node_exited(node, -9) for node in run.nodes} == {"restart"}
+        assert "killed by SIGKILL" in run.board.take_restart("recorder").text
+
+
+@pytest.mark.parametrize(("crashed", "kind"), [(False, "interrupted"), (True, "lost")])
+def test_stopping_an_external_flight_is_its_normal_end_unless_it_has_crashed(
+    lab, monkeypatch, crashed, kind
+):
+    monkeypatch.setenv("ROS_DOMAIN_ID", str(lab.domain))
+    with start(load_scenario("gazebo")) as run:
         run.board.post_step(7)
-        assert run.node_exited(run.nodes[0], -9) == "restart"
-        assert run.node_exited(run.nodes[-2], -9) == "stop"
+        if crashed:
+            run.board.post("crash", Event("lost", "plant", "it lay on the ground"))
+        run.interrupt(ENGINE, "Ctrl-C")
+        assert (run.outcome().kind, is_normal_end(run.outcome(), True)) == (kind, not crashed)

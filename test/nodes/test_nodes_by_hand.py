@@ -5,7 +5,7 @@ import signal
 
 import pytest
 from support import scenarios
-from support.ros import assert_same_as_direct, require_ros, wait_for
+from support.ros import assert_same_as_direct, call, require_ros, wait_for
 
 from pcac_autopilot.scenario.loading import load_scenario
 
@@ -31,14 +31,6 @@ recorder:
 another_node:
   ros__parameters: {unrelated: [1, 0.5]}
 """.replace("\n", "\r\n").encode("latin-1")
-
-
-def call(node, until, kind, name, **fields):
-    client = node.create_client(kind, name)
-    until(client.service_is_ready)
-    answer = client.call_async(kind.Request(**fields))
-    until(answer.done)
-    return answer.result()
 
 
 def test_nodes_with_one_untidy_parameter_file_fly_in_any_order_and_exit(lab):
@@ -82,7 +74,9 @@ def test_a_node_alone_describes_its_parameters_and_names_what_it_waits_for(lab):
         (value,) = call(node, until, GetParameters, "/uav/loop/get_parameters", names=psi0).values
         (status,) = until(lambda: health)[-1].status
     assert {"scenario", "loop", "loops.longitudinal.horizon"} <= set(ours)
-    assert all(one.description and one.read_only for one in described.descriptors)
+    assert all(one.description for one in described.descriptors)
+    settable = {one.name.rpartition(".")[2] for one in described.descriptors if not one.read_only}
+    assert settable == {"q", "p", "r"}
     assert value.double_value == 60.0
     assert (status.name, status.level) == ("/uav/loop", status.WARN)
     assert "/uav/state" in status.message

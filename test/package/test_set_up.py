@@ -114,10 +114,40 @@ def test_a_sourced_ros_is_used_but_our_own_wheels_do_not_pass_for_one(setup, tmp
 def test_package_xml_declares_every_ros_package_that_the_nodes_import():
     manifest = ElementTree.parse(ROOT / "package.xml").getroot()
     declared = {item.text for item in manifest if item.tag in ("depend", "exec_depend")}
-    source = "".join(path.read_text() for path in (ROOT / "pcac_autopilot/nodes").glob("*.py"))
+    source = "".join(path.read_text() for path in (ROOT / "pcac_autopilot/nodes").rglob("*.py"))
     names = r"\w+_msgs|\w+_srvs|\w+_interfaces|rclpy|launch\w*|ament_\w+"
     imported = set(re.findall(rf"^\s*(?:from|import) ({names})\b", source, re.MULTILINE))
     assert "rclpy" in imported
     assert imported - declared <= {"actuator_msgs"}  # optional, and named when it is missed
     version = re.search(r'^version = "(.*)"', (ROOT / "pyproject.toml").read_text(), re.MULTILINE)
     assert manifest.findtext("version") == version[1]
+
+
+@pytest.mark.parametrize(
+    ("system", "held"),
+    [("1.21.5", ["numpy<2"]), ("1.26.4", ["numpy==1.26.4"]), ("2.2.0", ["numpy==2.2.0"]), ("", [])],
+)
+def test_beside_a_sourced_ros_numpy_stays_unless_it_is_too_old(setup, system, held):
+    assert sys.modules["workspace"].numpy_for(system) == held
+    assert "numpy>=1.26" in setup.project_requirements("fly")
+
+
+def test_the_set_up_compiles_every_kernel_that_the_first_flight_runs():
+    code = """
+import gc, numba
+from pcac_autopilot.scenario import compiling, loading
+from pcac_autopilot.sim import direct
+
+def compiled():
+    kernels = (one for one in gc.get_objects() if isinstance(one, numba.core.dispatcher.Dispatcher))
+    return {(one.__qualname__, types) for one in kernels for types in one.signatures}
+
+for name in compiling.SCENARIOS:
+    compiling.compile_kernels(name)
+before = compiled()
+direct.fly(loading.load_scenario("elevator_reversal"), lambda *record: None)
+print(len(before), *{name for name, _ in compiled() - before})
+"""
+    before, *new = subprocess.check_output([sys.executable, "-c", code], cwd=ROOT).split()
+    assert int(before) > 10
+    assert new == []

@@ -85,3 +85,44 @@ def test_the_pilot_takes_over_without_a_jump():
     applied = saturation.step(requests())
     assert (applied.engaged, applied.resets) == (True, 1)
     assert kinds(saturation) == ["disengaged", "engaged", "reset"]
+
+
+def test_a_pilot_who_falls_silent_is_not_obeyed_for_good():
+    saturation = build_saturation(
+        autopilot("pilot_timeout: 0.5\nfailsafe: {throttle: 0.2}"), HANDOVER
+    )
+    saturation.disengage()
+    saturation.pilot(Controls(elevator=0.4, throttle=0.9))
+    applied = [saturation.step(requests()) for _ in range(40)]
+    assert [bool(one.failsafe) for one in applied] == [False] * 10 + [True] * 30
+    assert applied[-1].controls.throttle == pytest.approx(0.2)
+    assert applied[-1].controls.elevator == pytest.approx(0.1, abs=0.03)
+    saturation.pilot(Controls(throttle=0.0))
+    assert not saturation.step(requests()).failsafe
+    assert kinds(saturation) == ["disengaged", "failsafe", "recovered"]
+    assert [saturation.step(requests()) for _ in range(40)][-1].controls.throttle == 0
+
+
+def test_under_the_papers_loops_the_pilot_has_the_whole_travel_and_the_throttle():
+    saturation = build_saturation(two_loops(), HANDOVER)
+    saturation.disengage()
+    sticks = Controls(elevator=0.5, aileron=-0.5, rudder=0.3, throttle=0.0)
+    for _ in range(15):
+        saturation.pilot(sticks)
+        saturation.step({})
+    assert saturation.applied.controls == sticks
+    saturation.engage()
+    loops = {
+        "longitudinal": Request(("elevator",), (9.0,)),
+        "lateral": Request(("aileron",), (0.0,)),
+    }
+    last = [saturation.step(loops) for _ in range(200)][-1].controls
+    assert (last.elevator, last.throttle) == pytest.approx((0.1 + math.radians(10), 0))
+
+
+def test_under_the_papers_loops_the_failsafe_reaches_a_throttle_that_no_loop_drives():
+    saturation = build_saturation(two_loops("plant:", "failsafe: {throttle: 0}\nplant:"), HANDOVER)
+    last = [saturation.step({}) for _ in range(15)][-1]
+    assert (last.controls.throttle, "throttle" in last.failsafe) == (0, True)
+    loops = {"longitudinal": Request(("elevator",), (0.1,))}
+    assert [saturation.step(loops) for _ in range(15)][-1].controls.throttle == HANDOVER.throttle

@@ -13,14 +13,15 @@ import sys
 import time
 from contextlib import contextmanager
 from dataclasses import astuple, dataclass
-from itertools import pairwise
 
 import psutil
 import rclpy
 import yaml
 from diagnostic_msgs.msg import DiagnosticArray
 from pcac_autopilot.msg import AircraftState, Applied, Controls, Event, Setpoint, Targets
+from rcl_interfaces.srv import SetParameters
 from rclpy.executors import SingleThreadedExecutor
+from rclpy.parameter import Parameter
 from std_srvs.srv import Trigger
 
 from pcac_autopilot import frames
@@ -43,6 +44,7 @@ class Sample:
     truth: object
     sticks: object
     command: dict
+    move: float  # the largest between two messages, since the sample before
 
     def error(self, signal):
         difference = getattr(self.truth, signal) - self.command[signal]
@@ -52,9 +54,10 @@ class Sample:
 class PacedAutopilot:
     """One aircraft and its autopilot. `tamper` may change or drop (None) each odometry sample."""
 
-    def __init__(self, world, aircraft, scenario, namespace, reliable):
+    def __init__(self, world, aircraft, scenario, namespace, reliable, options):
         self.aircraft, self.out = aircraft, world.folder / namespace
         self.tamper = lambda odometry: odometry
+        self.sticks = None  # what a pilot keeps sending
         self.reversed_elevator = False
         self.samples, self.events, self.health = [], [], []
         self.state = self.applied = self.command = self.truth = None
@@ -71,7 +74,7 @@ class PacedAutopilot:
         self._pilot = node.create_publisher(Controls, "pilot", 1)
         file = self.out.with_suffix(".yaml")
         file.write_text(yaml.safe_dump(scenario))
-        command = ["fly", str(file), "--out", str(self.out), "--namespace", namespace]
+        command = ["fly", str(file), "--out", str(self.out), "--namespace", namespace, *options]
         with self.out.with_suffix(".log").open("w") as log:
             self.process = subprocess.Popen(
                 [sys.executable, "-m", "pcac_autopilot", *command],
@@ -123,6 +126,25 @@ class PacedAutopilot:
         assert self._world.wait(answer.done, LIMIT)
         assert answer.result().success
 
+    def set_parameter(self, node, name, value):
+        """Returns why it was refused; nothing if it was not."""
+        client = self.node.create_client(SetParameters, f"{node}/set_parameters")
+        assert self._world.wait(client.service_is_ready, LIMIT)
+        parameters = [Parameter(name, value=value).to_parameter_msg()]
+        answer = client.call_async(SetParameters.Request(parameters=parameters))
+        assert self._world.wait(answer.done, LIMIT)
+        return answer.result().results[0].reason
+
+    def kill(self, node):
+        """Flies on through the node's death, until its successor has announced itself."""
+        before = self.kinds().count("restarted")
+        with self.frozen():  # so that nothing restarts it yet
+            os.kill(self.pid(node), signal.SIGKILL)
+            self._patience = GLANCE
+            self._world.run(0.3)
+        assert self._world.wait(lambda: self.kinds().count("restarted") > before, LIMIT), self.log
+        self._world.run_until(lambda: self.in_step and self._has_answered(self._world.now))
+
     def ask_for(self, altitude=math.nan, heading=math.nan, airspeed=math.nan):
         assert self._world.wait(self._setpoint.get_subscription_count, LIMIT)
         self._setpoint.publish(Setpoint(altitude=altitude, heading=heading, airspeed=airspeed))
@@ -131,15 +153,21 @@ class PacedAutopilot:
         self._pilot.publish(Controls(**dict(zip(CONTROLS, controls, strict=True))))
 
     def finish(self):
-        """Stops a flight that has no end of its own, and returns its summary."""
+        self.stop()
+        return json.loads((self.out / "summary.json").read_text())
+
+    def stop(self):
+        """Stops a flight that has no end of its own, and returns its exit status."""
         if not self.over:
             self.process.send_signal(signal.SIGINT)
         self.process.wait(LIMIT)
         assert "Traceback" not in self.log, self.log
-        return json.loads((self.out / "summary.json").read_text())
+        return self.process.returncode
 
     def advance(self):
         """Flies to the next whole step, publishing the sensors on the way; returns the time."""
+        if self.sticks:
+            self.move_sticks(*self.sticks)
         while True:
             actuators = dict(self.node.actuators)
             if self.reversed_elevator:
@@ -163,7 +191,8 @@ class PacedAutopilot:
             if self.command:
                 command = dict(zip(self.command.names, self.command.values, strict=False))
                 sticks = to_sticks(self.node.actuators)
-                self.samples.append(Sample(self.state.step, self.truth, sticks, command))
+                move, self.node.largest_move = self.node.largest_move, 0.0
+                self.samples.append(Sample(self.state.step, self.truth, sticks, command, move))
 
     def _has_ticked(self):
         return all(count > self._heard_before[name] for name, count in self.node.heard.items())
@@ -193,8 +222,8 @@ class World:
         self.context.init(domain_id=self.domain)
         self._executor = SingleThreadedExecutor(context=self.context)
 
-    def add(self, aircraft, scenario, namespace="uav", reliable=True):
-        self.flights.append(PacedAutopilot(self, aircraft, scenario, namespace, reliable))
+    def add(self, aircraft, scenario, namespace="uav", reliable=True, options=()):
+        self.flights.append(PacedAutopilot(self, aircraft, scenario, namespace, reliable, options))
         self._executor.add_node(self.flights[-1].node)
         return self.flights[-1]
 
@@ -254,10 +283,5 @@ def assert_controls_are_sound(samples):
 
 
 def largest_move(samples):
-    """Of any control, in one step."""
-    return max(
-        abs(new - old) / (after.step - before.step)
-        for before, after in pairwise(samples)
-        if after.step > before.step
-        for old, new in zip(astuple(before.sticks), astuple(after.sticks), strict=True)
-    )
+    """Of any control, from one message to the next."""
+    return max(sample.move for sample in samples[1:])

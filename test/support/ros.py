@@ -2,6 +2,7 @@
 
 import json
 import os
+import random
 import subprocess
 import sys
 import time
@@ -19,6 +20,7 @@ from pcac_autopilot.sim import direct
 
 # Only a failing test waits this long. A first flight on a loaded machine compiles for minutes.
 LIMIT = 400.0  # s
+LAB_DOMAINS = range(215, 233)  # whose ports Linux hands out to no other program
 
 
 def require_ros():
@@ -33,6 +35,14 @@ def wait_for(condition, limit=LIMIT):
         assert time.monotonic() < deadline, "waited in vain"
         time.sleep(0.05)
     return result
+
+
+def call(node, until, kind, name, **fields):
+    client = node.create_client(kind, name)
+    until(client.service_is_ready)
+    answer = client.call_async(kind.Request(**fields))
+    until(answer.done)
+    return answer.result()
 
 
 class Lab:
@@ -76,7 +86,7 @@ class Lab:
         return json.loads((self.folder / out / "summary.json").read_text())
 
     @contextmanager
-    def observer(self):
+    def observer(self, spun=True):
         """A plain rclpy node, and a function that spins it until a condition holds."""
         import rclpy
         from rclpy.executors import SingleThreadedExecutor
@@ -86,7 +96,8 @@ class Lab:
         context.init(domain_id=self.domain, initialize_logging=False)
         node = rclpy.create_node("observer", context=context, enable_rosout=False)
         executor = SingleThreadedExecutor(context=context)
-        executor.add_node(node)
+        if spun:
+            executor.add_node(node)
 
         def until(condition):
             deadline = time.monotonic() + LIMIT / 4
@@ -104,12 +115,10 @@ class Lab:
 
 @contextmanager
 def open_lab(folder):
-    domain, unused = claims.claim_private_domain()
-    # The flights claim the domain themselves; this name keeps other tests out of it meanwhile.
-    while not (held := claims.claim(f"test domain {domain}")):
-        unused.close()
-        domain, unused = claims.claim_private_domain()
-    unused.close()
+    # Apart from the domains that flights choose for themselves, in other tests.
+    for domain in random.SystemRandom().sample(LAB_DOMAINS, len(LAB_DOMAINS)):
+        if held := claims.claim(f"test domain {domain}"):
+            break
     lab = Lab(folder, domain)
     try:
         yield lab

@@ -95,6 +95,7 @@ class AircraftNode(Node):
     def __init__(self, reliable=True, **options):
         super().__init__("aircraft", enable_rosout=False, **options)
         self.actuators, self.heard, self.outlets = {}, {}, {}
+        self.largest_move = 0.0  # between two commands on one topic, in stick; the reader resets it
         for entry in yaml.safe_load(BRIDGE.read_text()):
             topic, kind = entry["ros_topic_name"], TYPES[entry["ros_type_name"]]
             name = topic.rpartition("/")[2]
@@ -126,6 +127,9 @@ class AircraftNode(Node):
 
     def _taker(self, name):
         def take(message):
+            move = abs(message.data - self.actuators.get(name, message.data))
+            full = MAX_THRUST if name == "thrust" else TRAVEL
+            self.largest_move = max(self.largest_move, move / full)
             self.actuators[name] = message.data
             self.heard[name] += 1
 

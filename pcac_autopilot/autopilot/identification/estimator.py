@@ -37,6 +37,8 @@ class Estimator:
             self._start(axis, own)
         arguments = self.bank, self.posterior, self.cusum, self.signals
         self._step = bind(regression.step, *arguments, then=(0.0, 0.0, 0.0))
+        regressors, rates = self.signals.regressors, self.signals.sample[0]
+        self._start_regressors = bind(regression.move_regressors, regressors, rates, 1.0, 0.0)
 
     @property
     def effects(self) -> Floats:
@@ -124,7 +126,7 @@ class Estimator:
             values.fill(0.0)
         for values in (signals.commands, signals.shafts, signals.surfaces, signals.trims):
             values[:] = controls
-        regression.move_regressors(signals.regressors, rates, 1.0, 0.0)
+        self._start_regressors()
         signals.regressors[:, 1], signals.whitening[:, 0, 0] = 0.0, rates
         variances = bank.covariances.diagonal(axis1=-2, axis2=-1)
         squares = (bank.means**2 + variances)[..., EFFECT:DAMPING].max(axis=-1)

@@ -1,85 +1,15 @@
-"""The adapter without ROS, on an aircraft in a climbing turn whose state is known exactly."""
+"""How the adapter samples its aircraft, keeps time and passes the controls on."""
 
 import math
 import random
 from dataclasses import astuple, replace
 
 import pytest
+from support.adapter_bench import CLIMB, HANDOVER, STEP, TURN, Bench, flying, odometry, truth
 
 from pcac_autopilot import frames
-from pcac_autopilot.plants.external.adapter import Adapter
-from pcac_autopilot.plants.external.config import ExternalPlant
 from pcac_autopilot.plants.external.sensors import Imu
-from pcac_autopilot.signals import GRAVITY, AircraftState, Controls, wrap_angle
-
-STEP = 0.05
-SPEED, CLIMB, TURN = 20.0, 2.0, 0.2
-BANK = math.atan(SPEED * TURN / GRAVITY)
-HANDOVER = Controls(throttle=0.5)
-
-
-def truth(time):
-    heading = TURN * time
-    return AircraftState(
-        time,
-        altitude=100 + CLIMB * time,
-        climb_rate=CLIMB,
-        pitch=0,
-        bank=BANK,
-        heading=heading,
-        roll_rate=0,
-        pitch_rate=TURN * math.sin(BANK),
-        yaw_rate=TURN * math.cos(BANK),
-        north_speed=SPEED * math.cos(heading),
-        east_speed=SPEED * math.sin(heading),
-    )
-
-
-def odometry(time):
-    return frames.to_odometry(truth(time))
-
-
-class Bench:
-    """Runs an adapter on a millisecond clock, and answers each step as the saturation would."""
-
-    def __init__(self, period=20, safe=None, **keys):
-        outputs = [{"topic": "stick", "mix": "elevator"}]
-        self.adapter = Adapter(
-            ExternalPlant(odometry="odom", outputs=outputs, **keys), STEP, safe or {}
-        )
-        self.period, self.clock = period, 1000
-        self.source = lambda now: (odometry(now), now)
-        self.other_sensors = lambda now: None
-        self.answer = HANDOVER
-
-    @property
-    def now(self):
-        return self.clock / 1000
-
-    def run(self, seconds):
-        """Returns the time and result of each tick."""
-        ticks = []
-        for _ in range(round(seconds * 1000)):
-            self.clock += 1
-            if self.clock % self.period == 0:
-                self.other_sensors(self.now)
-                if sample := self.source(self.now):
-                    self.adapter.take_odometry(*sample, self.now)
-            if self.clock % 50 == 0:
-                ticks.append((self.now, self.adapter.tick(self.now)))
-                if self.answer and self.adapter.step >= 0:
-                    self.adapter.actuators.take(self.adapter.step + 1, self.answer)
-        return ticks
-
-    def kinds(self):
-        return [event.kind for event in self.adapter.take_events()]
-
-
-def flying(**keys):
-    bench = Bench(**keys)
-    bench.run(3)
-    bench.kinds()
-    return bench
+from pcac_autopilot.signals import Controls, wrap_angle
 
 
 def stale(tick):
@@ -237,6 +167,14 @@ def test_a_lost_airspeed_is_replaced_by_ground_speed_less_the_learned_wind():
     bench.other_sensors = lambda now: bench.adapter.take_airspeed(math.nan, now)
     for now, tick in bench.run(2):
         assert tick.state.airspeed == pytest.approx(airspeed(now), abs=1)
+
+
+def test_a_stated_wind_gives_the_airspeed_with_no_sensor():
+    now, tick = Bench(wind={"speed": 4, "from_deg": 270}).run(1)[-1]
+    real = truth(now)
+    expected = math.hypot(real.east_speed - 4, real.north_speed, CLIMB)
+    assert tick.state.airspeed == pytest.approx(expected, abs=1e-3)
+    assert tick.state.east_speed == pytest.approx(real.east_speed, abs=1e-3)
 
 
 def test_a_clock_that_stands_still_makes_no_steps():
