@@ -66,6 +66,9 @@ class RecorderNode(FlightNode):
         self.batch_delay = _BATCH_DELAY * self.scenario.external
         if not self.board:
             self.expect("state")
+        elif self._progress:
+            self._latest["state"] = self.board.step() or 0
+            self._open()
 
     def listen(self) -> None:
         """It has subscribed to everything already."""
@@ -114,8 +117,6 @@ class RecorderNode(FlightNode):
         return self._quiet_since is not None and time.monotonic() > self._quiet_since + TICK / 2
 
     def close(self) -> None:
-        if self._writer is None and self._progress:
-            self._open()
         if self._writer is None:
             return
         with closing(self._writer) as writer:

@@ -79,6 +79,8 @@ def prepare(workspace: Workspace, sourced: Sourced | None) -> None:
     for lib in ("lib", "local/lib"):
         for packages in install.glob(f"{lib}/python3*/*-packages"):
             workspace.prepend(PYTHONPATH=packages)
+    if sourced:
+        _check_it_loads(workspace, sourced)
 
 
 def runs(*command: str) -> bool:
@@ -86,6 +88,15 @@ def runs(*command: str) -> bool:
         return subprocess.run(command, capture_output=True).returncode == 0
     except OSError:
         return False
+
+
+def _check_it_loads(workspace: Workspace, sourced: Sourced) -> None:
+    """The user's ROS 2 now runs beside our libraries, and perhaps on a newer NumPy than its own."""
+    with workspace.step("loads", sourced.prefix) as stale:
+        if stale:
+            code = "import rclpy.node, nav_msgs.msg, pcac_autopilot.msg; nav_msgs.msg.Odometry()"
+            what = f"loading ROS 2 {sourced.name} beside the package's libraries"
+            workspace.run(what, workspace.python, "-c", code)
 
 
 def _prefixes() -> list[Path]:

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from support.piloting import aircraft, change, fly
 
-from pcac_autopilot import AircraftState, Command
+from pcac_autopilot import AircraftState, Command, Controls
 from pcac_autopilot.autopilot.config import AutopilotConfig
 from pcac_autopilot.autopilot.guidance.guidance import Guidance
 from pcac_autopilot.autopilot.loops.adaptive import build_loop
@@ -14,6 +14,7 @@ from pcac_autopilot.scenario.blocks import build_saturation
 from pcac_autopilot.scenario.loading import load_scenario
 
 CONFIG = AutopilotConfig()
+HANDS_OFF = Controls(math.nan, math.nan, math.nan, math.nan)
 TURN = change(20, heading_deg=170)
 
 
@@ -33,6 +34,7 @@ class Blocks:
             self.loops[name] = build_loop(CONFIG, name)
 
     def step(self, state, command):
+        self.saturation.pilot(HANDS_OFF)
         self._events.get(round(state.time, 2), lambda blocks: None)(self)
         applied = self.saturation.applied
         reference = self.guidance.step(state, command, applied)

@@ -142,3 +142,17 @@ def test_the_throttle_returns_smoothly_after_a_gap_in_which_it_was_cut():
         plant.advance(applied or controls)
     assert min(throttles[1060:]) > 0.55
     assert plant.truth.airspeed == pytest.approx(start.airspeed, abs=0.5)
+
+
+def test_throttle_cuts_in_still_air_do_not_ratchet_up_the_speed_loops_gain():
+    plant = aircraft("c172p", {})
+    autopilot, start, controls = Autopilot(plant.handover), plant.truth, plant.handover
+    for step in range(2600):
+        command = Command(start.altitude + 10 * (step > 400), start.heading, start.airspeed)
+        asked = autopilot.step(plant.measured, command, applied=controls)
+        cut = step > 1000 and step % 600 < 20
+        controls = replace(asked, throttle=max(controls.throttle - 0.05, 0.3)) if cut else asked
+        plant.advance(controls)
+    assert plant.truth.airspeed == pytest.approx(start.airspeed, abs=0.3)
+    f, g = autopilot.status()["speed"].theta.reshape(2, -1).sum(axis=1)
+    assert g / (1 + f) < 6  # m/s2 for full throttle

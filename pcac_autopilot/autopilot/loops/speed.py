@@ -9,6 +9,7 @@ from ...control.robust.adaptive import AdaptiveGpc
 from ...control.robust.gpc import TrackingError
 from ...records import Applied, Floats, Request
 from ..estimation.filters import clip
+from ..guidance.envelope import MARGIN
 from ..reference import Reference
 from ..timing import LONG, SAMPLE_TIME, SLOW, STRIDE
 from .base import AdaptiveLoop
@@ -22,6 +23,7 @@ KNOWN = 0.15  # the uncertainty of the gain at which the probe ends
 # Until its effect is known the throttle keeps this share of its first value. Thrust may go as its
 # square, and then nothing can be learned near zero.
 LEAST_KEPT = 0.6
+FLOOR_DECAY = 0.95  # a plan, while the aircraft is too fast: it was handed over in a climb
 
 
 class SpeedLoop(AdaptiveLoop):
@@ -81,6 +83,8 @@ class SpeedLoop(AdaptiveLoop):
         if not self._learned:
             self._probing += STRIDE * SAMPLE_TIME
             probe = math.copysign(PROBE_SIZE, math.cos(math.pi * self._probing))
+            if reference.airspeed_error > MARGIN * reference.airspeed:
+                self._floor *= FLOOR_DECAY
             lowest, caution = self._floor, SPREAD
         centre = clip(throttle - self._probe, lowest, 1.0)
         error = TrackingError(reference.airspeed_error, -reference.forward_accel)

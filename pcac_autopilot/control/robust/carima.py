@@ -19,6 +19,7 @@ from ..kernels.rls import update
 
 # No plan is made on a pole farther out than this, which doubles an error in 14 steps.
 LARGEST_POLE = 1.05
+PROJECTION_SWEEPS = 10
 
 
 class Memory(NamedTuple):
@@ -65,7 +66,7 @@ class IncrementalModel:
         self._observe = bind(_observe, self.memory, then=(0.0,))
         self._learn = bind(_learn, self.memory, np.zeros((4, len(theta))), then=(0.0, 0.0))
         delays = np.exp(-point * np.arange(1, self.order + 1))
-        self._bound_gain = bind(_bound_gain, self.theta, then=(0.0, 0.0))
+        self._bound_gain = bind(_bound_gain, self.theta, self._root, np.zeros((2, len(theta))), then=(0.0, 0.0))
         self._response = bind(_response, self.theta, self._root, delays)
 
     def forget_history(self) -> None:
@@ -216,8 +217,38 @@ def _learn(memory: Memory, work: Floats, weight: float, beta: float) -> float:
 
 
 @kernel
-def _bound_gain(theta: Floats, least: float, most: float) -> None:
-    order = len(theta) // 2
+def _project(theta: Floats, root: Floats, work: Floats, least: float) -> None:
+    """Onto work[0] . theta >= least, in the metric of the covariance (Goodwin and Sin, 3.7)."""
+    normal, whitened, size = work[0], work[1], len(theta)
+    shortfall, variance = least, 0.0
+    for i in range(size):
+        shortfall -= normal[i] * theta[i]
+        whitened[i] = 0.0
+        for j in range(size):
+            whitened[i] += root[i, j] * normal[j]
+        variance += whitened[i] ** 2
+    if shortfall > 0.0 and variance > 0.0:
+        for i in range(size):
+            for j in range(size):
+                theta[j] += root[i, j] * whitened[i] * shortfall / variance
+
+
+@kernel
+def _bound_gain(theta: Floats, root: Floats, work: Floats, least: float, most: float) -> None:
+    """Clipping alone would be a ratchet: RLS undoes each clip where it is least sure."""
+    order, normal = len(theta) // 2, work[0]
+    for _ in range(PROJECTION_SWEEPS):
+        for lag in range(order):
+            clear(normal)
+            normal[order + lag] = 1.0
+            _project(theta, root, work, 0.0)
+        for lag in range(order):
+            normal[lag], normal[order + lag] = 0.0, 1.0
+        _project(theta, root, work, least)
+        for lag in range(order):
+            normal[lag], normal[order + lag] = most, -1.0
+        _project(theta, root, work, -most)
+    # Whatever the sweeps have left over is clipped.
     f_at_one, g_at_one = 1.0, 0.0
     for lag in range(order):
         theta[order + lag] = max(theta[order + lag], 0.0)
