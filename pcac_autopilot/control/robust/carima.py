@@ -66,7 +66,9 @@ class IncrementalModel:
         self._observe = bind(_observe, self.memory, then=(0.0,))
         self._learn = bind(_learn, self.memory, np.zeros((4, len(theta))), then=(0.0, 0.0))
         delays = np.exp(-point * np.arange(1, self.order + 1))
-        self._bound_gain = bind(_bound_gain, self.theta, self._root, np.zeros((2, len(theta))), then=(0.0, 0.0))
+        self._bound_gain = bind(
+            _bound_gain, self.theta, self._root, np.zeros((2, len(theta))), then=(0.0, 0.0)
+        )
         self._response = bind(_response, self.theta, self._root, delays)
 
     def forget_history(self) -> None:
