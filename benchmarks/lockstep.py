@@ -1,5 +1,6 @@
-"""How fast the nodes fly altitude_bank while recording, and how soon scripts/fly gets going."""
+"""How fast the nodes fly while recording, on either executor, and how soon scripts/fly gets going."""
 
+import os
 import signal
 import statistics
 import subprocess
@@ -12,22 +13,27 @@ import psutil
 
 from pcac_autopilot.nodes.launching import supervisor
 from pcac_autopilot.nodes.runtime.board import VARIABLE, Board
+from pcac_autopilot.nodes.runtime.spinning import VARIABLE as EXECUTOR
 from pcac_autopilot.scenario.loading import load_scenario
 
 RUNS = 3
 SCENARIO = "altitude_bank"
+DURATION = 60.0  # s
 PATIENCE = 300.0  # s
 FLY = Path(__file__).parents[1] / "scripts" / "fly"
 FIRST_ANSWERED_STEP = 2  # state_2 is the first that needs a request from every loop
 
 
-def speeds() -> tuple[float, float]:
+def speeds(name: str, compose: bool) -> tuple[float, float]:
     """Times real time: in flight, and from starting the nodes to the closed bag."""
-    scenario, seen = load_scenario(SCENARIO), {}
+    scenario, seen = load_scenario(name, duration=DURATION), {}
     with tempfile.TemporaryDirectory() as folder:
         start = time.perf_counter()
         ending = supervisor.fly(
-            scenario, Path(folder), on_step=lambda step: seen.setdefault(step, time.perf_counter())
+            scenario,
+            Path(folder),
+            compose=compose,
+            on_step=lambda step: seen.setdefault(step, time.perf_counter()),
         )
         whole = time.perf_counter() - start
     if ending.kind != "completed":
@@ -66,10 +72,15 @@ def find_board(fly: psutil.Process) -> Board | None:
 
 def main() -> None:
     seconds_to_first_step()  # builds and compiles whatever is stale
-    flying, whole = zip(*(speeds() for _ in range(RUNS)), strict=True)
     first_step = statistics.median(seconds_to_first_step() for _ in range(RUNS))
-    print(f"{SCENARIO} on nodes, recording: {statistics.median(flying):.1f} times real time")
-    print(f"the same, with start-up and shutdown: {statistics.median(whole):.1f} times real time")
+    for name in (SCENARIO, "cessna"):
+        for executor, compose in (("lean", False), ("stock", False), ("lean", True)):
+            os.environ[EXECUTOR] = executor
+            flying, whole = speeds(name, compose)
+            print(
+                f"{name}, {executor} executor{', composed' * compose}: {flying:.1f} times real "
+                f"time; {whole:.1f} with start-up and shutdown"
+            )
     print(f"scripts/fly to its first step: {first_step:.1f} s")
 
 

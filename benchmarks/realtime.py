@@ -8,6 +8,7 @@ that commands, guidance, four loops and the saturation have made of it.
 """
 
 import argparse
+import json
 import math
 import os
 import signal
@@ -92,20 +93,24 @@ def measure(steps: int, compose: bool) -> dict[str, str]:
         options = ("--out", str(folder / "run"), "--namespace", NAMESPACE)
         options += ("--compose",) * compose
         flight = start(stack, "-m", "pcac_autopilot", "fly", str(file), *options)
-        readings = []
+        watcher.watch_until(0, flight)  # the flight does not wait for this node to find it
+        first, readings = watcher.step, []
         for quarter in range(5):
-            watcher.watch_until(1 + steps * quarter // 4, flight)
+            watcher.watch_until(first + steps * quarter // 4, flight)
             readings.append(usage(flight))
         whole = psutil.Process(flight.pid)
         everything = sum(one.memory_full_info().pss for one in (whole, *whole.children())) / 1e6
-    found = [watcher.latencies.get(1 + step, math.inf) for step in range(steps)]
-    missed = [1 + step for step, latency in enumerate(found) if not latency < STEP_NS / 1e6]
+        flight.send_signal(signal.SIGINT)
+        flight.wait()
+        summary = json.loads((folder / "run" / "summary.json").read_text())
+    found = [watcher.latencies.get(first + 1 + step, math.inf) for step in range(steps)]
+    missed = sum(not latency < STEP_NS / 1e6 for latency in found)
     memory, processor, wall = np.transpose(readings)
     median, p99, longest = np.percentile(found, [50, 99, 100], method="higher")
     return {
         "Steps": f"{steps}",
-        "Missed steps": f"{len(missed)}",
-        "The first of them": ", ".join(map(str, missed[:10])) or "none",
+        "Missed steps": f"{missed}",
+        "Time in failsafe, from step 0": f"{summary['failsafe_time']:g} s",
         "Latency, median": f"{median:.2f} ms",
         "Latency, p99": f"{p99:.2f} ms",
         "Latency, longest": f"{longest:.2f} ms",

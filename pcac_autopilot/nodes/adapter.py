@@ -1,6 +1,7 @@
 """The node of an external aircraft. It ticks on ROS time, and the other nodes follow its steps."""
 
 import math
+import os
 import time
 from collections.abc import Callable
 
@@ -23,9 +24,11 @@ from ..scenario.referee import Referee
 from .runtime import topics
 from .runtime.adapter_messages import ActuatorPublishers, read_imu, read_odometry, stamp_of
 from .runtime.base import FlightNode
-from .runtime.health import ERROR, OK, WARN, Health
+from .runtime.health import ERROR, OK, TOPIC_TIMEOUT, WARN, Health
 from .runtime.operator import serve_operator
 
+# Finding the nodes keeps an aircraft's own busy for a moment, and its odometry may falter.
+_SETTLING_TIME = 0.5  # s
 _PROGRESS_INTERVAL = 5.0  # s between the lines that say what the start waits for
 
 
@@ -47,6 +50,7 @@ class AdapterNode(FlightNode):
         self._problems: list[str] = []
         self._holder = self._adapter.authority.holder
         self._next_progress = 0.0
+        self._steady_since = math.inf  # when the odometry last became fresh, with all nodes ready
         self._listen_to_aircraft(self._config)
         self.receive("applied", Applied, self._on_applied)
         self.receive("command", Targets, self._on_targets)
@@ -138,7 +142,7 @@ class AdapterNode(FlightNode):
             return
         adapter, time_ns = self._adapter, self.get_clock().now().nanoseconds
         had_controls = adapter.has_controls
-        tick = adapter.tick(time_ns * 1e-9, adapter.flying or self.roll_call.complete)
+        tick = adapter.tick(time_ns * 1e-9, adapter.flying or self._others_are_ready())
         if adapter.has_controls and not had_controls and self.board:
             self.board.post("live", Event("live", "adapter", "it has taken the controls"))
         self._publish(tick, time_ns)
@@ -148,6 +152,22 @@ class AdapterNode(FlightNode):
             self.end_flight(adapter.step, loss or ending, time_ns)
         if self.roll_call.complete or adapter.has_controls:
             self._log_changes(time_ns * 1e-9)
+
+    def _others_are_ready(self) -> bool:
+        """The aircraft must hear the controls too, and DDS may take seconds to find it."""
+        adapter, now = self._adapter, time.monotonic()
+        if adapter.has_controls or not self.roll_call.complete:
+            return self.roll_call.complete
+        if adapter.state is None or math.isinf(self._steady_since):
+            self._steady_since = now if adapter.state else math.inf
+            return False
+        settling = 0.0 if self._config.use_sim_time else _SETTLING_TIME
+        unheard = self._actuator_publishers.unheard(others=int(self.settings.record))
+        if now < self._steady_since + (TOPIC_TIMEOUT if unheard else settling):
+            return False
+        if unheard:
+            self.get_logger().warning(f"no node subscribes to {', '.join(unheard)}")
+        return True
 
     def _publish(self, tick: Tick, time_ns: int) -> None:
         step = self._adapter.step
@@ -159,6 +179,7 @@ class AdapterNode(FlightNode):
                 )
             if self.bus:
                 self.bus.deliver()
+                os.sched_yield()  # a subscriber of `applied` may have been woken on this core
             self.post_step(step)
         if tick.controls:
             self._actuator_publishers.send(tick.controls)

@@ -75,6 +75,11 @@ class ActuatorPublishers:
             message.header.stamp = self._clock.now().to_msg()
             publisher.publish(message)
 
+    def unheard(self, others: int) -> list[str]:
+        """The topics that have no more than `others` subscribers."""
+        publishers = (publisher for publisher, _ in (*self._single, *self._shared))
+        return [one.topic_name for one in publishers if one.get_subscription_count() <= others]
+
     def deliver(self, controls: Controls) -> list[str]:
         """Sends until every subscriber has acknowledged. Returns the topics where one never did."""
         waiting = [publisher for publisher, _ in (*self._single, *self._shared)]
