@@ -56,7 +56,7 @@ raise SystemExit(@call@)
   install(PROGRAMS "${program}" DESTINATION ${destination})
 endfunction()
 
-foreach(node adapter commands composed guidance loop plant saturation)
+foreach(node adapter commands composed guidance loop mavlink plant saturation)
   install_python_program(${node} nodes.runtime.process "main(\"${node}\")" lib/${PROJECT_NAME})
 endforeach()
 install_python_program(recorder cli.recorder "main()" lib/${PROJECT_NAME})

@@ -1,4 +1,4 @@
-"""How fast the nodes fly while recording, on either executor, and how soon scripts/fly gets going."""
+"""How fast the nodes fly and record on either executor, and how soon scripts/fly gets going."""
 
 import os
 import signal

@@ -3,7 +3,7 @@ std_msgs/Header header
 uint64 step
 # fault, failsafe, recovered, dropout, clock_reset, engaged, disengaged, reset, waypoint;
 # sensor, effect_changed, no_effect, oscillation, not_tracking, model_dropped;
-# crashed, restarted, not_recording, parameter, replaced;
+# crashed, restarted, not_recording, parameter, replaced; learned, vehicle, engaging, handed_back;
 # or, to end the flight: completed, lost, interrupted
 string kind
 string source  # the block that says so

@@ -7,7 +7,7 @@ from typing import Literal
 ALARMS = (
     *("fault", "failsafe", "dropout", "clock_reset", "sensor"),
     *("effect_changed", "no_effect", "oscillation", "not_tracking", "model_dropped"),
-    *("crashed", "restarted", "not_recording"),
+    *("crashed", "restarted", "not_recording", "handed_back"),
 )
 Outcome = Literal["completed", "lost", "interrupted"]
 #: The source of an interruption that the operator asked for.

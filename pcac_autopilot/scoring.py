@@ -49,3 +49,23 @@ def peak(values: Floats) -> float | None:
     """The largest magnitude among the finite values; None if there is none."""
     values = values[np.isfinite(values)]
     return float(np.abs(values).max()) if len(values) else None
+
+
+class AltitudeError:
+    """The error, less what is left of the first one and of the jumps in the command."""
+
+    # No ramp that an aircraft can follow is this steep, so a faster change is a jump.
+    _JUMP_RATE = 100.0  # m/s
+
+    def __init__(self, sample_time: float) -> None:
+        self._least_jump = self._JUMP_RATE * sample_time
+        self._command, self._allowance = math.nan, math.inf
+
+    def step(self, altitude: float, command: float) -> float:
+        change = abs(command - self._command)
+        if change > self._least_jump:
+            self._allowance += change
+        self._command = command
+        error = abs(altitude - command)
+        self._allowance = min(self._allowance, error)
+        return error - self._allowance

@@ -67,7 +67,8 @@ class ClimbOut:
         path = math.asin(clip(state.climb_rate / airspeed, -1.0, 1.0))
         pitch = min(self._pitch, path + HIGHEST_ALPHA)
         reference = Reference(state, usable=True, pitch=pitch, bank=0.0, yaw_rate=0.0)
-        trim, moved = Applied(self._handover, held, LOWEST, HIGHEST), {}
+        trim = Applied(self._handover, held, LOWEST, HIGHEST)
+        moved: dict[str, float] = {}
         for name, loop in self._loops.items():
             backoff = self._backoffs[name].step(getattr(state, _RATES[name]))
             loop.schedule = backoff * min(1.0, (self._lift_off_speed / airspeed) ** 2)

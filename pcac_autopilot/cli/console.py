@@ -50,7 +50,7 @@ def show_table(columns: Sequence[str], rows: Iterable[Sequence[str]], numeric: b
 
 
 @contextmanager
-def progress_bar() -> Iterator[Callable[[str, int, int | None], None]]:
+def progress_bar(shown: bool = True) -> Iterator[Callable[[str, int, int | None], None]]:
     """Yields a function that takes a stage's title, how much of it is done, and its size."""
     columns = (
         TextColumn("{task.description}", markup=False),
@@ -58,7 +58,9 @@ def progress_bar() -> Iterator[Callable[[str, int, int | None], None]]:
         TaskProgressColumn(),
         TimeRemainingColumn(elapsed_when_finished=True),
     )
-    with Progress(*columns, console=_console(stderr=True), refresh_per_second=4) as progress:
+    with Progress(
+        *columns, console=_console(stderr=True), refresh_per_second=4, disable=not shown
+    ) as progress:
         tasks: dict[str, TaskID] = {}
 
         def update(stage: str, done: int, total: int | None) -> None:

@@ -35,11 +35,11 @@ def fly_scenario(
     options = replace(options, namespace=clean_namespace(options.namespace), without=tuple(without))
     check_trim(scenario)
     folder = claim_run_folder(out, scenario.name)
-    fly = _fly_on_nodes if engine == "ros" else _fly_directly
+    fly = _fly_on_nodes if engine == "ros" else _accompany if scenario.mavlink else _fly_directly
     title = f"{scenario.name} ({engine})"
     with stop_requests() as stop_cause:
         try:
-            with progress_bar() as progress:
+            with progress_bar(shown=fly is not _accompany) as progress:
                 progress(title, 0, scenario.steps)
                 ending = fly(
                     scenario,
@@ -60,7 +60,7 @@ def fly_scenario(
 
 def _choose_engine(scenario: Scenario, wanted: str | None, options: Options) -> str:
     needs = {
-        "an external aircraft": scenario.external,
+        "an external aircraft": scenario.external and not scenario.mavlink,
         "--compose": options.compose,
         "--without": options.without,
     }
@@ -110,6 +110,21 @@ def _fly_directly(
                 on_step(step)
 
         return direct.fly(scenario, record, options.realtime, stop_cause)
+
+
+def _accompany(
+    scenario: Scenario,
+    folder: Path,
+    options: Options,
+    on_step: Callable[[int], None],
+    stop_cause: Callable[[], str | None],
+) -> Event:
+    from ..sim import companion
+    from .orders import typed_lines
+
+    return companion.fly(
+        scenario, folder / "bag", options.namespace, typed_lines(), warn, stop_cause
+    )
 
 
 def _write_results(folder: Path, engine: str, ending: Event) -> dict[str, Any]:

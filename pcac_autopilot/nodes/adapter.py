@@ -187,11 +187,7 @@ class AdapterNode(FlightNode):
             self._send_transform(step, to_odometry(self._adapter.state), time_ns)
 
     def _announce_events(self, time_ns: int) -> None:
-        events = self._adapter.take_events()
-        self.announce(max(self._adapter.step, 0), events, time_ns)
-        for event in events:
-            if event.kind == "crashed" and self.board:
-                self.board.post("crash", Event("lost", "plant", event.text))
+        self.announce(max(self._adapter.step, 0), self._adapter.take_events(), time_ns)
 
     def _log_changes(self, now: float) -> None:
         """Logs what raises no event: warnings, and errors and progress before the start."""

@@ -31,7 +31,7 @@ class CommandsNode(FlightNode):
 
     def on_event(self, step: int, event: Event) -> None:
         super().on_event(step, event)
-        if event.kind == "engaged" and step > self._engaged_at:
+        if event.kind in ("engaging", "engaged") and step > self._engaged_at:
             self._engaged_at = step
             self._commands.engage()
 

@@ -2,7 +2,6 @@
 
 import time
 
-from rclpy.clock import Clock, ClockType
 from std_msgs.msg import UInt64
 
 from ..frames import to_odometry
@@ -30,9 +29,7 @@ class PlantNode(FlightNode):
         self._epoch: float | None = None
         self._stepped_at = time.monotonic()
         self._warned = False
-        self._pacing_timer = self.create_timer(
-            1.0, self._advance, clock=Clock(clock_type=ClockType.STEADY_TIME)
-        )
+        self._pacing_timer = self.create_timer(1.0, self._advance, clock=self.steady_clock)
         self._pacing_timer.cancel()
         for topic in ("state", "truth", "odom", "/tf", "/clock"):
             self.sender(topic)

@@ -153,11 +153,9 @@ class RecorderNode(FlightNode):
 
     def _note_progress(self, recording: Recording) -> None:
         self.save("progress", recording.progress)
-        if bool(recording.trouble) != bool(self._trouble):
+        if events := recording.take_events():
             self._trouble = recording.trouble
-            kind = "not_recording" if self._trouble else "recovered"
-            text = f"{self._trouble}; the flight goes on" if self._trouble else "it records again"
-            self.announce(max(self._latest["state"], 0), [Event(kind, "recorder", text)])
+            self.announce(max(self._latest["state"], 0), events)
             self.report_health()
 
     def _subscribe_raw(self, topic: str, type_name: str) -> None:

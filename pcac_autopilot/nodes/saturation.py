@@ -47,8 +47,10 @@ class SaturationNode(FlightNode):
         self._send = self.sender("applied")
         for loop in self._loops:
             self.receive(wiring.request_topic(loop), Request, partial(self._on_request, loop))
-        if isinstance(plant := self.scenario.plant, ExternalPlant):
-            self._saturation = blocks.build_saturation(self.scenario, plant.handover.controls())
+        if self.scenario.external:
+            plant = self.scenario.plant
+            handover = plant.handover.controls() if isinstance(plant, ExternalPlant) else Controls()
+            self._saturation = blocks.build_saturation(self.scenario, handover)
             self.receive(topics.SENT, Applied, partial(self._on_sent, self._saturation))
         else:
             self.messaging.subscribe("handover", self._on_handover)

@@ -2,6 +2,8 @@
 
 import json
 from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 from pydantic import BaseModel, ValidationError
@@ -13,6 +15,8 @@ from .config import Scenario
 from .wiring import LOOP_PREFIX
 
 KIND = "parameter"
+#: The kind of event in which a vehicle offers guidance a limit of its own.
+OFFER = "vehicle"
 _LIMITS = (
     *("min_airspeed", "max_airspeed", "max_bank_deg", "max_pitch_deg"),
     *("max_climb_rate", "min_altitude"),
@@ -57,6 +61,21 @@ def adjusted(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario:
 
 def change_event(node: str, name: str, value: Any) -> Event:
     return Event(KIND, node, f"{name} = {json.dumps(value)}")
+
+
+def offer_event(name: str, value: float) -> Event:
+    return replace(change_event("adapter", name, value), kind=OFFER)
+
+
+def unless_given(scenario: Scenario, limits: Mapping[str, float]) -> dict[str, float]:
+    """By dotted name, those of a vehicle's limits that the scenario leaves open and agrees with."""
+    changes: dict[str, float] = {}
+    for key, value in limits.items():
+        if getattr(scenario.autopilot, key) is None:
+            with suppress(InputError):
+                adjusted(scenario, changes | {f"autopilot.{key}": value})
+                changes[f"autopilot.{key}"] = value
+    return changes
 
 
 def read_change(text: str) -> dict[str, Any]:

@@ -16,15 +16,17 @@ from ..errors import InputError
 from ..events import Event
 from ..plants.external.adapter import Adapter
 from ..plants.external.config import ExternalPlant
+from ..plants.mavlink.config import LINK_DELAY, MavlinkPlant
 from ..records import Applied, Loop, Targets
 from ..signals import ANGULAR, CONTROLS, SIGNALS, SURFACES, AircraftState, Command, Controls
 from .commands import CommandGenerator
 from .config import Scenario
 from .units import DEGREE
-from .wiring import loop_controls
+from .wiring import loop_controls, plant_program
 
 if TYPE_CHECKING:
     from ..autopilot.guidance.guidance import Guidance
+    from ..plants.mavlink.companion import Companion
     from ..plants.plant import Plant
 
 
@@ -52,8 +54,8 @@ class GuidanceBlock:
 def build_plant(scenario: Scenario) -> "Plant":
     from ..plants import plant
 
-    if isinstance(scenario.plant, ExternalPlant):
-        raise InputError(f"{scenario.name} flies an external aircraft, which needs the ros engine")
+    if isinstance(scenario.plant, ExternalPlant | MavlinkPlant):
+        raise InputError(f"{scenario.name} flies an external aircraft, and has no built-in plant")
     return plant.build_plant(scenario.plant, scenario.sample_time, scenario.seed, scenario.stick)
 
 
@@ -67,7 +69,10 @@ def build_guidance(scenario: Scenario) -> GuidanceBlock | None:
         return None
     from ..autopilot.guidance.guidance import Guidance
 
-    return GuidanceBlock(Guidance(scenario.autopilot, adaptive=scenario.pid is None))
+    adaptive = scenario.pid is None
+    if scenario.mavlink:
+        return GuidanceBlock(Guidance(scenario.autopilot, False, adaptive, LINK_DELAY))
+    return GuidanceBlock(Guidance(scenario.autopilot, adaptive=adaptive))
 
 
 def build_loop(scenario: Scenario, name: str) -> Loop:
@@ -77,7 +82,7 @@ def build_loop(scenario: Scenario, name: str) -> Loop:
     if scenario.autopilot is not None:
         from ..autopilot.loops import adaptive as loops
 
-        return loops.build_loop(scenario.autopilot, name)
+        return loops.build_loop(scenario.autopilot, name, delayed=not scenario.mavlink)
     from ..autopilot.loops.paper import PaperLoop
 
     loop = (scenario.loops or {})[name]
@@ -116,7 +121,7 @@ def build_saturation(scenario: Scenario, handover: Controls) -> Saturation:
 def build_adapter(scenario: Scenario) -> Adapter:
     config, autopilot = scenario.plant, scenario.autopilot
     if not isinstance(config, ExternalPlant):
-        raise InputError(f"{scenario.name} has a built-in plant; run the plant node")
+        raise InputError(_wrong_node(scenario))
     handover, climb_out = config.handover.controls(), None
     if autopilot and autopilot.signs and not config.start.at_once:
         pitch, airspeed = config.start.pitch_deg * DEGREE, config.start.airspeed or 0.0
@@ -130,6 +135,21 @@ def build_adapter(scenario: Scenario) -> Adapter:
         pilot_timeout=scenario.pilot_timeout,
         move_limits=Controls(*(travel[name].up for name in CONTROLS)),
         climb_out=climb_out,
+    )
+
+
+def build_companion(scenario: Scenario, first_step: int = 0) -> "Companion":
+    """Connects to the vehicle. Raises InputError if that is not safe to fly."""
+    from ..plants.mavlink.companion import Companion
+
+    if not isinstance(scenario.plant, MavlinkPlant):
+        raise InputError(_wrong_node(scenario))
+    return Companion(scenario.plant, scenario.sample_time, first_step)
+
+
+def _wrong_node(scenario: Scenario) -> str:
+    return (
+        f"{scenario.name}'s plant is {scenario.plant.type}; run the {plant_program(scenario)} node"
     )
 
 

@@ -1,7 +1,7 @@
 """The schema of a scenario file."""
 
 import re
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import Field, model_validator
 
@@ -12,8 +12,9 @@ from ..autopilot.timing import SAMPLE_TIME
 from ..files.schema import KeyMistake, Section, bare_keys_ask_for_defaults, unknown
 from ..plants.config import PlantConfig
 from ..plants.external.config import ExternalPlant
+from ..plants.mavlink.config import MavlinkPlant
 from ..scoring import DEFAULT_SETTLE_TIME
-from ..signals import CONTROLS
+from ..signals import CONTROLS, SURFACES
 from .loop_config import LoopConfig
 from .profiles import Profile
 from .units import AIRSPEED_PERCENT, COMMAND_KEYS
@@ -23,6 +24,16 @@ MAX_STEPS = 5_000_000
 
 # A loop's name becomes part of a node's and of two topics'.
 _LOOP_NAME = re.compile(r"[A-Za-z](_?[A-Za-z0-9]){0,39}")
+
+
+def _with_arduplanes_signs(data: Any) -> Any:
+    """The vehicle's own calibration is undone, so a positive control always acts the same way."""
+    plant = data.get("plant") if isinstance(data, dict) else None
+    if not (isinstance(plant, dict) and plant.get("type") == "mavlink"):
+        return data
+    signs = {"signs": dict.fromkeys(SURFACES, 1)}
+    keys = [key for key in ("autopilot", "pid") if isinstance(data.get(key), dict)]
+    return data | {key: signs | data[key] for key in keys}
 
 
 class LostLimits(Section):
@@ -53,7 +64,7 @@ class Scenario(Section):
     """s at the start that tracking errors leave out."""
     seed: int = Field(0, ge=0, lt=2**31)
     """Of the noise and the turbulence."""
-    plant: Annotated[PlantConfig | ExternalPlant, Field(discriminator="type")]
+    plant: Annotated[PlantConfig | ExternalPlant | MavlinkPlant, Field(discriminator="type")]
     """The aircraft."""
     commands: dict[str, Profile] = Field(default_factory=dict)
     """A list of segments for each signal, or one number to hold. Angles' keys end in `_deg`."""
@@ -81,7 +92,12 @@ class Scenario(Section):
 
     @property
     def external(self) -> bool:
-        return isinstance(self.plant, ExternalPlant)
+        """Whether the aircraft is outside this package, and so does not wait."""
+        return isinstance(self.plant, ExternalPlant | MavlinkPlant)
+
+    @property
+    def mavlink(self) -> bool:
+        return isinstance(self.plant, MavlinkPlant)
 
     @property
     def stick(self) -> bool:
@@ -98,12 +114,16 @@ class Scenario(Section):
     @model_validator(mode="before")
     @classmethod
     def _fill_bare_keys(cls, data: object) -> object:
-        return bare_keys_ask_for_defaults(data, "autopilot", "pid")
+        return _with_arduplanes_signs(bare_keys_ask_for_defaults(data, "autopilot", "pid"))
 
     @model_validator(mode="after")
     def _parts_fit(self) -> "Scenario":
         if bool(self.loops) == (self.autopilot is not None) or self.loops == {}:
             raise KeyMistake("loops", "give either `loops`, with at least one, or `autopilot: {}`")
+        if self.mavlink and self.loops:
+            raise KeyMistake("loops", "cannot fly an ArduPlane vehicle; use `autopilot: {}`")
+        if self.mavlink and self.failsafe:
+            raise KeyMistake("failsafe", "is ArduPlane's own here, as we hand back; remove the key")
         self._check_length()
         self._check_loops()
         self._check_autopilot()

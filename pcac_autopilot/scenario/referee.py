@@ -4,11 +4,9 @@ import math
 
 from ..events import Event
 from ..records import Targets
+from ..scoring import AltitudeError
 from ..signals import AircraftState
 from .config import Scenario
-
-# No ramp that an aircraft can follow is this steep, so a faster change is a jump.
-_JUMP_RATE = 100.0  # m/s
 
 
 class Referee:
@@ -23,8 +21,7 @@ class Referee:
         self._sample_time = scenario.sample_time
         self._external = scenario.external
         self._has_altitude_command = "altitude" in scenario.commanded
-        self._command = math.nan
-        self._allowance = math.inf
+        self._error = AltitudeError(scenario.sample_time)
 
     def ending(self, step: int, truth: AircraftState, targets: Targets) -> Event | None:
         last = self._last_step is not None and step >= self._last_step
@@ -50,14 +47,6 @@ class Referee:
         return None
 
     def _altitude_error(self, truth: AircraftState, targets: Targets) -> float:
-        """The error, less what is left of the jumps in the command."""
         if not self._has_altitude_command:
             return 0.0
-        command = targets.now("altitude")
-        change = abs(command - self._command)
-        if change > _JUMP_RATE * self._sample_time:
-            self._allowance += change
-        self._command = command
-        error = abs(truth.altitude - command)
-        self._allowance = min(self._allowance, error)
-        return error - self._allowance
+        return self._error.step(truth.altitude, targets.now("altitude"))

@@ -27,6 +27,11 @@ def loop_names(scenario: Scenario) -> tuple[str, ...]:
     return tuple(loop_controls(scenario))
 
 
+def plant_program(scenario: Scenario) -> str:
+    """The node that gives the state."""
+    return "mavlink" if scenario.mavlink else "adapter" if scenario.external else "plant"
+
+
 def loop_inputs(scenario: Scenario) -> tuple[str, ...]:
     """The topics that a loop's `step` takes, in the order of its arguments."""
     if scenario.autopilot is not None:
@@ -67,9 +72,10 @@ def topics(scenario: Scenario) -> dict[str, str]:
 
 def raw_topics(scenario: Scenario) -> dict[str, str]:
     """What else an external flight records: its aircraft's own topics, and its operator's."""
-    if not isinstance(plant := scenario.plant, ExternalPlant):
+    if not scenario.external:
         return {}
-    found = {topic: _INPUT_TYPES[key] for key, topic in plant.inputs.items()}
-    found |= {output.topic: ACTUATORS if output.array else _FLOAT for output in plant.outputs}
-    found |= dict.fromkeys(("/tf", "/tf_static"), "tf2_msgs/msg/TFMessage")
+    found = dict.fromkeys(("/tf", "/tf_static"), "tf2_msgs/msg/TFMessage")
+    if isinstance(plant := scenario.plant, ExternalPlant):
+        found |= {topic: _INPUT_TYPES[key] for key, topic in plant.inputs.items()}
+        found |= {output.topic: ACTUATORS if output.array else _FLOAT for output in plant.outputs}
     return found | OPERATOR_TOPICS | {"/diagnostics": "diagnostic_msgs/msg/DiagnosticArray"}

@@ -7,11 +7,11 @@ from typing import Any
 
 from ..events import Event
 from ..frames import to_odometry
-from ..records import Request
-from ..scenario import blocks, wiring
+from ..scenario import blocks
 from ..scenario.config import Scenario
 from ..scenario.loading import scenario_text
 from ..scenario.referee import Referee
+from .control_blocks import ControlBlocks
 
 Sink = Callable[[str, int, Any], None]
 
@@ -47,12 +47,7 @@ class DirectFlight:
         self._sink = sink
         self._internals = internals
         self._plant = blocks.build_plant(scenario)
-        self._commands = blocks.build_commands(scenario)
-        self._guidance = blocks.build_guidance(scenario)
-        self._loops = {
-            name: blocks.build_loop(scenario, name) for name in wiring.loop_names(scenario)
-        }
-        self._loop_inputs = wiring.loop_inputs(scenario)
+        self._control = ControlBlocks(scenario, internals)
         self._saturation = blocks.build_saturation(scenario, self._plant.handover)
         self._referee = Referee(scenario)
         self._sample_time = scenario.sample_time
@@ -63,25 +58,15 @@ class DirectFlight:
     def step(self, step: int) -> Event | None:
         """Flies one step; returns the ending if that was the last."""
         state, truth, applied = self._plant.measured, self._plant.truth, self._saturation.applied
-        targets = self._commands.step(step, state)
-        records: dict[str, Any] = {
-            "truth": truth,
-            "state": state,
-            "applied": applied,
-            "command": targets,
-        }
-        if self._guidance:
-            records["reference"] = self._guidance.step(state, targets, applied)
+        records: dict[str, Any] = {"truth": truth, "state": state, "applied": applied}
+        requests = self._control.step(step, records)
         if self._internals:
             odometry = to_odometry(truth)
             records |= {"/clock": step * self._sample_time, "odom": odometry, "/tf": odometry}
-        requests = self._step_loops(records)
         for topic, record in records.items():
             self._sink(topic, step, record)
-        self._announce(step, self._commands.take_events())
-        if self._guidance:
-            self._announce(step, self._guidance.take_events())
-        if ending := self._referee.ending(step, truth, targets):
+        self._announce(step, self._control.take_events())
+        if ending := self._referee.ending(step, truth, records["command"]):
             return ending
         self._announce(step + 1, self._plant.advance(applied.controls))
         self._saturation.step(requests)
@@ -90,19 +75,6 @@ class DirectFlight:
 
     def close(self) -> None:
         self._plant.close()
-
-    def _step_loops(self, records: dict[str, Any]) -> dict[str, Request]:
-        inputs = [records[topic] for topic in self._loop_inputs]
-        requests = {}
-        for name, loop in self._loops.items():
-            start = time.perf_counter()
-            requests[name] = loop.step(*inputs)
-            step_time = time.perf_counter() - start
-            if self._internals:
-                records[wiring.request_topic(name)] = requests[name]
-                records[wiring.status_topic(name)] = status = loop.status()
-                status.step_time = step_time
-        return requests
 
     def _announce(self, step: int, events: list[Event]) -> None:
         for event in events:

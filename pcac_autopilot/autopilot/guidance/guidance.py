@@ -17,7 +17,7 @@ from ..estimation.screening import (
     StateScreen,
 )
 from ..estimation.state import StateEstimator
-from ..reference import Reference
+from ..reference import YAW, Reference
 from ..timing import FAST, LONGEST_GAP, SAMPLE_TIME, STRIDE, is_gap
 from .authority import authority
 from .monitor import Monitor
@@ -31,26 +31,33 @@ MAX_REPEATS = STEPS_TO_MISSING // 2
 _ALL_MEASURED: tuple[bool, ...] = (True, True, True)
 _NO_CHANGE: tuple[float, ...] = (0.0, 0.0, 0.0)
 _NO_MODEL = (math.inf, math.inf, math.inf)
+_LEARNED = Event(
+    "learned", "guidance", "the model is good enough to engage: pitch and roll are known"
+)
 _NOTHING_TO_LEARN: tuple[Phase, ...] = ("tracking", "tracking", "tracking")
 
 
 class Guidance:
     """If `delayed`, as in the paper, `applied` is about to act; otherwise it has just acted.
 
-    Only `adaptive` loops need the surfaces identified.
+    Only `adaptive` loops need the surfaces identified. `least_delay`, in seconds, is what a link
+    is known to add. From one step on, it also keeps another autopilot's feedback from being
+    learned as the aircraft.
     """
 
     _time: float  # of the last usable sample
     _steps: int
+    _unproven: bool
     _controls: tuple[float, ...]
     _estimator: StateEstimator
     _outer_loops: OuterLoops
 
     def __init__(
-        self, config: AutopilotConfig, delayed: bool = True, adaptive: bool = True
+        self, config: AutopilotConfig, delayed: bool = True, adaptive: bool = True, least_delay: float = 0.0
     ) -> None:
         self._config = config
         self._delayed, self._adaptive = delayed, adaptive
+        self._least_delay = least_delay
         self._commands = CommandScreen()
         self._events: list[Event] = []
         self._resets: int | None = None
@@ -101,6 +108,9 @@ class Guidance:
         if self._steps == 1 or not self._steps % STRIDE:
             learned = identifier.phases if identifier else _NOTHING_TO_LEARN
             monitor.review(reference, self._estimator, outer_loops, learned, flying)
+            if self._unproven and (applied.engaged or learned[:YAW] == ["tracking"] * YAW):
+                self._unproven = False
+                self._events += [_LEARNED] * (not applied.engaged)
         reference.phases, reference.backoffs = monitor.phases, monitor.backoffs
         if not self._steps % STRIDE:
             outer_loops.authority = authority(reference)
@@ -124,11 +134,12 @@ class Guidance:
         if self._adaptive:
             from ..identification import identifier
 
-            self._identifier = identifier.Identifier(config, self._events)
+            self._identifier = identifier.Identifier(config, self._events, self._least_delay)
         self._time, self._overruled_until = math.nan, -math.inf
         self._readings: tuple[float, ...] = ()
         self._controls = (0.0, 0.0, 0.0)
         self._repeats = self._steps = 0
+        self._unproven = self._adaptive  # until it has flown, or has learned by watching
 
     def _screened(self, state: AircraftState, time: float, gap: bool) -> Sample | None:
         """None if there is nothing to fly on: neither an attitude nor a gyro, or a frozen link."""

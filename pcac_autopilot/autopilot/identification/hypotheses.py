@@ -70,7 +70,9 @@ def noise_variances() -> Floats:
     return np.square(np.array(NOISES) * [1.0, SAMPLE_TIME, 1.0])
 
 
-def priors(axis: int, signs: Signs | None, saved: SavedAxis | None) -> list[Prior]:
+def priors(
+    axis: int, signs: Signs | None, saved: SavedAxis | None, least_delay: float = 0.0
+) -> list[Prior]:
     """Each size, wired in any way and conventionally; and last, what was saved, if anything."""
     sign = getattr(signs, SURFACES[axis], None) or 0
     odds = np.exp(-(np.log(_LAGS / _LAGS[USUAL_SERVO]) ** 2) / 2)
@@ -91,7 +93,9 @@ def priors(axis: int, signs: Signs | None, saved: SavedAxis | None) -> list[Prio
         if sign:
             mean[axis], effects[axis] = sign * effect, effect / 2
         found.append(Prior(mean, np.r_[effects, spread], odds))
-    return [*found, _saved_prior(axis, saved) if saved else found[0]._replace(odds=0.0 * odds)]
+    found.append(_saved_prior(axis, saved) if saved else found[0]._replace(odds=0.0 * odds))
+    possible = np.array([servo.delay >= least_delay for servo in SERVOS])
+    return [prior._replace(odds=prior.odds * possible) for prior in found]
 
 
 def _conventional(axis: int) -> Floats:

@@ -5,9 +5,15 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from ...errors import RunError
+from ...events import Event
+from ...scenario import wiring
 from ...scenario.config import Scenario
+from .. import cdr
+from ..convert import stamp_ns
+from ..standard import as_fields
 from .metadata import Part
 from .writer import LATCHED, BagWriter
 
@@ -40,9 +46,25 @@ class Recording:
         self.trouble: str | None = None
         self._arguments = (folder, scenario, namespace, extra_topics)
         self._clock, self._retry_at = clock, clock()
+        self._types, self._troubled = wiring.topics(scenario), False
         self._writer: BagWriter | None = None
         self._unflushed: dict[bytes, tuple[str, int]] = {}
         self._open()
+
+    def write(self, topic: str, step: int, record: Any) -> None:
+        _, scenario, namespace, _ = self._arguments
+        type_name, time_ns = self._types[topic], stamp_ns(step, scenario.sample_time)
+        fields = as_fields(type_name, record, namespace)
+        self.write_raw(topic, time_ns, cdr.encode(type_name, fields, step, time_ns))
+
+    def take_events(self) -> list[Event]:
+        """One, if the trouble has begun or ended since the last call."""
+        was_troubled, self._troubled = self._troubled, self.trouble is not None
+        if self._troubled == was_troubled:
+            return []
+        if self.trouble:
+            return [Event("not_recording", "recorder", f"{self.trouble}; the flight goes on")]
+        return [Event("recovered", "recorder", "it records again")]
 
     def write_raw(self, topic: str, time_ns: int, data: bytes) -> None:
         if topic in _KEPT:

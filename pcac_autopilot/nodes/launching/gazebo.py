@@ -36,6 +36,8 @@ def gazebo_description() -> LaunchDescription:
         # Each part is checked before any is started.
         given = context.launch_configurations
         outline = read_arguments(given["scenario"], arguments, context)
+        if outline.plant_program == "mavlink":
+            raise InputError(f"{outline.name} flies over MAVLink; use arduplane.launch.py")
         if not outline.external:
             raise InputError(f"{outline.name} has a built-in plant; use fly.launch.py")
         world = _file("world", given["world"], f"worlds/{outline.name}.sdf")

@@ -27,7 +27,7 @@ class NodeSpec:
 
     @property
     def holds_plant(self) -> bool:
-        return self.program in ("plant", "adapter", COMPOSED)
+        return self.name in ("plant", "adapter", COMPOSED)
 
 
 def node_list(
@@ -35,11 +35,12 @@ def node_list(
 ) -> list[NodeSpec]:
     """The slowest to start come first. The last is the one whose exit ends the run."""
     loops = [NodeSpec(LOOP_PREFIX + name, "loop") for name in outline.loops if name not in without]
-    others = ["guidance"] * outline.guided
-    others += ["commands", "saturation", "adapter" if outline.external else "plant"]
-    if compose:
-        loops, others = [], [COMPOSED]
-    return loops + [NodeSpec(name, name) for name in others + ["recorder"] * record]
+    others = [
+        NodeSpec(name, name) for name in ["guidance"] * outline.guided + ["commands", "saturation"]
+    ]
+    plant = NodeSpec("adapter" if outline.external else "plant", outline.plant_program)
+    nodes = [NodeSpec(COMPOSED, COMPOSED)] if compose else [*loops, *others, plant]
+    return nodes + [NodeSpec("recorder", "recorder")] * record
 
 
 def loops_left_out(outline: Outline, typed: Iterable[str]) -> list[str]:

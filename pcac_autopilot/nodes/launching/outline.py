@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 class Outline:
     name: str
     external: bool
+    plant_program: str
     guided: bool  # whether it has a guidance node
     loops: list[str]
     text: str  # the resolved scenario
@@ -28,10 +29,17 @@ class Outline:
 
 def outline_of(scenario: "Scenario") -> Outline:
     from ...scenario.loading import scenario_text
-    from ...scenario.wiring import loop_names
+    from ...scenario.wiring import loop_names, plant_program
 
     guided, loops = scenario.autopilot is not None, list(loop_names(scenario))
-    return Outline(scenario.name, scenario.external, guided, loops, scenario_text(scenario))
+    return Outline(
+        scenario.name,
+        scenario.external,
+        plant_program(scenario),
+        guided,
+        loops,
+        scenario_text(scenario),
+    )
 
 
 def read_outline(name_or_file: str, **overrides: Any) -> Outline:

@@ -43,6 +43,12 @@ class Adjustable:
                 self._node.set_parameters([Parameter(name, value=value)])
                 self._following = False
 
+    def accept(self, offer: Event) -> None:
+        """A vehicle's own limit, unless an operator has set that one."""
+        for name, value in adjusting.read_change(offer.text).items():
+            if self.owners.get(name) == self._role and name not in self.changes | self.pending:
+                self._node.set_parameters([Parameter(name, value=value)])
+
     def _declarations(self, shown: tuple[str, ...]) -> Iterator[Any]:
         for name in self.owners:
             if f"{name}.".startswith(shown):

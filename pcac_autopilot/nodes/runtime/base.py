@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, get_args
 
 from rcl_interfaces.msg import ParameterDescriptor
+from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 
 from ...bags import cdr
@@ -45,6 +46,7 @@ class FlightNode(Node):
     def __init__(self, name: str, board: Board | None, bus: Bus | None = None) -> None:
         super().__init__(name, automatically_declare_parameters_from_overrides=True)
         self.board, self.bus = board, bus
+        self.steady_clock = Clock(clock_type=ClockType.STEADY_TIME)
         self.role = name  # which, unlike the node's name, no remapping changes
         self.ending: Event | None = None
         self.crash: Event | None = None
@@ -131,6 +133,8 @@ class FlightNode(Node):
     def announce(self, step: int, events: Iterable[Event], time_ns: int | None = None) -> None:
         for event in events:
             self.sender("events")(step, event, time_ns)
+            if event.kind == "crashed" and self.board:
+                self.board.post("crash", Event("lost", "plant", event.text))
             if event.kind in ALARMS:
                 self.get_logger().warning(event.text)
             else:
@@ -175,6 +179,8 @@ class FlightNode(Node):
             self.crash = self.crash or replace(event, kind="lost")
         elif event.kind == adjusting.KIND:
             self.adjustable.follow(event)
+        elif event.kind == adjusting.OFFER:
+            self.adjustable.accept(event)
 
     def compare_scenario(self, data: bytes) -> None:
         if scenario_text(self.scenario).encode() not in data:

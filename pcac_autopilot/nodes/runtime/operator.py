@@ -19,7 +19,8 @@ from . import topics
 
 
 class Operated(Protocol):
-    def engage(self) -> None: ...
+    def engage(self) -> str | None:
+        """Returns the reason, if it is refused."""
 
     def disengage(self) -> None: ...
 
@@ -29,27 +30,25 @@ class Operated(Protocol):
 def serve_operator(
     node: Node,
     block: Callable[[], Operated | None],
-    take_pilot: Callable[[Controls], None],
-    after_call: Callable[[], None] = lambda: None,
+    take_pilot: Callable[[Controls], None] | None,
+    after_call: Callable[[], object] = lambda: None,
 ) -> None:
     """`block` gives None while there is nothing to operate."""
 
     def respond(service: str, answer: str, request: Any, response: Any) -> Any:
-        if operated := block():
-            getattr(operated, service)()
-            after_call()
-        response.success = operated is not None
-        response.message = answer if operated else "no aircraft has been heard from yet"
+        operated = block()
+        refusal = (
+            getattr(operated, service)() if operated else "no aircraft has been heard from yet"
+        )
+        after_call()
+        response.success, response.message = not refusal, refusal or answer
         return response
 
     for service, kind in (("engage", "engaged"), ("disengage", "disengaged"), ("reset", "reset")):
         node.create_service(Trigger, service, partial(respond, service, ANSWERS[kind]))
-    listen_to_operator(
-        node,
-        "pilot",
-        lambda sticks: take_pilot(to_record(Controls, sticks)),
-        qos_profile_sensor_data,
-    )
+    if take_pilot:
+        qos = qos_profile_sensor_data
+        listen_to_operator(node, "pilot", lambda sent: take_pilot(to_record(Controls, sent)), qos)
 
 
 def listen_to_operator(node: Node, topic: str, take: Callable[[Any], None], qos: Any) -> None:

@@ -94,11 +94,10 @@ class _Process:
     def _create_nodes(
         self, given: Mapping[str, "Given"], closing: ExitStack
     ) -> Iterator["FlightNode"]:
-        from ...scenario.wiring import LOOP_PREFIX
+        from ...scenario.wiring import LOOP_PREFIX, plant_program
         from .roll_call import roles
 
-        def create(role: str) -> "FlightNode":
-            program = "loop" if role.startswith(LOOP_PREFIX) else role
+        def create(program: str, role: str) -> "FlightNode":
             module = import_module(f"..{program}", __package__)
             node = getattr(module, f"{program.title()}Node")(role, self._board, self._bus)
             closing.callback(node.destroy_node)
@@ -107,17 +106,17 @@ class _Process:
             node.configure(given)
             return node  # type: ignore[no-any-return]
 
-        yield (first := create("commands" if self._bus else self._program))
+        program = "commands" if self._bus else self._program
+        yield (first := create(program, "adapter" if program == "mavlink" else program))
         if self._bus:
             left_out = {first.role, *(LOOP_PREFIX + loop for loop in first.settings.without)}
             # The plant comes last: it is closed first, and its status is the process's.
             for role in reversed(roles(first.scenario, record=False)):
                 if role not in left_out:
-                    yield create(role)
+                    program = plant_program(first.scenario) if role == "adapter" else role
+                    yield create("loop" if role.startswith(LOOP_PREFIX) else program, role)
 
     def _spin(self) -> None:
-        from rclpy.clock import Clock, ClockType
-
         from .base import TICK
         from .scheduling import use_batch_scheduling
         from .spinning import Spinner
@@ -128,7 +127,7 @@ class _Process:
             node.join(restart if node is last else None)
         if last.scenario.external:
             use_batch_scheduling(last.niceness)
-        last.create_timer(TICK, self._tick, clock=Clock(clock_type=ClockType.STEADY_TIME))
+        last.create_timer(TICK, self._tick, clock=last.steady_clock)
         spinner = Spinner(nodes, last.batch_delay)
         gc.freeze()  # what start-up made is never scanned in flight
         gc.enable()

@@ -1,0 +1,150 @@
+"""The autopilot on ArduPlane's SITL: tracking beside ArduPlane's own, gusts, damage and deaths.
+
+Usage, in a network namespace with only loopback, with PCAC_ARDUPLANE naming the binary:
+    python benchmarks/arduplane.py [tracking] [engagements] [reversal] [deaths]
+
+Errors are of ArduPlane's own estimates, as its ground station gets them.
+"""
+
+import argparse
+import math
+import random
+import signal
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+import numpy as np
+
+sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "test"))
+from support.ardupilot_sitl import ABSENT, BINARY, HEIGHT, Sitl
+from support.ardupilot_wire import LOITER, MANUAL
+from support.companion import Companion
+
+SPEEDUP = 4
+#: Height over the start, heading in degrees and airspeed, each held for LEG seconds.
+LEGS = ((0, 0, 22), (20, 0, 22), (20, 90, 22), (20, 90, 18))
+LEG = 25.0
+
+
+@contextmanager
+def flying(frame: str = "plane", turbulence: bool = False) -> Iterator[Sitl]:
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        closing(Sitl(Path(folder), frame, turbulence, speedup=SPEEDUP)) as sitl,
+    ):
+        yield sitl.take_off()
+
+
+def track(sitl: Sitl, seconds: float) -> np.ndarray:
+    """Rows of time, altitude, airspeed, heading and mode."""
+    sitl.track.clear()
+    sitl.run(seconds)
+    return np.array(sitl.track)
+
+
+def fly_legs(sitl: Sitl, companion: Companion | None) -> np.ndarray:
+    """RMS errors in m, deg and m/s, steps and all. The first leg only settles."""
+    errors = []
+    for height, heading, airspeed in (LEGS[0], *LEGS):
+        if companion:
+            wanted = {"altitude": HEIGHT + height, "heading": heading, "airspeed": airspeed}
+            companion.order("\n".join(f"{key} {x}" for key, x in wanted.items()), "holding airspeed")
+        else:
+            sitl.guide(HEIGHT + height, math.radians(heading), airspeed)
+        _, altitudes, speeds, headings, _ = track(sitl, LEG).T
+        turned = (np.degrees(headings) - heading + 180) % 360 - 180
+        errors.append(np.column_stack([altitudes - HEIGHT - height, turned, speeds - airspeed]))
+    return np.sqrt(np.mean(np.vstack(errors[2:]) ** 2, axis=0))
+
+
+def tracking() -> None:
+    for frame in ("plane", "elevon", "vtail"):
+        with flying(frame) as sitl:
+            sitl.set_parameter("SIM_SPEEDUP", 20)
+            stock = fly_legs(sitl, None)
+        with flying(frame) as sitl:
+            plant = {"rudder": frame != "elevon"}
+            with closing(Companion(sitl.folder, sitl, plant)) as companion:
+                companion.engage()
+                ours = fly_legs(sitl, companion)
+                backs = companion.log.count("handed back")
+        pairs = ", ".join(f"{a:.2f} against {b:.2f} ({a / b:.2f})" for a, b in zip(ours, stock, strict=True))
+        print(f"{frame}: m, deg and m/s: {pairs}; {backs} hand-backs")
+
+
+def engagements(count: int = 48) -> None:
+    """Each forgets all, watches for 0 to 10 s, and then flies for 10 s."""
+    luck, worst = random.Random(1), []
+    with flying(turbulence=True) as sitl, closing(Companion(sitl.folder, sitl)) as companion:
+        for _ in range(count):
+            companion.order("reset", "afresh")
+            sitl.run(luck.choice((0.1, 0.1, 3, 10)))
+            companion.engage()
+            start = sitl.altitude
+            worst.append(np.abs(track(sitl, 10)[:, 1] - start).max())
+            if sitl.mode == MANUAL:
+                companion.disengage()
+            sitl.run(2)
+        backs = [line for line in companion.log.splitlines() if "handed back" in line]
+    print(f"{count} engagements in turbulence: {len(backs)} hand-backs", *backs, sep="\n  ")
+    print(f"  height error: median peak {np.median(worst):.1f} m, largest {max(worst):.1f} m")
+
+
+def reversal(count: int = 4) -> None:
+    """With the guards as they ship. ArduPlane cannot fly it if they hand back."""
+    for turbulence in (False, True):
+        results = []
+        for trial in range(count if turbulence else 2):
+            with flying(turbulence=turbulence) as sitl, closing(Companion(sitl.folder, sitl)) as own:
+                own.engage()
+                sitl.run(15 + 2.3 * trial)
+                start = sitl.altitude
+                sitl.reverse_elevator()
+                peak = np.abs(track(sitl, 15)[:, 1] - start).max()
+                backs = [line for line in own.log.splitlines() if "handed back" in line]
+                results.append(" ".join([f"{peak:.1f} m", *backs]))
+        print(f"Elevator reversed in {'turbulence' if turbulence else 'still air'}:", *results, sep="\n  ")
+
+
+def deaths(count: int = 10) -> None:
+    """Each strikes in a turn. The time is until a heartbeat shows another mode than MANUAL."""
+    with flying() as sitl:
+        for fault in ("kill -9", "a hung loop", "a cut link", "the pilot's switch"):
+            results, companion = [], None
+            for trial in range(count):
+                companion = companion or Companion(sitl.folder, sitl)
+                sitl.set_mode(LOITER)
+                companion.engage()
+                companion.order(f"heading {math.degrees(sitl.heading) + 120}", "holding")
+                sitl.run(3 + 0.13 * trial)
+                start = sitl.altitude
+                sitl.wire.cut = fault == "a cut link"
+                sitl.transmitter[7] = 1000 if "switch" in fault else 2000
+                if fault in ("kill -9", "a hung loop"):
+                    companion.process.send_signal(signal.SIGSTOP if "hung" in fault else 9)
+                took = sitl.run_until(lambda: sitl.mode != MANUAL, 10)
+                lost = start - track(sitl, 3)[:, 1].min()
+                sitl.wire.cut, sitl.transmitter[7] = False, 2000
+                companion.process.send_signal(signal.SIGCONT)
+                results.append((took, lost, MANUAL in track(sitl, 2)[:, 4]))
+                if fault == "kill -9" or trial == count - 1:
+                    companion = companion.close()
+            took, lost, again = np.transpose(results)
+            print(
+                f"{fault}: ArduPlane flies after {took.min():.2f} to {took.max():.2f} s, "
+                f"at most {lost.max():.1f} m lost, engaged again by itself {again.sum():.0f} times"
+            )
+
+
+if __name__ == "__main__":
+    parts = {part.__name__: part for part in (tracking, engagements, reversal, deaths)}
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("parts", nargs="*", help=f"of {', '.join(parts)}; default: all")
+    chosen = parser.parse_args().parts or parts
+    if not BINARY:
+        raise SystemExit(ABSENT)
+    for name in chosen:
+        parts[name]()

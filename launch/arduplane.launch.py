@@ -1,0 +1,8 @@
+"""Flies an ArduPlane vehicle: the scenario arduplane, or scenario:=FILE."""
+
+from launch import LaunchDescription
+from pcac_autopilot.nodes.launching import flight_description
+
+
+def generate_launch_description() -> LaunchDescription:
+    return flight_description("arduplane", choosable=True)

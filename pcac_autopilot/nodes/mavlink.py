@@ -1,0 +1,109 @@
+"""The adapter node of an ArduPlane vehicle. It steps on the vehicle's own clock."""
+
+from ..events import ENGINE, Event
+from ..frames import to_odometry
+from ..plants.mavlink.engagement import Phase
+from ..records import Applied, Targets
+from ..scenario import adjusting, blocks
+from .runtime import topics
+from .runtime.base import FlightNode
+from .runtime.health import ERROR, OK, WARN, Health
+from .runtime.operator import serve_operator
+
+_POLL_INTERVAL = 0.003  # s; rclpy cannot wait on a socket
+
+
+class MavlinkNode(FlightNode):
+    shown_parameters = ("record", "duration", "sample_time", "plant")
+
+    def start(self) -> None:
+        # A restarted node begins in the shadow, as ArduPlane took over when it died.
+        last_step = self.board.step() if self.board else None
+        first_step = 0 if last_step is None else last_step + topics.QUEUE
+        self._companion = companion = blocks.build_companion(self.scenario, first_step)
+        self._trouble: str | None = None
+        self._handed_back: str | None = None
+        self._has_begun = False
+        self.receive("applied", Applied, self._on_applied)
+        self.receive("command", Targets, self._on_targets)
+        for topic in ("state", topics.SENT, "/tf", "handover"):
+            self.sender(topic)
+        for change in adjusting.unless_given(self.scenario, companion.limits).items():
+            self.sender("events")(0, adjusting.offer_event(*change))
+        serve_operator(self, lambda: companion, None, self._announce_events)
+        self.create_timer(_POLL_INTERVAL, self._poll, clock=self.steady_clock)
+        self.get_logger().info(f"watching vehicle {companion.vehicle.id}, until it is in the air")
+
+    def close(self) -> None:
+        if self.stop_cause and self.board:
+            self.board.post("ending", Event("interrupted", ENGINE, self.stop_cause))
+        if self._companion.loss and not self.board:
+            self.exit_status = 1
+        self._companion.close()
+        self._announce_events()
+
+    def health(self) -> Health:
+        companion, phase = self._companion, self._companion.engagement.phase
+        values = {"step": companion.step, "missed_steps": companion.missed_steps}
+        found = {
+            **values,
+            "controls": phase.name.lower(),
+            "corrupt": companion.vehicle.link.corrupt,
+        }
+        if trouble := companion.trouble() or companion.loss:
+            return Health(ERROR, trouble, found)
+        if not self.roll_call.complete:
+            return Health(OK, self.name_missing_nodes(), found)
+        if phase is Phase.SHADOW and self._handed_back:
+            return Health(WARN, self._handed_back, found)
+        return Health(OK, phase.value if companion.airborne else "waiting for the take-off", found)
+
+    def _poll(self) -> None:
+        companion = self._companion
+        if self.ending or self.stop_cause:
+            companion.disengage()
+        sample = companion.poll(others_ready=self.roll_call.complete)
+        if self.ending:
+            return
+        time_ns = self._announce_events()
+        if sample:
+            step, state, sent = sample
+            if not self._has_begun:
+                self._begin(sent)
+            self.sender("state")(step, state, time_ns)
+            self.sender(topics.SENT)(step, sent, time_ns)
+            if self.bus:
+                self.bus.deliver()
+            self.post_step(step)
+            if companion.airborne:
+                self.sender("/tf")(step, to_odometry(state), time_ns)
+            if self.scenario.steps and step >= self.scenario.steps - 1:
+                self.end_flight(step, companion.ending(), time_ns)
+        if (trouble := companion.trouble()) != self._trouble and self._has_begun:
+            self._trouble = trouble
+            self.get_logger().warning(trouble or "the link is sound")
+            self.report_health()
+
+    def _begin(self, sent: Applied) -> None:
+        self._has_begun = True
+        self.sender("handover")(0, sent.controls)
+        self.get_logger().info("the aircraft is in the air, and the shadow begins")
+        if self.board:
+            self.board.post("live", Event("live", "adapter", "the aircraft is in the air"))
+
+    def _announce_events(self) -> int:
+        """Returns the time."""
+        time_ns: int = self.get_clock().now().nanoseconds
+        if events := self._companion.take_events():
+            self.announce(max(self._companion.step, 0), events, time_ns)
+            for event in events:
+                if event.kind in ("handed_back", "engaging"):
+                    self._handed_back = event.text if event.kind == "handed_back" else None
+            self.report_health()
+        return time_ns
+
+    def _on_applied(self, step: int, applied: Applied, time_ns: int) -> None:
+        self._companion.take_applied(step, applied)
+
+    def _on_targets(self, step: int, targets: Targets, time_ns: int) -> None:
+        self._companion.take_targets(targets)

@@ -1,0 +1,1 @@
+"""An ArduPlane vehicle, flown from a companion computer over MAVLink."""

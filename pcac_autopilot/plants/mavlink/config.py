@@ -1,0 +1,55 @@
+"""The schema of an ArduPlane vehicle. All else about it is read from its own parameters."""
+
+from typing import ClassVar, Literal
+
+from pydantic import Field
+
+from ...files.schema import Section
+from ...signals import CONTROLS, POSITION, SIGNALS
+
+#: s from a sample, through us and ArduPlane, until a surface can have begun to answer it.
+LINK_DELAY = 0.05
+
+
+class Guard(Section):
+    """Past any of these, ArduPlane gets its aircraft back."""
+
+    pitch_deg: float = Field(30.0, ge=5, le=90)
+    """Either way."""
+    bank_deg: float = Field(50.0, ge=5, le=180)
+    """Either way."""
+    altitude_error: float = Field(20.0, gt=0, le=1e4)
+    """m; a jump in the command widens it until the aircraft has caught up."""
+    floor: float = Field(30.0, ge=-1e4, le=1e4)
+    """m above home. No command under 10 m above it is followed."""
+
+
+class MavlinkPlant(Section):
+    """An ArduPlane vehicle. Its altitude is above home, and its airspeed is equivalent."""
+
+    takes_radians: ClassVar[bool] = False
+
+    type: Literal["mavlink"] = "mavlink"
+    """Runs on either engine."""
+    connection: str = Field(min_length=1, max_length=300)
+    """As pymavlink takes it: `/dev/ttyAMA0`, or `udpin`, `udpout` or `tcp` and `:HOST:PORT`."""
+    baud: int = Field(57600, ge=1200, le=12_000_000)
+    """Of a serial port."""
+    vehicle_id: int | None = Field(None, ge=1, le=255)
+    """The vehicle's system id, as a check. Default: whichever it has."""
+    system_id: int | None = Field(None, ge=1, le=254)
+    """Ours, which must be the vehicle's SYSID_MYGCS. Default: that."""
+    rudder: bool = True
+    """False for a flying wing, which then has no yaw loop."""
+    guard: Guard = Guard()
+    """When to hand back."""
+    link_timeout: float = Field(0.3, ge=0.1, le=1e4)
+    """s on our own clock by which the state may be late. Only a paced simulator needs more."""
+
+    @property
+    def signals(self) -> tuple[str, ...]:
+        return (*SIGNALS, *POSITION)
+
+    @property
+    def controls(self) -> tuple[str, ...]:
+        return tuple(name for name in CONTROLS if self.rudder or name != "rudder")

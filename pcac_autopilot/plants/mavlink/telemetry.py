@@ -1,0 +1,119 @@
+"""The latest of what ArduPlane has sent, as our state. A live link and a .tlog both feed it."""
+
+import math
+from typing import Any
+
+from ...signals import GRAVITY, AircraftState
+
+#: What is asked for, in Hz. It comes to 4.1 kB/s, which 57600 baud carries.
+STREAMS = {
+    **dict.fromkeys(("ATTITUDE", "GLOBAL_POSITION_INT", "VFR_HUD", "SCALED_IMU"), 20),
+    **{"SERVO_OUTPUT_RAW": 20, "HEARTBEAT": 10, "RC_CHANNELS": 5, "SYS_STATUS": 1},
+}
+#: Those that the autopilot cannot fly without.
+NEEDED = ("ATTITUDE", "GLOBAL_POSITION_INT", "VFR_HUD", "SERVO_OUTPUT_RAW", "HEARTBEAT")
+MANUAL, ARMED = 0, 128  # a custom_mode, and a flag of base_mode
+STALE = 0.5  # s on the vehicle's clock
+# A stamp that goes back by less is a repeated or overtaken packet; by more, a reboot.
+_REBOOT = 5.0  # s
+_METRES_PER_UNIT = 111_319.5e-7  # of latitude, in 1e-7 deg
+_SAME_LOOP = 0.015  # s; messages stamped this near are of one instant
+
+
+class Telemetry:
+    def __init__(self, pitch_trim: float = 0.0) -> None:
+        """`pitch_trim`, in radians, is what ArduPlane has taken off the pitch that it sends."""
+        self.time = -math.inf  # s on the vehicle's clock, of the latest ATTITUDE
+        self._pitch_trim = pitch_trim
+        self._latest: dict[str, tuple[Any, float]] = {}  # with the time at which each came
+        self._origin: tuple[int, int] | None = None
+
+    def take(self, message: Any) -> None:
+        kind = message.get_type()
+        if kind not in STREAMS or getattr(message, "port", 0) or self._is_old(kind, message):
+            return
+        if kind == "ATTITUDE":
+            self.time = message.time_boot_ms / 1e3
+        self._latest[kind] = message, self.time
+
+    def fresh(self, kind: str) -> Any:
+        """None if it has not come of late."""
+        message, time = self._latest.get(kind, (None, math.nan))
+        return message if 0 <= self.time - time <= STALE * (1 + (STREAMS[kind] < 10)) else None
+
+    def latest(self, kind: str) -> Any:
+        return self._latest.get(kind, (None,))[0]
+
+    @property
+    def mode(self) -> int | None:
+        heartbeat = self.latest("HEARTBEAT")
+        return None if heartbeat is None else int(heartbeat.custom_mode)
+
+    @property
+    def armed(self) -> bool:
+        heartbeat = self.latest("HEARTBEAT")
+        return bool(heartbeat and heartbeat.base_mode & ARMED)
+
+    def stale(self) -> list[str]:
+        return [kind for kind in NEEDED if self.fresh(kind) is None]
+
+    def channel(self, number: int) -> int | None:
+        """An RC input in microseconds: the pilot's, unless we override it."""
+        pulse = getattr(self.fresh("RC_CHANNELS"), f"chan{number}_raw", 0)
+        return pulse if 0 < pulse < 0xFFFF else None
+
+    @property
+    def servos(self) -> list[int] | None:
+        message = self.fresh("SERVO_OUTPUT_RAW")
+        return message and [getattr(message, f"servo{n}_raw", 0) for n in range(1, 17)]
+
+    @property
+    def servos_are_due(self) -> bool:
+        """Whether those of this instant have yet to come. ArduPlane sends them after ATTITUDE."""
+        message = self.fresh("SERVO_OUTPUT_RAW")
+        # Their stamp is in microseconds, and wraps round after 71 minutes.
+        age = math.remainder(self.time - message.time_usec / 1e6, 2**32 / 1e6) if message else 0.0
+        return _SAME_LOOP < age < 1.5 / STREAMS["SERVO_OUTPUT_RAW"]
+
+    def state(self, time: float) -> AircraftState:
+        """Labelled `time`. What is stale is NaN."""
+        values: dict[str, float] = {}
+        if attitude := self.fresh("ATTITUDE"):
+            values |= {
+                "pitch": attitude.pitch + self._pitch_trim,
+                "bank": attitude.roll,
+                "heading": attitude.yaw,
+                "roll_rate": attitude.rollspeed,
+                "pitch_rate": attitude.pitchspeed,
+                "yaw_rate": attitude.yawspeed,
+            }
+        if position := self.fresh("GLOBAL_POSITION_INT"):
+            values |= {"altitude": position.relative_alt / 1e3, "climb_rate": -position.vz / 100}
+            values |= {"north_speed": position.vx / 100, "east_speed": position.vy / 100}
+            values |= self._north_east(position.lat, position.lon)
+        if hud := self.fresh("VFR_HUD"):
+            values["airspeed"] = hud.airspeed
+        if imu := self.fresh("SCALED_IMU"):
+            values["forward_accel"] = imu.xacc * GRAVITY / 1e3
+            values["lateral_accel"] = imu.yacc * GRAVITY / 1e3
+        return AircraftState(time, **values)
+
+    def _is_old(self, kind: str, message: Any) -> bool:
+        before = self.latest(kind)
+        if before is None:
+            return False
+        if hasattr(message, "time_boot_ms"):
+            return bool(0 <= before.time_boot_ms - message.time_boot_ms < 1e3 * _REBOOT)
+        # An overtaken heartbeat would pass for a change of mode.
+        behind = (before.get_seq() - message.get_seq()) % 256
+        return kind == "HEARTBEAT" and 0 < behind < 32 and self.time - self._latest[kind][1] < 0.2
+
+    def _north_east(self, latitude: int, longitude: int) -> dict[str, float]:
+        """From the first fix."""
+        if not (latitude or longitude):
+            return {}
+        self._origin = origin = self._origin or (latitude, longitude)
+        east = (longitude - origin[1] + 1_800_000_000) % 3_600_000_000 - 1_800_000_000
+        east_scale = math.cos(math.radians(origin[0] * 1e-7))
+        north = latitude - origin[0]
+        return {"north": north * _METRES_PER_UNIT, "east": east * east_scale * _METRES_PER_UNIT}
