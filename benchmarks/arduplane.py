@@ -51,7 +51,9 @@ def fly_legs(sitl: Sitl, companion: Companion | None) -> np.ndarray:
     for height, heading, airspeed in (LEGS[0], *LEGS):
         if companion:
             wanted = {"altitude": HEIGHT + height, "heading": heading, "airspeed": airspeed}
-            companion.order("\n".join(f"{key} {x}" for key, x in wanted.items()), "holding airspeed")
+            companion.order(
+                "\n".join(f"{key} {x}" for key, x in wanted.items()), "holding airspeed"
+            )
         else:
             sitl.guide(HEIGHT + height, math.radians(heading), airspeed)
         _, altitudes, speeds, headings, _ = track(sitl, LEG).T
@@ -71,7 +73,9 @@ def tracking() -> None:
                 companion.engage()
                 ours = fly_legs(sitl, companion)
                 backs = companion.log.count("handed back")
-        pairs = ", ".join(f"{a:.2f} against {b:.2f} ({a / b:.2f})" for a, b in zip(ours, stock, strict=True))
+        pairs = ", ".join(
+            f"{a:.2f} against {b:.2f} ({a / b:.2f})" for a, b in zip(ours, stock, strict=True)
+        )
         print(f"{frame}: m, deg and m/s: {pairs}; {backs} hand-backs")
 
 
@@ -98,7 +102,10 @@ def reversal(count: int = 4) -> None:
     for turbulence in (False, True):
         results = []
         for trial in range(count if turbulence else 2):
-            with flying(turbulence=turbulence) as sitl, closing(Companion(sitl.folder, sitl)) as own:
+            with (
+                flying(turbulence=turbulence) as sitl,
+                closing(Companion(sitl.folder, sitl)) as own,
+            ):
                 own.engage()
                 sitl.run(15 + 2.3 * trial)
                 start = sitl.altitude
@@ -106,7 +113,11 @@ def reversal(count: int = 4) -> None:
                 peak = np.abs(track(sitl, 15)[:, 1] - start).max()
                 backs = [line for line in own.log.splitlines() if "handed back" in line]
                 results.append(" ".join([f"{peak:.1f} m", *backs]))
-        print(f"Elevator reversed in {'turbulence' if turbulence else 'still air'}:", *results, sep="\n  ")
+        print(
+            f"Elevator reversed in {'turbulence' if turbulence else 'still air'}:",
+            *results,
+            sep="\n  ",
+        )
 
 
 def deaths(count: int = 10) -> None:

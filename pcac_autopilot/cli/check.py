@@ -38,6 +38,4 @@ def check_vehicle(config: MavlinkPlant) -> None:
         f"state at {vehicle.rate:.0f} Hz. We are system {parameters['SYSID_MYGCS']:g}."
     )
     if config.rudder and "rudder" not in fitted:
-        warn(
-            "it has no rudder; add `rudder: false` under `plant`, or the yaw loop will fail"
-        )
+        warn("it has no rudder; add `rudder: false` under `plant`, or the yaw loop will fail")

@@ -49,7 +49,10 @@ class Sitl(Vehicle):
         command = [BINARY, "-w", "--model", model, "-I", str(instance)]
         with (folder / "sitl.log").open("w") as log:
             self._process = subprocess.Popen(
-                [*command, "--defaults", ",".join(map(str, files))], cwd=folder, stdout=log, stderr=log
+                [*command, "--defaults", ",".join(map(str, files))],
+                cwd=folder,
+                stdout=log,
+                stderr=log,
             )
         self._station, self._vehicle = (_connect(port + 10 * instance) for port in (5760, 5762))
         self._radio = socket.socket(type=socket.SOCK_DGRAM), ("127.0.0.1", 5501 + 10 * instance)
@@ -113,7 +116,9 @@ class Sitl(Vehicle):
         self._radio[0].sendto(struct.pack("<16H", *pulses), self._radio[1])
         while self.time == before and time.monotonic() < deadline:
             assert self._process.poll() is None, (self.folder / "sitl.log").read_text()
-            ready = select.select([self._station, self._vehicle, *self.wire.sockets], [], [], 0.1)[0]
+            ready = select.select([self._station, self._vehicle, *self.wire.sockets], [], [], 0.1)[
+                0
+            ]
             for message in self.wire.read():
                 self._vehicle.send(message.get_msgbuf())
             if self._vehicle in ready:

@@ -53,7 +53,11 @@ class Guidance:
     _outer_loops: OuterLoops
 
     def __init__(
-        self, config: AutopilotConfig, delayed: bool = True, adaptive: bool = True, least_delay: float = 0.0
+        self,
+        config: AutopilotConfig,
+        delayed: bool = True,
+        adaptive: bool = True,
+        least_delay: float = 0.0,
     ) -> None:
         self._config = config
         self._delayed, self._adaptive = delayed, adaptive

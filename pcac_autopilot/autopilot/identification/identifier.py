@@ -38,9 +38,14 @@ _NEWS: dict[tuple[Phase, Phase], tuple[str, str]] = {
 class Identifier:
     """`axes`, `phases` and `probes` are of the latest step. Events go to `events`."""
 
-    def __init__(self, config: AutopilotConfig, events: list[Event], least_delay: float = 0.0) -> None:
+    def __init__(
+        self, config: AutopilotConfig, events: list[Event], least_delay: float = 0.0
+    ) -> None:
         saved = saved_axes(config.model) if config.model else {}
-        own = [priors(axis, config.signs, saved.get(name), least_delay) for axis, name in enumerate(AXES)]
+        own = [
+            priors(axis, config.signs, saved.get(name), least_delay)
+            for axis, name in enumerate(AXES)
+        ]
         airspeed = config.model.airspeed if config.model else None
         self._estimator = estimator = Estimator(own, config.slew_rate, airspeed)
         self._allocation = empty_allocation()
