@@ -120,6 +120,18 @@ def replay(
 
 
 @app.command()
+def identify(
+    log: Annotated[Path, Argument(metavar="LOG", help="A bag, or an ArduPilot .bin or .tlog.")],
+    out: Annotated[Path, Option(help="The saved model to write.")] = Path("model.yaml"),
+    namespace: Namespace = None,
+) -> None:
+    """Learn a model from a recorded flight, and test it on a part that it did not learn from."""
+    from .identify import identify_model
+
+    identify_model(log, out, namespace)
+
+
+@app.command()
 def campaign(
     file: Annotated[str, Argument(metavar="NAME_OR_FILE", help="See `pcac list`.")],
     out: Annotated[Path | None, Option(help="Default: runs/NAME. Resumes what is there.")] = None,

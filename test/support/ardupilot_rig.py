@@ -188,7 +188,7 @@ class Rig(Vehicle):
                 awaited &= message.get_type() != "RC_CHANNELS_OVERRIDE"
                 self._take(message)
             self.wire.flush()
-            if (self._answered and not awaited) or len(self.wire.sockets) == 1 and patient:
+            if (self._answered and not awaited) or (len(self.wire.sockets) == 1 and patient):
                 return
 
     def _take(self, message):

@@ -18,7 +18,7 @@ SAFE = {
 #: The transmitter: sticks centred, throttle closed, 7 high, the mode switch on LOITER, 9 low.
 TRANSMITTER = dict(enumerate((1500, 1500, 1000, 1500, 1000, 1000, 2000, 1425, 1000), 1))
 SWITCH = {LOITER: 1425, RTL: 1295, MANUAL: 1815}
-LIMIT = 300.0  # s on the wall clock, which only a failing test waits
+LIMIT = 120.0  # s on the wall clock, which only a failing test waits
 
 
 def codec(output, system=1, component=1):
@@ -92,7 +92,7 @@ class Wire:
 
 
 class Vehicle:
-    """Has `time`, `mode`, `altitude`, `airspeed` and `heading`, and flies only while `step` runs."""
+    """Has `time`, `mode`, `altitude`, `airspeed` and `heading`, which `step` moves on."""
 
     def __init__(self):
         self.wire, self.transmitter = Wire(), dict(TRANSMITTER)

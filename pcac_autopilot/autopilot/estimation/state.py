@@ -66,6 +66,12 @@ class StateEstimator:
         self.lateral_accel += FAST_GAIN * (sideways - self.lateral_accel)
         return jumped
 
+    def believe_pitot(self) -> None:
+        """While another flies. The witnesses assume our own gentle, coordinated flight."""
+        if not (self.pitot.refused or self._screen.airspeed.bad_steps):
+            vertical = self.vertical
+            self.pitot = AirspeedCheck(self.speed.airspeed, vertical.alpha, vertical.climb_rate)
+
     def state(self, time: float) -> AircraftState:
         attitude, vertical = self.attitude, self.vertical
         return AircraftState(

@@ -40,9 +40,9 @@ _NOTHING_TO_LEARN: tuple[Phase, ...] = ("tracking", "tracking", "tracking")
 class Guidance:
     """If `delayed`, as in the paper, `applied` is about to act; otherwise it has just acted.
 
-    Only `adaptive` loops need the surfaces identified. `least_delay`, in seconds, is what a link
-    is known to add. From one step on, it also keeps another autopilot's feedback from being
-    learned as the aircraft.
+    Only `adaptive` loops need the surfaces identified. `link_delay`, in seconds, is what the link
+    to another autopilot adds. That one mixes the surfaces, so no other wiring is allowed for; and
+    the delay keeps its feedback from being learned as the aircraft.
     """
 
     _time: float  # of the last usable sample
@@ -57,11 +57,11 @@ class Guidance:
         config: AutopilotConfig,
         delayed: bool = True,
         adaptive: bool = True,
-        least_delay: float = 0.0,
+        link_delay: float | None = None,
     ) -> None:
         self._config = config
         self._delayed, self._adaptive = delayed, adaptive
-        self._least_delay = least_delay
+        self._link_delay = link_delay
         self._commands = CommandScreen()
         self._events: list[Event] = []
         self._resets: int | None = None
@@ -102,6 +102,8 @@ class Guidance:
         controls = past if self._delayed and not gap else self._controls
         reference = self._estimate(sample, gap, controls, flying)
         monitor, outer_loops, identifier = self._monitor, self._outer_loops, self._identifier
+        if not applied.engaged:
+            self._estimator.believe_pitot()
         if moved_on or not applied.engaged:
             outer_loops.reset_references()
         elif not flying:
@@ -138,7 +140,7 @@ class Guidance:
         if self._adaptive:
             from ..identification import identifier
 
-            self._identifier = identifier.Identifier(config, self._events, self._least_delay)
+            self._identifier = identifier.Identifier(config, self._events, self._link_delay)
         self._time, self._overruled_until = math.nan, -math.inf
         self._readings: tuple[float, ...] = ()
         self._controls = (0.0, 0.0, 0.0)

@@ -82,10 +82,10 @@ class Monitor:
         ):
             a, b, c = model.effects or (math.nan, 0.0, 0.0)
             detector = self._detectors[axis]
-            if (
-                detector.step(rates[axis], a * x + b * y + c * z, model.damping, noise[axis])
-                and flying
-            ):
+            if not flying:  # a pilot's weaving is no evidence against our loops
+                detector.clear()
+            push = a * x + b * y + c * z
+            if detector.step(rates[axis], push, model.damping, noise[axis]):
                 self._cycling[axis] = SLOW + 2 * SLOW * min(detector.period, 2.0)
                 if not model.backlash:  # which a gentler loop would only take longer to cross
                     self._backoffs[axis] = min(BACKOFF * self._backoffs[axis], MOST_BACKOFF)

@@ -6,10 +6,11 @@ from enum import Enum
 import numpy as np
 
 from ...control.robust.cusum import ALARM, HERE
+from ..estimation.filters import first
 from ..reference import ROLL, YAW
-from ..timing import FAST, SAMPLE_TIME
+from ..timing import FAST, FAST_GAIN, SAMPLE_TIME
 from .estimator import Estimator
-from .probe import Probe
+from .probe import FIRST_SIZE, Probe
 from .regression import DAMPING, EFFECT, STIFFNESS
 
 # Standard deviations by which an effect must stand out: at once, and after the longest search.
@@ -58,6 +59,7 @@ class Channel:
         self.probe = Probe(index)
         self._former = np.zeros(len(estimator.effects))  # the strongest effect it has lost
         self._pinned = self._size = 0.0
+        self._mean, self._excited_for, self._watched = math.nan, 0.0, 0.0  # while another flies
 
     def fire(self, trigger: str) -> bool:
         """False, with nothing changed, if the trigger means nothing in this state."""
@@ -110,10 +112,21 @@ class Channel:
         if self._size or self.probe.position:
             self.probe.step(self._size, move_limit)
 
-    def watch(self, move_limit: float) -> None:
+    @property
+    def excited(self) -> bool:
+        """Whether someone else has just moved it as far as a probe would."""
+        return self._excited_for > 0.0
+
+    def watch(self, control: float, move_limit: float) -> None:
         """For a step at which someone else flies: no probe, and no verdict for want of one."""
         self.time = self._size = 0.0
         self.probe.step(0.0, move_limit)
+        self._mean = first(self._mean + FAST_GAIN * (control - self._mean), control)
+        moved = abs(control - self._mean) > FIRST_SIZE
+        self._excited_for = 2 * FAST if moved else self._excited_for - SAMPLE_TIME
+        self._watched = (self._watched + SAMPLE_TIME * self.excited) * (self.state in PROBED)
+        if self.state is State.SEARCHING and self._watched > PROBE_TIME:
+            self.conclude()
 
     def conclude(self) -> None:
         estimator, significance = self._estimator, self._significance()

@@ -71,11 +71,15 @@ def noise_variances() -> Floats:
 
 
 def priors(
-    axis: int, signs: Signs | None, saved: SavedAxis | None, least_delay: float = 0.0
+    axis: int, signs: Signs | None, saved: SavedAxis | None, link_delay: float | None = None
 ) -> list[Prior]:
-    """Each size, wired in any way and conventionally; and last, what was saved, if anything."""
+    """Each size, wired in any way and conventionally; and last, what was saved, if anything.
+
+    A `link_delay`, in seconds, says that another autopilot is in the way, and mixes the surfaces.
+    """
     sign = getattr(signs, SURFACES[axis], None) or 0
     odds = np.exp(-(np.log(_LAGS / _LAGS[USUAL_SERVO]) ** 2) / 2)
+    miswired = 0.0 if link_delay else _MISTAKEN if sign else _UNCONVENTIONAL
     found = []
     for size in SIZES:
         effect = size * (_YAW_SHARE if axis == YAW else 1.0)
@@ -86,15 +90,13 @@ def priors(
             _SPREAD * damping, _SPREAD * stiffness + 1, [_YAW_SHARE * math.sqrt(size)] * 2
         ]
         mean, effects = np.r_[np.zeros(len(AXES)), dynamics], np.full(len(AXES), effect)
-        found.append(
-            Prior(mean, np.r_[effects, spread], odds * (_MISTAKEN if sign else _UNCONVENTIONAL))
-        )
+        found.append(Prior(mean, np.r_[effects, spread], odds * miswired))
         mean, effects = mean.copy(), effects * _conventional(axis)
         if sign:
             mean[axis], effects[axis] = sign * effect, effect / 2
         found.append(Prior(mean, np.r_[effects, spread], odds))
     found.append(_saved_prior(axis, saved) if saved else found[0]._replace(odds=0.0 * odds))
-    possible = np.array([servo.delay >= least_delay for servo in SERVOS])
+    possible = np.array([servo.delay >= (link_delay or 0.0) for servo in SERVOS])
     return [prior._replace(odds=prior.odds * possible) for prior in found]
 
 

@@ -19,6 +19,7 @@ from .allocation import allocate, empty_allocation
 from .channel import PROBED, Channel, State
 from .estimator import Estimator
 from .hypotheses import SERVOS, priors
+from .interconnect import Interconnect
 from .regression import DAMPING, STIFFNESS
 
 # A slew limit or a backlash is allowed for once it is this likely, and a saved model is dropped
@@ -39,11 +40,11 @@ class Identifier:
     """`axes`, `phases` and `probes` are of the latest step. Events go to `events`."""
 
     def __init__(
-        self, config: AutopilotConfig, events: list[Event], least_delay: float = 0.0
+        self, config: AutopilotConfig, events: list[Event], link_delay: float | None = None
     ) -> None:
         saved = saved_axes(config.model) if config.model else {}
         own = [
-            priors(axis, config.signs, saved.get(name), least_delay)
+            priors(axis, config.signs, saved.get(name), link_delay)
             for axis, name in enumerate(AXES)
         ]
         airspeed = config.model.airspeed if config.model else None
@@ -58,6 +59,7 @@ class Identifier:
             Channel(estimator, index, State.CHECKING if index in known else State.SEARCHING)
             for index in range(len(SURFACES))
         ]
+        self._interconnect = Interconnect()
         self._move_limit = config.move_limits.elevator
         self._joined = 0.0  # s of unbroken samples
         self._steps, self._share = 0, 1.0
@@ -89,6 +91,10 @@ class Identifier:
     ) -> None:
         """Unless `flying`, someone else moves the controls, and it learns from all they do."""
         channels = self._channels
+        if not flying:
+            controls = self._interconnect.hide(controls)
+        elif self._interconnect.release():
+            restarted = True
         evidence, suspect, factor = self._estimator.step(
             state, airspeed, controls, measured, restarted
         )
@@ -109,9 +115,7 @@ class Identifier:
             if flying:
                 channel.step(control, calm, self._move_limit, review)
             else:
-                channel.watch(self._move_limit)
-                if review and channel.state is State.SEARCHING:
-                    channel.conclude()
+                channel.watch(control, self._move_limit)
         self.probes = first.probe.position, second.probe.position, third.probe.position
         if review:
             self._review(flying)
@@ -128,8 +132,8 @@ class Identifier:
         if self._steps * SAMPLE_TIME < LONG:
             estimator.signals.usual[:] = estimator.cusum.variances
         else:
-            for axis, learning in enumerate(estimator.signals.learning[1].tolist()):
-                if not learning:
+            for axis, (unknown, learning, _) in enumerate(estimator.signals.learning.T.tolist()):
+                if not learning and (flying or not unknown):
                     estimator.keep_likeliest(axis)
         states = [channel.state for channel in self._channels]
         allocation.alive[:] = [s not in (State.DEAD, State.RETRYING, State.ABSENT) for s in states]
@@ -143,11 +147,15 @@ class Identifier:
         self.axes = self._axis_models()
         searched = State.SEARCHING in states or State.RETRYING in states
         for axis, model in enumerate(self.axes):
-            main = [s for s, x in zip(states, model.mix, strict=True) if abs(x) > MAIN_SHARE / 2]
+            pairs = zip(self._channels, model.mix, strict=True)
+            used = [channel for channel, share in pairs if abs(share) > MAIN_SHARE / 2]
+            main = [channel.state for channel in used]
             # In quiet flight the controls only answer noise, which would teach it the controller.
-            estimator.signals.learning[0, axis] = (
-                searched or not flying or any(s in PROBED for s in main)
-            )
+            probed = searched or any(s in PROBED for s in main)
+            # Someone else's is worse: with nothing known yet, it would pick the wrong airframe.
+            unknown, excited = State.SEARCHING in main, any(one.excited for one in used)
+            estimator.signals.learning[0, axis] = probed if flying else unknown
+            estimator.signals.learning[2, axis] = flying or excited or not unknown
             if states[axis] is not State.ABSENT:
                 self._follow_phase(axis, model, State.SEARCHING in main, State.SEARCHING in states)
 

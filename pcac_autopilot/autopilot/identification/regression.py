@@ -45,7 +45,7 @@ class Signals(NamedTuple):
     """What the estimator is given at each step, and what it keeps beside its filters."""
 
     sample: Floats  # rows of the rates, the controls that led to them, and 1 where measured
-    learning: Floats  # by axis: 1 to learn regardless, and then the weight that was used
+    learning: Floats  # by axis: the least share of an update, the share used, and the most
     servos: Floats  # a row of hypotheses.Servo for each
     commands: Floats  # by age and channel
     shafts: Floats  # by servo and channel
@@ -69,7 +69,7 @@ def empty_signals(servos: Floats) -> Signals:
         (SIZE, 1 + SIZE, 2),
     )
     kept = [np.zeros(shape) for shape in (*histories, SIZE, SIZE, (SIZE, 2))]
-    return Signals(np.zeros((SIZE, SIZE)), np.zeros((2, SIZE)), servos, *kept)
+    return Signals(np.zeros((SIZE, SIZE)), np.outer([0.0, 0.0, 1.0], np.ones(SIZE)), servos, *kept)
 
 
 @kernel
@@ -92,14 +92,15 @@ def step(
         measured = signals.sample[2, axis]
         rate = signals.sample[0, axis] if measured else math.nan
         _predict(bank, posterior, cusum, signals, axis, rate, ratio, path_lag)
+        least, most = signals.learning[0, axis], signals.learning[2, axis]
         power = (signals.excitation[axis] / _EXCITED) ** 2
         learning = power / (1.0 + power) if signals.excitation[axis] > _EXCITED / 2 else 0.0
-        signals.learning[1, axis] = learning = measured * max(signals.learning[0, axis], learning)
+        signals.learning[1, axis] = learning = measured * most * max(least, learning)
         if learning:
             # Variable-rate forgetting: the worse the model predicts, the faster it may change.
             worse = cusum.variances[axis] / signals.usual[axis] / _EXCITED
             _age(bank, posterior.mean[axis], axis, learning * min(max(worse, 1.0), _EXCITED**2))
-        advance(bank, posterior, axis, rate, SAMPLE_TIME, learning)
+        advance(bank, posterior, axis, rate, SAMPLE_TIME, learning, most)
     move_regressors(signals.regressors, signals.sample[0], path_lag, slip)
     return accumulate(cusum, SAMPLE_TIME)
 

@@ -69,12 +69,19 @@ def empty_bank(outputs: int, priors: int, inputs: int, noises: Floats) -> tuple[
 
 @kernel
 def advance(
-    bank: Bank, posterior: Posterior, output: int, rate: float, step: float, learning: float
+    bank: Bank,
+    posterior: Posterior,
+    output: int,
+    rate: float,
+    step: float,
+    learning: float,
+    weighing: float,
 ) -> None:
     """Takes one sample, or NaN for none.
 
     `learning` is the share of their update that the coefficients get, as in the partial-update
     Schmidt filter: in closed loop with no excitation they would learn the controller.
+    `weighing` is the share of its log likelihood that a hypothesis gets.
     """
     weights, noises = bank.log_weights[output], len(bank.noises)
     inputs = bank.changes.shape[1]
@@ -88,7 +95,9 @@ def advance(
         variance = covariance[RATE, RATE] + noise[0]
         on_rate, on_acceleration = covariance[RATE, RATE], covariance[RATE, ACCELERATION]
         if not math.isnan(rate):
-            weights[at] += _correct(mean, covariance, rate, variance, learning, bank.work)
+            weights[at] += weighing * _correct(
+                mean, covariance, rate, variance, learning, bank.work
+            )
         if weights[at] > best:
             leader, best = at, weights[at]
             posterior.innovation[output, 0] = variance

@@ -130,7 +130,7 @@ class Companion:
         self._keep_in_touch()
         if (now := self._telemetry.time) == self._stepped_at:
             return None
-        is_watching = self.engagement.phase is Phase.SHADOW and self._telemetry.servos_are_due
+        is_watching = self.engagement.phase is not Phase.ENGAGED and self._telemetry.servos_are_due
         if is_watching and self._clock() < self._heard_at + _SERVO_WAIT:
             return None
         before, self._stepped_at = self._stepped_at, now
@@ -147,7 +147,7 @@ class Companion:
         self.step, self.missed_steps = self.step + steps, self.missed_steps + steps - 1
         self._stand_guard(state)
         phase = self.engagement.phase
-        controls = self._servos[-1] if phase is Phase.SHADOW else self._controls
+        controls = self._servos[-1]  # which count only where the loops did not fly
         sent = Applied(
             controls, controls, LOWEST, HIGHEST, phase is Phase.ENGAGED, (), self._resets
         )

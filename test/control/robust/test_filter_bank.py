@@ -24,7 +24,7 @@ def filtered(changes, rates, noises, delays=(0,), learning=1.0):
     bank.log_weights[:], bank.covariances[:] = 0.0, 25.0 * np.eye(STATES)
     for step, rate in enumerate(rates):
         bank.changes[0, :, FIRST_COEFFICIENT:] = [changes[step + 1 - delay] for delay in delays]
-        advance(bank, posterior, 0, rate, DT, learning)
+        advance(bank, posterior, 0, rate, DT, learning, 1.0)
     return bank, posterior
 
 

@@ -1,0 +1,138 @@
+"""The autopilot watches a logged flight as it would a pilot, and its model is then validated.
+
+The last part of the flight is held out. On it the saved model predicts each rate some steps ahead.
+"""
+
+import math
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from scipy.signal import lfilter
+
+from ...actuation import HIGHEST, LOWEST
+from ...autopilot.config import AutopilotConfig, LoopModel, SavedModel, Signs
+from ...autopilot.guidance.guidance import Guidance
+from ...autopilot.loops.adaptive import build_loop
+from ...autopilot.loops.tuning import LOOPS
+from ...autopilot.reference import AXES, Reference
+from ...autopilot.saving import saved_model
+from ...autopilot.timing import SAMPLE_TIME
+from ...errors import InputError
+from ...plants.mavlink.config import LINK_DELAY
+from ...records import Applied, Floats, Indices
+from ...signals import AircraftState, Command, Controls
+from .flight_log import FlightLog
+from .reading import airborne, read_log
+
+HELD_OUT = 0.3  # of the time in the air, and at most
+LONGEST_HELD_OUT = 120.0  # s
+SHORTEST_FLIGHT = 15.0  # s
+HORIZON = 10  # steps
+_SETTLING = 40  # steps after a gap, in which the predictor forgets its start
+_NO_COMMAND = Command(math.nan, math.nan, math.nan)
+
+
+@dataclass(frozen=True)
+class Validation:
+    """RMS errors of one rate, in deg/s, predicted HORIZON steps ahead."""
+
+    axis: str
+    error: float
+    without_controls: float  # of the same model, not told what the surfaces did
+
+    @property
+    def explained(self) -> float:
+        """The share of that second error's variance that the surfaces account for."""
+        return 1.0 - (self.error / self.without_controls) ** 2 if self.without_controls else 0.0
+
+
+@dataclass(frozen=True)
+class Learned:
+    model: SavedModel
+    validations: list[Validation]
+    airborne: tuple[float, float]  # s on the log's clock
+    learned_from: float  # s
+    held_out: float  # s
+    notes: list[str]
+
+
+def learn_from(path: Path, namespace: str | None = None) -> Learned:
+    log = read_log(path, namespace)
+    rows = np.flatnonzero(airborne(log))
+    if len(rows) * SAMPLE_TIME < SHORTEST_FLIGHT:
+        raise InputError(
+            f"{path}: holds {len(rows) * SAMPLE_TIME:.0f} s of flight, and "
+            f"{SHORTEST_FLIGHT:g} s are needed; give the log of a longer one"
+        )
+    split = len(rows) - round(min(HELD_OUT * len(rows), LONGEST_HELD_OUT / SAMPLE_TIME))
+    model = _watch(log, rows[:split])
+    known = [axis for axis in AXES if model and axis in (model.axes or {})]
+    if not (model and {"pitch", "roll"} & set(known)):
+        raise InputError(
+            f"{path}: has too little motion to learn from; fly some brisk pitch and roll inputs, "
+            "by hand or in turns and climbs"
+        )
+    notes = [
+        *log.notes,
+        *(
+            f"There is too little motion to learn {axis} from; the autopilot will probe for it."
+            for axis in AXES
+            if axis not in known
+        ),
+    ]
+    validations = [_validate(log, rows[split:], model, axis) for axis in known]
+    first, last = (log.start + row * SAMPLE_TIME for row in rows[[0, -1]].tolist())
+    times = (split * SAMPLE_TIME, (len(rows) - split) * SAMPLE_TIME)
+    return Learned(model, validations, (first, last), *times, notes)
+
+
+def _watch(log: FlightLog, rows: Indices) -> SavedModel | None:
+    signs = Signs(elevator=1, aileron=1, rudder=1) if log.from_arduplane else None
+    config = AutopilotConfig(signs=signs)
+    guidance = Guidance(
+        config, delayed=False, link_delay=LINK_DELAY if log.from_arduplane else None
+    )
+    loops = {name: build_loop(config, name, delayed=False) for name in config.loops}
+    names, table = list(log.signals), np.column_stack(list(log.signals.values()))
+    last = Reference(AircraftState(0.0))
+    for row in rows.tolist():
+        state = AircraftState(
+            row * SAMPLE_TIME, **dict(zip(names, table[row].tolist(), strict=True))
+        )
+        controls = Controls(*log.controls[row].tolist())
+        applied = Applied(controls, controls, LOWEST, HIGHEST, engaged=False)
+        reference = guidance.step(state, _NO_COMMAND, applied)
+        last = reference if reference.usable else last
+        for loop in loops.values():
+            loop.step(reference, applied)
+    return saved_model({name: loop.status() for name, loop in loops.items()}, last, log.aircraft)
+
+
+def _validate(log: FlightLog, rows: Indices, model: SavedModel, axis: str) -> Validation:
+    assert model.axes
+    effects = np.array(model.axes[axis].effects)  # type: ignore[index]
+    own = (
+        effects[AXES.index(axis)]
+        if abs(effects).argmax() == AXES.index(axis)
+        else max(effects, key=abs)
+    )
+    pressure = (log.signals["airspeed"] / (model.airspeed or math.nan)) ** 2
+    errors: list[Floats] = []
+    for stretch in np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1):
+        rate = np.degrees(np.nan_to_num(log.signals[f"{axis}_rate"][stretch]))
+        moves = np.diff(log.controls[stretch, : len(AXES)] @ effects / own) * pressure[stretch[1:]]
+        both = [_errors(model.loops[axis], axis, np.diff(rate), m) for m in (moves, 0 * moves)]
+        errors.append(np.array(both)[:, _SETTLING:])
+    joined = np.hstack(errors)
+    error, without = np.sqrt(np.mean(joined**2, axis=1)) if joined.size else (math.nan, math.nan)
+    return Validation(axis, float(error), float(without))
+
+
+def _errors(loop: LoopModel, axis: str, changes: Floats, moves: Floats) -> Floats:
+    """Of the CARIMA predictor that the loop flies on, given the moves that were to come."""
+    f, g = np.split(np.array(loop.theta), 2)
+    f, prefilter = np.r_[1.0, f], np.poly(LOOPS[axis].tuning.prefilter)
+    innovations = lfilter(f, prefilter, changes) - lfilter(g, prefilter, moves)
+    response = lfilter(prefilter, f, np.ones(HORIZON))
+    return np.asarray(lfilter(response, [1.0], innovations))

@@ -1,0 +1,75 @@
+"""The same vehicle under the ROS nodes, with the operator's services."""
+
+import math
+import os
+import signal
+
+import pytest
+from support.ardupilot_wire import MANUAL
+from support.companion import write_scenario
+from support.ros import call, lab, messages, require_ros  # noqa: F401
+
+pytestmark = pytest.mark.ros
+require_ros()
+
+from pcac_autopilot.msg import AircraftState, Event, LoopStatus, Setpoint  # noqa: E402
+from std_srvs.srv import Trigger  # noqa: E402
+
+from pcac_autopilot.analysis.replay import replay  # noqa: E402
+from pcac_autopilot.nodes.runtime import topics  # noqa: E402
+
+
+def test_the_nodes_fly_it_and_hand_back_when_a_loop_hangs(make_vehicle, lab):  # noqa: F811
+    vehicle = make_vehicle()
+    if not vehicle.paced:
+        vehicle.set_parameter("SIM_SPEEDUP", 1)
+    flight = lab.fly(write_scenario(lab.folder, vehicle), "--out", "run")
+    with lab.observer() as (node, until):
+        events, states, statuses = [], [], []
+        node.create_subscription(Event, "events", events.append, topics.real_time_qos("events"))
+        node.create_subscription(AircraftState, "state", states.append, 100)
+        node.create_subscription(LoopStatus, "loops/yaw/status", statuses.append, 100)
+        setpoint = node.create_publisher(Setpoint, "setpoint", 1)
+
+        def flying_until(condition):
+            """The vehicle goes on meanwhile, no faster than the nodes can follow it."""
+
+            def done():
+                assert flight.running, flight.log
+                node.executor.spin_once(0)
+                if vehicle.paced and statuses:
+                    until(lambda: statuses[-1].step > states[-1].step - 3)
+                return condition()
+
+            vehicle.run_until(done)
+
+        def fly_for(seconds):
+            end = vehicle.time + seconds
+            flying_until(lambda: vehicle.time > end)
+
+        flying_until(lambda: states and statuses and statuses[-1].step > 100)
+        assert call(node, flying_until, Trigger, "engage").success
+        flying_until(lambda: vehicle.mode == MANUAL and setpoint.get_subscription_count())
+        wanted = vehicle.altitude + 5
+        setpoint.publish(Setpoint(altitude=wanted, heading=math.nan))
+        fly_for(12)
+        assert (vehicle.mode, vehicle.altitude) == (MANUAL, pytest.approx(wanted, abs=1)), (
+            flight.log
+        )
+        loop, vehicle.patient = flight.nodes()["loop_pitch"], False
+        loop.suspend()
+        assert vehicle.run_until(lambda: vehicle.mode != MANUAL, 1.0)
+        loop.resume()
+        fly_for(2)
+        assert vehicle.mode != MANUAL
+        flying_until(lambda: any("a loop has stopped answering" in e.text for e in events))
+        vehicle.transmitter[7] = 1000
+        fly_for(1)
+        refusal = call(node, flying_until, Trigger, "engage")
+        assert (refusal.success, "the pilot's switch" in refusal.message) == (False, True)
+    assert "autopilot.max_airspeed = 30.0" in [e.text for e in events if e.kind == "parameter"]
+    os.killpg(flight.popen.pid, signal.SIGINT)
+    vehicle.run_until(lambda: not flight.running)
+    assert flight.wait() == 0
+    assert messages(lab.folder / "run" / "bag")["/tf"]
+    assert replay(lab.folder / "run").matches
