@@ -27,6 +27,7 @@ SPEEDUP = 4
 #: Height over the start, heading in degrees and airspeed, each held for LEG seconds.
 LEGS = ((0, 0, 22), (20, 0, 22), (20, 90, 22), (20, 90, 18))
 LEG = 25.0
+BANKS = (31.0, 45.0)  # deg, for ArduPlane: our default's, and a steeper one
 
 
 @contextmanager
@@ -45,7 +46,7 @@ def track(sitl: Sitl, seconds: float) -> np.ndarray:
     return np.array(sitl.track)
 
 
-def fly_legs(sitl: Sitl, companion: Companion | None) -> np.ndarray:
+def fly_legs(sitl: Sitl, companion: Companion | None, bank: float = 0.0) -> np.ndarray:
     """RMS errors in m, deg and m/s, steps and all. The first leg only settles."""
     errors = []
     for height, heading, airspeed in (LEGS[0], *LEGS):
@@ -55,7 +56,7 @@ def fly_legs(sitl: Sitl, companion: Companion | None) -> np.ndarray:
                 "\n".join(f"{key} {x}" for key, x in wanted.items()), "holding airspeed"
             )
         else:
-            sitl.guide(HEIGHT + height, math.radians(heading), airspeed)
+            sitl.guide(HEIGHT + height, math.radians(heading), airspeed, bank)
         _, altitudes, speeds, headings, _ = track(sitl, LEG).T
         turned = (np.degrees(headings) - heading + 180) % 360 - 180
         errors.append(np.column_stack([altitudes - HEIGHT - height, turned, speeds - airspeed]))
@@ -66,17 +67,16 @@ def tracking() -> None:
     for frame in ("plane", "elevon", "vtail"):
         with flying(frame) as sitl:
             sitl.set_parameter("SIM_SPEEDUP", 20)
-            stock = fly_legs(sitl, None)
+            stocks = [fly_legs(sitl, None, bank) for bank in BANKS]
         with flying(frame) as sitl:
             plant = {"rudder": frame != "elevon"}
             with closing(Companion(sitl.folder, sitl, plant)) as companion:
                 companion.engage()
                 ours = fly_legs(sitl, companion)
                 backs = companion.log.count("handed back")
-        pairs = ", ".join(
-            f"{a:.2f} against {b:.2f} ({a / b:.2f})" for a, b in zip(ours, stock, strict=True)
-        )
-        print(f"{frame}: m, deg and m/s: {pairs}; {backs} hand-backs")
+        print(f"{frame}: {ours.round(2)} m, deg and m/s; {backs} hand-backs")
+        for bank, stock in zip(BANKS, stocks, strict=True):
+            print(f"  ArduPlane at {bank:g} deg: {stock.round(2)}; ratio {(ours / stock).round(2)}")
 
 
 def engagements(count: int = 48) -> None:

@@ -156,3 +156,29 @@ def test_throttle_cuts_in_still_air_do_not_ratchet_up_the_speed_loops_gain():
     assert plant.truth.airspeed == pytest.approx(start.airspeed, abs=0.3)
     f, g = autopilot.status()["speed"].theta.reshape(2, -1).sum(axis=1)
     assert g / (1 + f) < 6  # m/s2 for full throttle
+
+
+def test_a_rudder_mixed_with_the_ailerons_is_not_taken_for_one_that_rolls():
+    plant = aircraft("uav_small")
+    stirring, trim = by_hand(plant.handover, 0.1), plant.handover
+
+    def mixing(state):
+        controls = stirring(state)
+        rudder = round(trim.rudder - 0.5 * (controls.aileron - trim.aileron), 2)
+        return replace(controls, rudder=rudder)
+
+    log = fly(plant, 60, pilot=Shared(plant, mixing, 0, 40))
+    assert [log.phases[799][loop] for loop in ("roll", "yaw")] == ["tracking", "learning"]
+    assert np.abs(log.signal("bank", 40)).max() < 35
+    assert log.phases[-1]["yaw"] == "tracking"
+    assert not log.alarms()
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_long_quiet_flight_under_another_autopilot_leaves_the_model_open(seed):
+    plant = aircraft("uav_small", seed=seed)
+    log = fly(plant, 55, pilot=Shared(plant, by_hand(plant.handover, 0.0), 0, 40))
+    assert {log.phases[799][loop] for loop in ("pitch", "roll", "yaw")} == {"learning"}
+    assert np.abs(log.signal("bank", 40)).max() < 20
+    assert np.abs(log.signal("roll_rate", 50)).max() < 5
+    assert not log.alarms()

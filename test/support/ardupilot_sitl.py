@@ -43,6 +43,7 @@ class Sitl(Vehicle):
         )
         autotest, (model, *extra) = Path(BINARY).parents[3] / "Tools" / "autotest", _FRAMES[frame]
         own = {**parameters, "TKOFF_ALT": HEIGHT, "SIM_SPEEDUP": 30, "TERRAIN_ENABLE": 0}
+        own |= {"SERVO4_FUNCTION": 0} if frame == "elevon" else {}
         (folder / "own.parm").write_text("".join(f"{key} {value}\n" for key, value in own.items()))
         files = [autotest / "models" / "plane.parm"]
         files += [*(autotest / "default_params" / f"{n}.parm" for n in extra), folder / "own.parm"]
@@ -96,8 +97,8 @@ class Sitl(Vehicle):
     def reverse_elevator(self):
         self.set_parameter("SERVO2_REVERSED", 1)
 
-    def guide(self, altitude, heading, airspeed):
-        """ArduPlane's own hold of the three, as a baseline."""
+    def guide(self, altitude, heading, airspeed, bank):
+        """ArduPlane's own hold of the three, as a baseline. It turns at up to `bank` degrees."""
         if self.mode != GUIDED:
             self.set_mode(GUIDED)
             self.run_until(lambda: self.mode == GUIDED)
@@ -105,7 +106,7 @@ class Sitl(Vehicle):
         for number, values, z in (
             (43000, (0, airspeed, 0, 0), 0),
             (43001, (0, 0, 0, 0), altitude),
-            (43002, (1, math.degrees(heading) % 360, 10, 0), 0),
+            (43002, (1, math.degrees(heading) % 360, 9.81 * math.tan(math.radians(bank)), 0), 0),
         ):
             self._mav.command_int_send(1, 1, frame, number, 0, 0, *values, 0, 0, z)
 
@@ -116,9 +117,8 @@ class Sitl(Vehicle):
         self._radio[0].sendto(struct.pack("<16H", *pulses), self._radio[1])
         while self.time == before and time.monotonic() < deadline:
             assert self._process.poll() is None, (self.folder / "sitl.log").read_text()
-            ready = select.select([self._station, self._vehicle, *self.wire.sockets], [], [], 0.1)[
-                0
-            ]
+            sockets = [self._station, self._vehicle, *self.wire.sockets]
+            ready, _, _ = select.select(sockets, [], [], 0.1)
             for message in self.wire.read():
                 self._vehicle.send(message.get_msgbuf())
             if self._vehicle in ready:

@@ -33,10 +33,8 @@ class Wire:
     def __init__(self):
         self._server = socket.create_server(("127.0.0.1", 0))
         self.connection = f"tcp:127.0.0.1:{self._server.getsockname()[1]}"
-        self.cut, self.faults = (
-            False,
-            0.0,
-        )  # the share of packets lost, repeated and corrupted, each
+        self.cut = False
+        self.faults = 0.0  # the share of packets lost, repeated and corrupted, each
         self.heard = []
         self._peer, self._codec, self._luck, self._out = None, codec(None), random.Random(1), b""
 

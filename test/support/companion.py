@@ -1,6 +1,7 @@
 """A real `pcac` process on a vehicle's wire, and its operator."""
 
 import json
+import re
 import signal
 import subprocess
 import sys
@@ -8,6 +9,8 @@ import sys
 import yaml
 
 from .ardupilot_wire import MANUAL
+
+ANSWER = re.compile("(refused|handed back|the autopilot has the controls).*\n")
 
 
 def write_scenario(folder, vehicle, plant=None, **keys):
@@ -54,11 +57,16 @@ class Companion:
 
     def engage(self):
         """It is asked again while ArduPlane's own bank is past the guard."""
-        while "asking" not in (said := self.order("engage", "\n")):
-            assert "refused" not in said or "past the guard" in said, said
+        since = len(self.log)
+        while True:
+            self.process.stdin.write(b"engage\n")
+            self.vehicle.run_until(lambda at=since: ANSWER.search(self.log, at))
+            if "past the guard" not in (said := self.log[since:]):
+                break
             self.vehicle.run(0.5)
-        self.vehicle.run_until(lambda: self.vehicle.mode == MANUAL, 3)
-        self.vehicle.run(0.2)
+            since = len(self.log)
+        assert "the autopilot has the controls" in said, said
+        self.vehicle.run_until(lambda: self.vehicle.mode == MANUAL, 1)
 
     def disengage(self):
         self.order("disengage", "ArduPlane has the controls")

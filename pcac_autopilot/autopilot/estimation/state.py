@@ -66,8 +66,9 @@ class StateEstimator:
         self.lateral_accel += FAST_GAIN * (sideways - self.lateral_accel)
         return jumped
 
-    def believe_pitot(self) -> None:
-        """While another flies. The witnesses assume our own gentle, coordinated flight."""
+    def follow_pilot(self, sample: Sample) -> None:
+        """While another flies. The bank's bias and the pitot's witnesses assume our own flying."""
+        self.course.heading, self.course.level = first(sample.heading, self.course.heading), 0.0
         if not (self.pitot.refused or self._screen.airspeed.bad_steps):
             vertical = self.vertical
             self.pitot = AirspeedCheck(self.speed.airspeed, vertical.alpha, vertical.climb_rate)

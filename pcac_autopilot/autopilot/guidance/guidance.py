@@ -103,7 +103,7 @@ class Guidance:
         reference = self._estimate(sample, gap, controls, flying)
         monitor, outer_loops, identifier = self._monitor, self._outer_loops, self._identifier
         if not applied.engaged:
-            self._estimator.believe_pitot()
+            self._estimator.follow_pilot(sample)
         if moved_on or not applied.engaged:
             outer_loops.reset_references()
         elif not flying:

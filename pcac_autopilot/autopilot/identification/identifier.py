@@ -132,8 +132,8 @@ class Identifier:
         if self._steps * SAMPLE_TIME < LONG:
             estimator.signals.usual[:] = estimator.cusum.variances
         else:
-            for axis, (unknown, learning, _) in enumerate(estimator.signals.learning.T.tolist()):
-                if not learning and (flying or not unknown):
+            for axis, (least, learning, most) in enumerate(estimator.signals.learning.T.tolist()):
+                if not learning and (most if flying else not least):
                     estimator.keep_likeliest(axis)
         states = [channel.state for channel in self._channels]
         allocation.alive[:] = [s not in (State.DEAD, State.RETRYING, State.ABSENT) for s in states]

@@ -56,7 +56,7 @@ def test_the_shadow_says_when_it_has_learned_and_its_bag_gives_a_model(make_vehi
     companion.finish()
     learned = learn_from(companion.out)
     assert learned.model.axes["roll"].effects[1] > 10
-    assert learned.validations[-1].explained > 0.5 or learned.validations[1].explained > 0.5
+    assert next(one for one in learned.validations if one.axis == "roll").explained > 0.5
 
 
 def test_it_hands_back_for_good_on_each_cause(make_vehicle, accompany):
@@ -98,14 +98,13 @@ def test_it_hands_back_for_good_on_each_cause(make_vehicle, accompany):
         assert start - altitude.min() < 5
 
 
-def test_a_guard_hands_back_and_then_refuses_the_engagement(make_vehicle, accompany):
+def test_a_guard_hands_back(make_vehicle, accompany):
     vehicle = make_vehicle()
     floor = vehicle.altitude - 8
     companion = accompany(vehicle, {"guard": {"floor": floor}}, autopilot={"min_altitude": 0})
     companion.engage()
     companion.order(f"altitude {floor - 20}", "holding")
     companion.await_words("it handed back, as the altitude is")
-    assert "under the floor" in companion.order("engage", "refused")
     vehicle.run_until(lambda: vehicle.mode != MANUAL, 1.0)
 
 
@@ -140,3 +139,8 @@ def test_an_engagement_is_refused_with_its_reason(rig, accompany):
     for nonsense in ("land", "altitude high", "airspeed -3", "engage now", "heading nan"):
         assert "not one of: engage" in companion.order(nonsense, "refused")
     assert rig.wire.kinds() <= HARMLESS
+
+
+def test_it_does_not_engage_past_a_guard(rig, accompany):
+    companion = accompany(rig, {"guard": {"floor": rig.altitude + 20}})
+    assert "under the floor" in companion.order("engage", "refused")

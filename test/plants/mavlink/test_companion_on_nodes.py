@@ -12,7 +12,7 @@ from support.ros import call, lab, messages, require_ros  # noqa: F401
 pytestmark = pytest.mark.ros
 require_ros()
 
-from pcac_autopilot.msg import AircraftState, Event, LoopStatus, Setpoint  # noqa: E402
+from pcac_autopilot.msg import AircraftState, Applied, Event, LoopStatus, Setpoint  # noqa: E402
 from std_srvs.srv import Trigger  # noqa: E402
 
 from pcac_autopilot.analysis.replay import replay  # noqa: E402
@@ -25,10 +25,12 @@ def test_the_nodes_fly_it_and_hand_back_when_a_loop_hangs(make_vehicle, lab):  #
         vehicle.set_parameter("SIM_SPEEDUP", 1)
     flight = lab.fly(write_scenario(lab.folder, vehicle), "--out", "run")
     with lab.observer() as (node, until):
-        events, states, statuses = [], [], []
+        events, steps = [], {}
         node.create_subscription(Event, "events", events.append, topics.real_time_qos("events"))
-        node.create_subscription(AircraftState, "state", states.append, 100)
-        node.create_subscription(LoopStatus, "loops/yaw/status", statuses.append, 100)
+        watched = {f"loops/{name}/status": LoopStatus for name in ("pitch", "roll", "yaw", "speed")}
+        watched |= {"state": AircraftState, "applied": Applied}
+        for name, kind in watched.items():
+            node.create_subscription(kind, name, lambda m, n=name: steps.update({n: m.step}), 100)
         setpoint = node.create_publisher(Setpoint, "setpoint", 1)
 
         def flying_until(condition):
@@ -36,9 +38,10 @@ def test_the_nodes_fly_it_and_hand_back_when_a_loop_hangs(make_vehicle, lab):  #
 
             def done():
                 assert flight.running, flight.log
-                node.executor.spin_once(0)
-                if vehicle.paced and statuses:
-                    until(lambda: statuses[-1].step > states[-1].step - 3)
+                for _ in range(2 * len(watched)):
+                    node.executor.spin_once(0)
+                if vehicle.paced and len(steps) == len(watched):
+                    until(lambda: min(steps.values()) >= steps["state"])
                 return condition()
 
             vehicle.run_until(done)
@@ -47,11 +50,11 @@ def test_the_nodes_fly_it_and_hand_back_when_a_loop_hangs(make_vehicle, lab):  #
             end = vehicle.time + seconds
             flying_until(lambda: vehicle.time > end)
 
-        flying_until(lambda: states and statuses and statuses[-1].step > 100)
+        flying_until(lambda: len(steps) == len(watched) and min(steps.values()) > 100)
         assert call(node, flying_until, Trigger, "engage").success
         flying_until(lambda: vehicle.mode == MANUAL and setpoint.get_subscription_count())
         wanted = vehicle.altitude + 5
-        setpoint.publish(Setpoint(altitude=wanted, heading=math.nan))
+        setpoint.publish(Setpoint(altitude=wanted, heading=math.nan, airspeed=math.nan))
         fly_for(12)
         assert (vehicle.mode, vehicle.altitude) == (MANUAL, pytest.approx(wanted, abs=1)), (
             flight.log
