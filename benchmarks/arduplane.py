@@ -128,6 +128,7 @@ def deaths(count: int = 10) -> None:
             for trial in range(count):
                 companion = companion or Companion(sitl.folder, sitl)
                 sitl.set_mode(LOITER)
+                sitl.run(1)
                 companion.engage()
                 companion.order(f"heading {math.degrees(sitl.heading) + 120}", "holding")
                 sitl.run(3 + 0.13 * trial)

@@ -1,5 +1,6 @@
 """The direct engine for an ArduPlane vehicle: every block in this process, with no ROS."""
 
+import gc
 import math
 import time
 from collections.abc import Callable, Iterable
@@ -35,6 +36,7 @@ def fly(
     control = ControlBlocks(scenario)  # first, as it is slow and the link must not wait
     with ExitStack() as stack:
         flight = _Flight(scenario, control, bag, namespace, say, stack)
+        gc.freeze()  # a full collection of all that is imported would stall several steps
         with closing(blocks.build_companion(scenario)) as companion:
             flight.begin(companion)
             while not (ending := flight.poll(companion)):

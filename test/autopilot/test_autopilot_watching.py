@@ -7,7 +7,11 @@ import numpy as np
 import pytest
 from support.piloting import DT, NOISY, TURBULENT, aircraft, change, fault, fly, rms
 
-from pcac_autopilot import Autopilot, Command, Controls
+from pcac_autopilot import AircraftState, Autopilot, Command, Controls
+from pcac_autopilot.actuation import HIGHEST, LOWEST
+from pcac_autopilot.autopilot.config import AutopilotConfig
+from pcac_autopilot.autopilot.guidance.guidance import Guidance
+from pcac_autopilot.records import Applied
 
 
 class Shared:
@@ -182,3 +186,17 @@ def test_a_long_quiet_flight_under_another_autopilot_leaves_the_model_open(seed)
     assert np.abs(log.signal("bank", 40)).max() < 20
     assert np.abs(log.signal("roll_rate", 50)).max() < 5
     assert not log.alarms()
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_another_autopilots_answer_to_gusts_is_never_learned_as_a_reversed_control(seed):
+    """In these data the aileron goes with the bank, and so against the roll acceleration."""
+    guidance = Guidance(AutopilotConfig(signs={"elevator": 1, "aileron": 1}), False, True, DT)
+    luck, rate, bank = np.random.default_rng(seed), 0.0, 0.0
+    for step in range(400):
+        rate += luck.normal(0, 0.2) - 0.2 * rate - 0.5 * bank
+        bank += DT * rate
+        state = AircraftState(step * DT, 100, 0, 20, 0, luck.normal(0, 1e-3), bank, 0, rate, 0, 0)
+        controls = Controls(0.0, float(np.clip(2 * bank + 0.3 * rate, -1, 1)), 0.0, 0.5)
+        applied = Applied(controls, controls, LOWEST, HIGHEST, engaged=False)
+        assert guidance.step(state, Command(100, 0, 20), applied).roll_axis.gain >= 0

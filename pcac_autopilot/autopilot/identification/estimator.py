@@ -33,6 +33,7 @@ class Estimator:
             self.signals.servos[:, 2] = np.minimum(self.signals.servos[:, 2], slew_rate)
         self.reference_speed, self.speed_ratio = airspeed, 1.0
         self._sample = self.signals.sample.reshape(-1)
+        self._priors = priors
         for axis, own in enumerate(priors):
             self._start(axis, own)
         arguments = self.bank, self.posterior, self.cusum, self.signals
@@ -94,6 +95,14 @@ class Estimator:
         self.cusum.sums[channel, HERE] = ALARM / 2 * (factor < 0.0)
         for axis in range(SIZE):
             mix(bank, self.posterior, axis)
+
+    def forget(self, axis: int) -> None:
+        """Returns one axis to its priors."""
+        bank = self.bank
+        bank.means[axis] = bank.covariances[axis] = 0.0
+        bank.spans[axis] = 0, bank.log_weights.shape[1]
+        self._start(axis, self._priors[axis])
+        self._restart()
 
     def keep_likeliest(self, axis: int) -> None:
         """Keeps one prior and one servo: a blend of servos that fit alike is a model of none."""

@@ -50,6 +50,8 @@ NOISES = (
 #: rad/s2 for full stick, from an airliner's to a small UAV's. The stiffness is about twice that,
 #: and the damping is about the stiffness's square root.
 SIZES = np.geomspace(1.0, 40.0, 3)
+#: Behind another autopilot it is a UAV. In fast gusts an airliner's would take seconds to rule out.
+_UAV_SIZES = np.geomspace(20.0, 45.0, len(SIZES))
 _YAW_SHARE = 0.3  # of the effect and stiffness of pitch and roll; also of a lateral cross effect
 _SPREAD = 0.7  # of the damping and the stiffness
 _CROSS_EFFECT = 0.02  # between pitch and the lateral axes, with each channel on its own surface
@@ -81,7 +83,7 @@ def priors(
     odds = np.exp(-(np.log(_LAGS / _LAGS[USUAL_SERVO]) ** 2) / 2)
     miswired = 0.0 if link_delay else _MISTAKEN if sign else _UNCONVENTIONAL
     found = []
-    for size in SIZES:
+    for size in _UAV_SIZES if link_delay else SIZES:
         effect = size * (_YAW_SHARE if axis == YAW else 1.0)
         damping, stiffness = math.sqrt(2 * effect), 2 * effect + 1
         # Roll's stiffness is the dihedral effect, on the sideslip that yaw's acts on.

@@ -60,6 +60,8 @@ class Identifier:
             for index in range(len(SURFACES))
         ]
         self._interconnect = Interconnect()
+        # The axes that must act forwards, or the other autopilot could not be flying them.
+        self._forwards = [PITCH, ROLL] if link_delay else []
         self._move_limit = config.move_limits.elevator
         self._joined = 0.0  # s of unbroken samples
         self._steps, self._share = 0, 1.0
@@ -105,6 +107,8 @@ class Identifier:
             channels[suspect].alarm(factor)
         elif evidence > ALARM / 2:
             channels[suspect].fire("due")
+        if self._forwards:
+            self._keep_signs(flying)
         self._steps += 1
         # Bumpless transfer: the loops' moves start small when the controls come back to them.
         self._share = min(self._share + FAST_GAIN, 1.0) if flying else FAST_GAIN
@@ -125,6 +129,15 @@ class Identifier:
         for channel, name in zip(self._channels, SURFACES, strict=True):
             if getattr(applied.lower, name) == getattr(applied.upper, name):
                 channel.state = State.ABSENT
+
+    def _keep_signs(self, flying: bool) -> None:
+        """Feedback on gusts looks like a reversed control. Only our own flying can show one."""
+        for axis in [a for a in self._forwards if self._estimator.effects[a, a] < 0.0]:
+            if not flying:
+                self._estimator.forget(axis)
+                self._channels[axis] = Channel(self._estimator, axis, State.SEARCHING)
+            elif self._channels[axis].state is State.KNOWN:
+                self._forwards.remove(axis)
 
     def _review(self, flying: bool) -> None:
         estimator, allocation = self._estimator, self._allocation

@@ -122,6 +122,18 @@ def test_it_flies_on_with_the_elevator_reversed_and_packets_lost(make_vehicle, a
     assert set(mode) == {MANUAL}, companion.log
 
 
+def test_cold_engagements_in_gusts_stay_inside_the_guards(make_vehicle, accompany):
+    vehicle = make_vehicle(turbulence=True)
+    companion = accompany(vehicle)
+    for watched in (0.1, 1, 2, 4):
+        companion.order("reset", "afresh")
+        vehicle.run(watched)
+        companion.engage()
+        assert set(flown(vehicle, 5)[:, 4]) == {MANUAL}, companion.log
+        companion.disengage()
+        vehicle.run(1)
+
+
 def test_an_engagement_is_refused_with_its_reason(rig, accompany):
     companion = accompany(rig)
     for channel, pulse, words in (
