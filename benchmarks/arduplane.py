@@ -27,6 +27,7 @@ SPEEDUP = 4
 #: Height over the start, heading in degrees and airspeed, each held for LEG seconds.
 LEGS = ((0, 0, 22), (20, 0, 22), (20, 90, 22), (20, 90, 18))
 LEG = 25.0
+OPEN_GUARD = {"pitch_deg": 90, "bank_deg": 180, "altitude_error": 1000, "floor": -100}
 BANKS = (31.0, 45.0)  # deg, for ArduPlane: our default's, and a steeper one
 
 
@@ -98,26 +99,25 @@ def engagements(count: int = 48) -> None:
 
 
 def reversal(count: int = 4) -> None:
-    """With the guards as they ship. ArduPlane cannot fly it if they hand back."""
-    for turbulence in (False, True):
-        results = []
+    """ArduPlane cannot fly it after a hand-back, so turbulence is also flown with open guards."""
+    cases = {
+        "still air": (False, {}),
+        "turbulence": (True, {}),
+        "turbulence, guards open": (True, OPEN_GUARD),
+    }
+    for title, (turbulence, guard) in cases.items():
+        print(f"Elevator reversed in {title}:")
         for trial in range(count if turbulence else 2):
             with (
                 flying(turbulence=turbulence) as sitl,
-                closing(Companion(sitl.folder, sitl)) as own,
+                closing(Companion(sitl.folder, sitl, {"guard": guard})) as own,
             ):
                 own.engage()
                 sitl.run(15 + 2.3 * trial)
                 start = sitl.altitude
                 sitl.reverse_elevator()
                 peak = np.abs(track(sitl, 15)[:, 1] - start).max()
-                backs = [line for line in own.log.splitlines() if "handed back" in line]
-                results.append(" ".join([f"{peak:.1f} m", *backs]))
-        print(
-            f"Elevator reversed in {'turbulence' if turbulence else 'still air'}:",
-            *results,
-            sep="\n  ",
-        )
+                print(f"  {peak:.1f} m", *(x for x in own.log.splitlines() if "handed back" in x))
 
 
 def deaths(count: int = 10) -> None:

@@ -2,7 +2,7 @@
 
 from ..events import ENGINE, Event
 from ..frames import to_odometry
-from ..plants.mavlink.engagement import Phase
+from ..plants.mavlink.engagement import ANSWERS, Phase
 from ..records import Applied, Targets
 from ..scenario import adjusting, blocks
 from .runtime import topics
@@ -30,7 +30,7 @@ class MavlinkNode(FlightNode):
             self.sender(topic)
         for change in adjusting.unless_given(self.scenario, companion.limits).items():
             self.sender("events")(0, adjusting.offer_event(*change))
-        serve_operator(self, lambda: companion, None, self._announce_events)
+        serve_operator(self, lambda: companion, None, self._announce_events, ANSWERS)
         self.create_timer(_POLL_INTERVAL, self._poll, clock=self.steady_clock)
         self.get_logger().info(f"watching vehicle {companion.vehicle.id}, until it is in the air")
 

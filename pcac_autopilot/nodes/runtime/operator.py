@@ -3,7 +3,7 @@
 The saturation offers them for a built-in plant, and the adapter for an external aircraft.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any, Protocol
 
@@ -32,6 +32,7 @@ def serve_operator(
     block: Callable[[], Operated | None],
     take_pilot: Callable[[Controls], None] | None,
     after_call: Callable[[], object] = lambda: None,
+    answers: Mapping[str, str] = ANSWERS,
 ) -> None:
     """`block` gives None while there is nothing to operate."""
 
@@ -45,7 +46,7 @@ def serve_operator(
         return response
 
     for service, kind in (("engage", "engaged"), ("disengage", "disengaged"), ("reset", "reset")):
-        node.create_service(Trigger, service, partial(respond, service, ANSWERS[kind]))
+        node.create_service(Trigger, service, partial(respond, service, answers[kind]))
     if take_pilot:
         qos = qos_profile_sensor_data
         listen_to_operator(node, "pilot", lambda sent: take_pilot(to_record(Controls, sent)), qos)

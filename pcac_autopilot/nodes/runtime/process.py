@@ -68,6 +68,8 @@ class _Process:
                 print(f"error: {error}", file=sys.stderr)
             return exit_status(error)
         finally:
+            for number in _CAUSES:  # `ros2 launch` may send another while Python is exiting
+                signal.signal(number, signal.SIG_IGN)
             if self._orphaned and self._board:
                 self._board.remove()
 

@@ -6,8 +6,8 @@ overrides stop, for whatever reason, ArduPlane returns to the mode on the pilot'
 
 from enum import Enum
 
+from ... import pilot
 from ...events import Event
-from ...pilot import ANSWERS
 from ...signals import Controls
 from .requirements import DEAD_MAN, PILOTS_SWITCH, switch_channel
 from .sticks import Sticks
@@ -20,6 +20,11 @@ ENGAGING_TIME = 1.5  # s; it takes 0.3 to 0.4
 RELEASES = 5  # copies, as any may be lost
 SWITCH_LOW, SWITCH_HIGH, SWITCH_MOVED = 1200, 1800, 60  # microseconds
 _HELD_HIGH = 2000
+#: To the operator, whose call returns before ArduPlane has answered.
+ANSWERS = pilot.ANSWERS | {
+    "engaged": "asking ArduPlane for the controls",
+    "disengaged": "ArduPlane has the controls",
+}
 
 
 class Phase(Enum):
@@ -63,7 +68,7 @@ class Engagement:
         telemetry, self.phase = self._telemetry, Phase.ENGAGING
         self._began_at = self._sent_at = telemetry.time
         self._mode, self._mode_switch = telemetry.mode, telemetry.channel(self._mode_channel)
-        self._events.append(Event("engaging", "adapter", "asking ArduPlane for the controls"))
+        self._events.append(Event("engaging", "adapter", ANSWERS["engaged"]))
 
     def review(self) -> None:
         """Hands back if ArduPlane or the pilot has moved. Call it before any override."""
@@ -72,7 +77,7 @@ class Engagement:
         telemetry = self._telemetry
         if self.phase is Phase.ENGAGING and telemetry.mode == MANUAL:
             self.phase, self._mode = Phase.ENGAGED, MANUAL
-            self._events.append(Event("engaged", "adapter", ANSWERS["engaged"]))
+            self._events.append(Event("engaged", "adapter", pilot.ANSWERS["engaged"]))
         switch, before = telemetry.channel(self._mode_channel), self._mode_switch
         if not 0 <= (gap := telemetry.time - self._sent_at) < LONGEST_GAP:
             self.hand_back(f"no command was sent for {abs(gap):.2f} s")
@@ -102,7 +107,7 @@ class Engagement:
         if cause:
             self.hand_backs.append(cause)
             self._events.append(Event("handed_back", "adapter", f"it handed back, as {cause}"))
-        self._events.append(Event("disengaged", "adapter", "ArduPlane has the controls"))
+        self._events.append(Event("disengaged", "adapter", ANSWERS["disengaged"]))
 
     def release(self) -> bool:
         """Sends one of the releases that are owed. False if none is."""

@@ -85,17 +85,19 @@ def test_it_hands_back_for_good_on_each_cause(make_vehicle, accompany):
         ),
         (lambda: signal_with(signal.SIGKILL), lambda: None),
     ]
-    for count, (strike, mend) in enumerate(causes):
-        assert companion.log.count("it handed back") == count, companion.log
+    for strike, mend in causes:
         companion.engage()
         vehicle.run(2)
-        start = vehicle.altitude
+        start, since = vehicle.altitude, len(companion.log)
+        assert vehicle.mode == MANUAL, companion.log
         strike()
         vehicle.run_until(lambda: vehicle.mode != MANUAL, 1.0)
         mend()
         _, altitude, _, _, mode = flown(vehicle, 4).T
         assert MANUAL not in mode, companion.log
         assert start - altitude.min() < 5
+        killed = companion.process.poll() is not None
+        assert companion.log[since:].count("it handed back") == 1 - killed, companion.log
 
 
 def test_a_guard_hands_back(make_vehicle, accompany):
