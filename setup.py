@@ -9,7 +9,7 @@ setup(
     packages=[*find_packages(include=["pcac_autopilot*"]), *SHARED],
     package_dir=SHARED,
     package_data={
-        "pcac_autopilot": ["py.typed", "**/*.css"],
+        "pcac_autopilot": ["py.typed", "**/*.css", "**/*.js"],
         **{package: ["**/*"] for package in SHARED},
     },
 )

@@ -15,7 +15,8 @@ import numpy as np
 import yaml
 
 from pcac_autopilot import read_flight
-from pcac_autopilot.analysis.plots.thinning import BINS, thin
+from pcac_autopilot.analysis.plots.screen import POINTS
+from pcac_autopilot.analysis.plots.thinning import thin
 from pcac_autopilot.files.shipped import find_file
 
 MINUTES = (15, 30, 60)
@@ -61,7 +62,7 @@ def curves_with_their_peaks(run: Path) -> tuple[int, int]:
     curves = [values for values in flight.values() if np.isfinite(values).any()]
     kept = 0
     for values in curves:
-        _, thinned = thin(flight.time, values, BINS)
+        _, thinned = thin(flight.time, values, POINTS // len(curves), np.empty(0))
         kept += all(peak(thinned) == peak(values) for peak in (np.nanmin, np.nanmax))
     return kept, len(curves)
 

@@ -11,9 +11,9 @@ plant:
   offset: {pitch_deg: 1}  # at exact trim there would be nothing to learn from
 
 commands:
-  altitude:
-    - {ramp: 10, start: 25, end: 50}
-    - {ramp: -5, start: 75, end: 85}
+  altitude:  # small, as the throttle is fixed: the climb slows it from 10 to 7.9 m/s
+    - {ramp: 4, start: 25, end: 50}
+    - {ramp: -2, start: 75, end: 85}
   bank_deg:
     - {ramp: 10, start: 50, end: 60}
     - {ramp: -10, start: 75, end: 85}

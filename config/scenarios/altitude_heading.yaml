@@ -11,9 +11,9 @@ plant:
   offset: {pitch_deg: 1}  # at exact trim there would be nothing to learn from
 
 commands:
-  altitude:
-    - {ramp: 10, start: 20, end: 40}
-    - {ramp: -10, start: 60, end: 80}
+  altitude:  # small, as the throttle is fixed: the climb slows it from 10 to 7.7 m/s
+    - {ramp: 4, start: 20, end: 40}
+    - {ramp: -4, start: 60, end: 80}
   heading_deg:
     - {ramp: 45, start: 20, end: 45}
     - {ramp: -45, start: 55, end: 80}

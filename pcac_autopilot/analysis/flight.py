@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, get_args
 import numpy as np
 from numpy.typing import NDArray
 
+from ..autopilot.reference import Reference
 from ..events import Outcome
 from ..records import Flags, Floats
 
@@ -33,6 +34,7 @@ class LoopLog:
     forgetting_factor: Floats
     solver_failures: NDArray[np.int64]  # so far
     step_time: Floats  # s
+    revision: int = 1  # of the control law
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -51,6 +53,8 @@ class Flight(Mapping[str, Floats]):
     columns: dict[str, Floats]
     flags: dict[str, Flags] = field(default_factory=dict)
     limits: dict[str, tuple[Floats, Floats]] = field(default_factory=dict)
+    effects: dict[str, Floats] = field(default_factory=dict)  # by axis: its row of B at each step
+    reference: Reference | None = None  # guidance's last usable one
 
     __eq__ = object.__eq__  # Mapping's would compare arrays
     __hash__ = object.__hash__
@@ -74,7 +78,8 @@ class Flight(Mapping[str, Floats]):
 
     @property
     def commanded(self) -> list[str]:
-        return [name.removesuffix("_cmd") for name in self if name.endswith("_cmd")]
+        commands = (name for name in self if name.endswith("_cmd"))
+        return [name.removesuffix("_cmd") for name in commands if np.isfinite(self[name]).any()]
 
     @property
     def ending(self) -> TimedEvent | None:

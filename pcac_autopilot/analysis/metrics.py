@@ -14,6 +14,7 @@ from .units import signal_unit
 
 _SHORTEST_HOLD = 1.0  # s; a command that rests for less is still moving
 _FIRST_PEAK = 5  # s, within which the identification error of a fresh loop peaks
+_ROUNDING = 1e-6  # of a control's range
 _REVERSAL = math.radians(150)
 
 
@@ -43,6 +44,7 @@ class Metrics:
     errors: dict[str, Tracking]
     loops: dict[str, LoopScore]
     saturation_time: dict[str, float]  # s, by control
+    rate_limit_time: dict[str, float]  # s, by control
     missed_steps: int
     dropouts: int
     dropout_time: float  # s
@@ -59,6 +61,9 @@ def measure(flight: Flight) -> Metrics:
         loops={name: _score(flight, loop) for name, loop in flight.loops.items()},
         saturation_time={
             name: _time(saturated(flight, name), flight.sample_time) for name in driven(flight)
+        },
+        rate_limit_time={
+            name: _time(rate_limited(flight, name), flight.sample_time) for name in driven(flight)
         },
         missed_steps=_missed_steps(flight),
         dropouts=len(runs(stale)),
@@ -87,12 +92,44 @@ def driven(flight: Flight) -> list[str]:
 
 
 def saturated(flight: Flight, control: str) -> Flags:
-    """At a magnitude limit, or held back by a move-size limit."""
+    """At a magnitude limit."""
     (lower, upper), position = flight.limits[control], flight[control]
-    margin = 1e-6 * (upper - lower)
-    held_back = np.abs(flight[f"{control}_req"] - position) > margin
-    held_back &= ~flight.flags["disengaged"]
-    return (position <= lower + margin) | (position >= upper - margin) | held_back
+    margin = _ROUNDING * (upper - lower)
+    return ((position <= lower + margin) | (position >= upper - margin)) & ~flight.flags[
+        "disengaged"
+    ]
+
+
+def rate_limited(flight: Flight, control: str) -> Flags:
+    """Short of both its request and its magnitude limits."""
+    lower, upper = flight.limits[control]
+    held_back = np.abs(flight[f"{control}_req"] - flight[control]) > _ROUNDING * (upper - lower)
+    return held_back & ~saturated(flight, control) & ~flight.flags["disengaged"]
+
+
+def angle_of_attack(flight: Flight) -> Floats:
+    """Where none was measured: the pitch less the flight path, allowing for the bank."""
+    if np.isfinite(alpha := flight.true("alpha")).any():
+        return alpha
+    with np.errstate(all="ignore"):
+        path = np.arcsin(flight.true("climb_rate") / flight.true("airspeed"))
+        return (flight.true("pitch") - path) / np.fmax(np.cos(flight.true("bank")), 0.5)
+
+
+def learning_span(flight: Flight, loop: LoopLog) -> tuple[float, float | None] | None:
+    """When a loop began to learn, and when it was done, if ever. Figures and plots both use it.
+
+    It begins with the first motion, since a loop that waits at trim has nothing to learn from.
+    """
+    errors = np.nan_to_num(np.abs(loop.identification_error)).max(axis=1, initial=0)
+    began = int(np.argmax(errors > 0))
+    if not errors.any() or (began == 0 and loop.time[0] > 0):
+        return None  # it never began, or did so before the recording
+    if "loops" in flight.scenario:
+        done = _error_has_settled(errors[began:], flight.sample_time)
+    else:
+        done = np.isin(loop.phase[began:], ("tracking", "relearning"))
+    return float(loop.time[began]), float(loop.time[began:][done][0]) if done.any() else None
 
 
 def runs(flags: Flags) -> Indices:
@@ -137,17 +174,8 @@ def _overshoot(command: Floats, error: Floats, circular: bool, sample_time: floa
 
 
 def _time_to_learn(flight: Flight, loop: LoopLog) -> float | None:
-    """From the first motion, since a loop that waits at trim has nothing to learn from."""
-    errors = np.nan_to_num(np.abs(loop.identification_error)).max(axis=1, initial=0)
-    began = int(np.argmax(errors > 0))
-    if not errors.any() or (began == 0 and loop.time[0] > 0):
-        return None  # it never began, or did so before the recording
-    if "loops" in flight.scenario:
-        done = _error_has_settled(errors[began:], flight.sample_time)
-    else:
-        done = np.isin(loop.phase[began:], ("tracking", "relearning"))
-    time = loop.time[began:] - loop.time[began]
-    return round(float(time[done][0]), 9) if done.any() else None
+    began, done = learning_span(flight, loop) or (0.0, None)
+    return None if done is None else round(done - began, 9)
 
 
 def _error_has_settled(errors: Floats, sample_time: float) -> Flags:

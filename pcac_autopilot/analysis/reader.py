@@ -6,7 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from ..autopilot.reference import AXES, Reference
 from ..autopilot.timing import SAMPLE_TIME
+from ..bags.convert import to_record
 from ..bags.reading.table import Table
 from ..errors import InputError
 from ..files.document import parse
@@ -63,7 +65,25 @@ def to_flight(recorded: Recorded) -> Flight:
             name: (steps.column(applied, f"lower.{name}"), steps.column(applied, f"upper.{name}"))
             for name in CONTROLS
         },
+        effects=_effects(steps, tables.get("reference")),
+        reference=_last_reference(tables.get("reference")),
     )
+
+
+def _effects(steps: "_Steps", references: Table | None) -> dict[str, Floats]:
+    columns = references.columns if references else {}
+    rows = {axis: columns.get(f"{axis}_axis.effects", np.empty((0, 0))) for axis in AXES}
+    return {
+        axis: np.column_stack([steps.spread(references, column) for column in row.T])
+        for axis, row in rows.items()
+        if references and row.shape[1] == len(SURFACES)
+    }
+
+
+def _last_reference(references: Table | None) -> Reference | None:
+    if references is None or not len(usable := np.flatnonzero(references["usable"])):
+        return None
+    return to_record(Reference, references.message(int(usable[-1])))
 
 
 def _recorded_steps(tables: dict[str, Table]) -> Indices:
@@ -177,6 +197,7 @@ def _loop(table: Table, sample_time: float) -> LoopLog:
         forgetting_factor=table["forgetting_factor"],
         solver_failures=table["solver_failures"].astype(np.int64),
         step_time=table["step_time"],
+        revision=int(table.columns.get("revision", [1])[-1]),
     )
 
 

@@ -1,29 +1,20 @@
 """Makes the report: one HTML file that needs no other, and its figures for a paper."""
 
-import io
-import re
-import warnings
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from html import escape
-from itertools import chain
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
-import matplotlib.style
 import numpy as np
 
 from ..bags.reading.bag import refuse_to_replace_a_bag
 from ..files.text import replacing
 from . import page
 from .flight import Flight
-from .plots import flying, learning
-from .plots.canvas import STYLE, Plot, traces_of
+from .judging.verdict import judge
+from .margins import loop_response
+from .plots import flying, learning, models, screen
+from .plots.chart import Chart, Trace
 from .reader import to_flight
 from .recorded import read_all
-
-_SCREEN_DPI = 170
-_PRINT_DPI = 300
-_PATH_DATA = re.compile(r' d="[^"]*"')
-_SPARE_DIGITS = re.compile(r"(?<=\.\d)\d+| \n")  # a tenth of a point is finer than any screen
 
 
 def write_report(
@@ -35,27 +26,25 @@ def write_report(
     """Compares the flights if there are several. Returns notes on what the bags lack."""
     refuse_to_replace_a_bag(Path(out))
     found = [(one.bag, to_flight(one)) for bag in bags for one in read_all(bag, namespace)]
-    flights = dict(zip(_labels(found), (flight for _, flight in found), strict=True))
-    write_page(flights, Path(out), None if figures is None else Path(figures))
-    prefix = "{}: " if len(flights) > 1 else ""
-    return [prefix.format(label) + note for label, one in flights.items() for note in one.notes]
+    pairs = zip(_labels(found), found, strict=True)
+    traces = [Trace(label, flight, judge(flight)) for label, (_, flight) in pairs]
+    write_page(traces, Path(out), None if figures is None else Path(figures))
+    prefix = "{}: " if len(traces) > 1 else ""
+    return [prefix.format(label) + note for label, one, _ in traces for note in one.notes]
 
 
-def write_page(flights: Mapping[str, Flight], out: Path, figures: Path | None = None) -> None:
-    """`flights` are by label."""
-    with (
-        matplotlib.style.context(["default", STYLE]),
-        warnings.catch_warnings(),
-        np.errstate(all="ignore"),  # a lost flight may hold any number
-    ):
-        warnings.filterwarnings("ignore", "Glyph")  # the browser has the letters that we lack
-        sections = {
-            heading: [_picture(plot, figures) for plot in plots]
-            for heading, plots in _sections(flights).items()
-        }
-        html = page.render(flights, sections)
-    with replacing(out) as file:
-        file.write(html.encode(errors="replace"))
+def write_page(traces: Sequence[Trace], out: Path, figures: Path | None = None) -> None:
+    with np.errstate(all="ignore"):  # a lost flight may hold any number
+        sections = _sections([trace for trace in traces if len(trace.flight.step)])
+        charts = [chart for section in sections.values() for chart in section]
+        html = page.render(traces, sections, screen.pack(charts, _moments(traces)))
+        with replacing(out) as file:
+            file.write(html.encode(errors="replace"))
+        if figures is not None:
+            from .plots.printed import write_figure  # Matplotlib is slow to import
+
+            for chart in charts:
+                write_figure(chart, figures)
 
 
 def _labels(found: Sequence[tuple[Path, Flight]]) -> list[str]:
@@ -70,32 +59,31 @@ def _labels(found: Sequence[tuple[Path, Flight]]) -> list[str]:
     return [f"{number}: {folder}" for number, folder in enumerate(folders, 1)]
 
 
-def _sections(flights: Mapping[str, Flight]) -> dict[str, Iterator[Plot]]:
-    traces = traces_of({label: flight for label, flight in flights.items() if len(flight.step)})
+def _moments(traces: Sequence[Trace]) -> np.ndarray:
+    """About which a long flight keeps every sample."""
+    starts = [time for trace in traces for time in trace.flight.time[:1]]
+    events = [event.time for trace in traces for event in trace.flight.events]
+    findings = [finding.start for trace in traces for finding in trace.judgement.findings]
+    return np.unique([*starts, *events, *findings])
+
+
+def _sections(traces: Sequence[Trace]) -> dict[str, list[Chart]]:
     return {
-        "Tracking": chain(flying.tracking(traces), flying.other_signals(traces)),
-        "Controls": flying.controls(traces),
-        "Position": flying.ground_track(traces),
-        "Learning": learning.loops(traces),
-        "Timing": learning.step_times(traces),
+        "Tracking": list(flying.tracking(traces)),
+        "Controls": list(flying.controls(traces)),
+        "Position": list(flying.position(traces)),
+        "Learning": [*learning.effectiveness(traces), *_loops(traces)],
+        "Timing": list(learning.step_times(traces)),
     }
 
 
-def _picture(plot: Plot, figures: Path | None) -> page.Picture:
-    if figures is not None:
-        stem = re.sub(r"[^\w-]", "_", plot.name)
-        for kind in ("pdf", "png"):
-            with replacing(figures / f"{stem}.{kind}") as file:
-                plot.figure.savefig(file, format=kind, dpi=_PRINT_DPI)
-    return page.Picture(plot.title, plot.caption, _inline_svg(plot))
-
-
-def _inline_svg(plot: Plot) -> str:
-    """Without the prologue, namespaces and ids that only a file of its own needs."""
-    file = io.StringIO()
-    plot.figure.savefig(file, format="svg", dpi=_SCREEN_DPI)
-    head, _, body = file.getvalue().partition("</metadata>")
-    box = re.findall(r'viewBox="[^"]*"', head)[0]
-    body = _PATH_DATA.sub(lambda path: _SPARE_DIGITS.sub("", path[0]), body)
-    body = re.sub(r'<g id="[^"]*"', "<g", body)
-    return f'<svg {box} role="img" aria-label="{escape(plot.title)}">{body}'
+def _loops(traces: Sequence[Trace]) -> Iterator[Chart]:
+    for name, having in learning.modelled(traces).items():
+        yield learning.identification(traces, name)
+        yield from models.poles_and_step(traces, name)
+        responses = {
+            trace.label * (len(traces) > 1): response
+            for trace, _, _ in having
+            if (response := loop_response(trace.flight, name))
+        }
+        yield from models.frequency_response(name, responses)

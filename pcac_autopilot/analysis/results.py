@@ -5,18 +5,15 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from ..autopilot.reference import Reference
 from ..autopilot.saving import saved_model, write_model
-from ..bags.convert import to_record
 from ..errors import InputError
 from ..events import Event
 from ..files.text import write_whole
 from ..records import LoopStatus
 from ..scenario.loading import aircraft_label
 from .flight import Flight, LoopLog, TimedEvent
-from .metrics import measure
+from .judging.verdict import Judgement, judge
+from .plots.chart import Trace
 from .reader import to_flight
 from .recorded import Recorded, read_one
 from .report import write_page
@@ -28,33 +25,27 @@ def write_results(run_folder: Path, engine: str, outcome: Event | None = None) -
     """`outcome` is how the engine saw the run end, which the bag may have missed."""
     bag = run_folder / "bag"
     try:
-        flight, reference = _flight_and_last_reference(read_one(bag))
+        flight = to_flight(read_one(bag))
     except InputError:  # the run ended before its first step, and still deserves a summary
-        flight, reference = replace(to_flight(Recorded(bag)), name=run_folder.name), None
+        flight = replace(to_flight(Recorded(bag)), name=run_folder.name)
     if outcome and (flight.ending is None or flight.ending.kind != outcome.kind):
         time = max([flight.time.max(initial=0), *(event.time for event in flight.events)])
         flight.events.append(TimedEvent(float(time), outcome.kind, outcome.source, outcome.text))
-    summary = _summary(flight, engine)
+    judgement = judge(flight)
+    summary = _summary(flight, judgement, engine)
     write_whole(run_folder / "summary.json", json.dumps(summary, indent=2, allow_nan=False) + "\n")
     if summary["outcome"] != "lost":
-        _save_model(flight, reference, run_folder / "model.yaml")
-    write_page({flight.name: flight}, run_folder / "report.html")
+        _save_model(flight, run_folder / "model.yaml")
+    write_page([Trace(flight.name, flight, judgement)], run_folder / "report.html")
     return summary
 
 
-def _flight_and_last_reference(recorded: Recorded) -> tuple[Flight, Reference | None]:
-    flight, references = to_flight(recorded), recorded.tables.get("reference")
-    if references is None or not len(usable := np.flatnonzero(references["usable"])):
-        return flight, None
-    return flight, to_record(Reference, references.message(int(usable[-1])))
-
-
-def _save_model(flight: Flight, reference: Reference | None, path: Path) -> None:
+def _save_model(flight: Flight, path: Path) -> None:
     """What the autopilot has learned, with which the next flight can skip its learning."""
-    if "autopilot" not in flight.scenario or "pid" in flight.scenario or reference is None:
+    if "autopilot" not in flight.scenario or "pid" in flight.scenario or flight.reference is None:
         return
     statuses = {name: _last_status(loop) for name, loop in flight.loops.items()}
-    if model := saved_model(statuses, reference, aircraft_label(flight.scenario)):
+    if model := saved_model(statuses, flight.reference, aircraft_label(flight.scenario)):
         write_model(path, model)
 
 
@@ -73,7 +64,7 @@ def _last_status(loop: LoopLog) -> LoopStatus:
     )
 
 
-def _summary(flight: Flight, engine: str) -> dict[str, Any]:
+def _summary(flight: Flight, judgement: Judgement, engine: str) -> dict[str, Any]:
     ending = flight.ending
     summary = {
         "version": SUMMARY_VERSION,
@@ -83,7 +74,10 @@ def _summary(flight: Flight, engine: str) -> dict[str, Any]:
         "scenario": flight.name,
         "seed": flight.scenario.get("seed"),
         "steps": len(flight.step),
-        **asdict(measure(flight)),
+        "verdict": judgement.verdict,
+        "findings": [finding.sentence for finding in judgement.findings],
+        **asdict(judgement.metrics),
+        **({"waypoints_reached": sum(judgement.route.reached)} if judgement.route else {}),
         "notes": flight.notes,
     }
     # JSON has no infinity, which the errors of a diverged flight can reach.

@@ -45,7 +45,7 @@ def list_shipped() -> None:
 def check(
     file: Annotated[str, Argument(metavar="FILE", help="A scenario file, or a shipped name.")],
 ) -> None:
-    """Validate a scenario, and trim its aircraft or check its ArduPlane vehicle."""
+    """Validate a scenario and its aircraft, and look for what would doom the flight."""
     from .check import check_scenario
 
     check_scenario(file)

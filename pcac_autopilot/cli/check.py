@@ -1,8 +1,8 @@
 """`pcac check`."""
 
+from ..errors import InputError
 from ..plants.mavlink.config import MavlinkPlant
-from ..scenario.blocks import build_plant
-from ..scenario.config import Scenario
+from ..scenario.feasibility import problems
 from ..scenario.loading import load_scenario
 from ..scenario.wiring import loop_controls
 from .console import say, warn
@@ -10,18 +10,16 @@ from .console import say, warn
 
 def check_scenario(name_or_file: str) -> None:
     scenario = load_scenario(name_or_file)
-    check_trim(scenario)
+    found = problems(scenario)
+    for problem in (problem for problem in found if not problem.fatal):
+        warn(problem.text, "warning")
+    if fatal := [problem.text for problem in found if problem.fatal]:
+        raise InputError("\n  ".join([f"{name_or_file} cannot be flown as it is:", *fatal]))
     if isinstance(scenario.plant, MavlinkPlant):
         check_vehicle(scenario.plant)
     loops = [f"{name} ({', '.join(own)})" for name, own in loop_controls(scenario).items()]
     length = "until stopped" if scenario.duration is None else f"for {scenario.duration:g} s"
     say(f"{name_or_file} is valid: {scenario.plant.type} plant {length}; loops {', '.join(loops)}")
-
-
-def check_trim(scenario: Scenario) -> None:
-    """Raises InputError for an aircraft that cannot fly as the scenario starts it."""
-    if not scenario.external:
-        build_plant(scenario).close()
 
 
 def check_vehicle(config: MavlinkPlant) -> None:

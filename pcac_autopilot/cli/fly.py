@@ -13,7 +13,7 @@ from ..nodes.launching.availability import why_no_ros
 from ..nodes.launching.node_list import clean_namespace, loops_left_out
 from ..nodes.launching.outline import outline_of
 from ..scenario.config import Scenario
-from .check import check_trim
+from ..scenario.feasibility import problems
 from .console import progress_bar, say, show_notes, show_table, warn
 from .interrupts import stop_requests
 
@@ -33,7 +33,8 @@ def fly_scenario(
     engine = _choose_engine(scenario, engine, options)
     without = loops_left_out(outline_of(scenario), options.without)
     options = replace(options, namespace=clean_namespace(options.namespace), without=tuple(without))
-    check_trim(scenario)
+    for problem in problems(scenario):
+        warn(problem.text, "warning")
     folder = claim_run_folder(out, scenario.name)
     fly = _fly_on_nodes if engine == "ros" else _accompany if scenario.mavlink else _fly_directly
     title = f"{scenario.name} ({engine})"
@@ -128,7 +129,7 @@ def _accompany(
 
 
 def _write_results(folder: Path, engine: str, ending: Event) -> dict[str, Any]:
-    from ..analysis.results import write_results  # Matplotlib would delay the first step
+    from ..analysis.results import write_results  # it would delay the first step
 
     return write_results(folder, engine, ending)
 
@@ -142,6 +143,9 @@ def _save_what_was_flown(folder: Path, engine: str, error: RunError) -> None:
 
 def _show(summary: dict[str, Any], folder: Path) -> None:
     say(f"{summary['outcome']}: {summary['cause']}")
+    say(f"verdict: {summary['verdict']}")
+    for finding in summary["findings"]:
+        say(f"  {finding}")
     rows = [
         (signal, *(_figure(error[key], error["unit"]) for key in ("rms", "peak")))
         for signal, error in summary["errors"].items()

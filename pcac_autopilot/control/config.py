@@ -87,6 +87,12 @@ class PcacConfig(Tuning):
         """The length of theta."""
         return self.order * self.outputs * (self.outputs + self.inputs)
 
+    def frozen_at(self, theta: Floats) -> "PcacConfig":
+        """The linear law that this loop is on a given model: with no learning, and no limits."""
+        free = dict.fromkeys(("u_min", "u_max", "du_min", "du_max", "forgetting"))
+        fixed = {"theta0": tuple(theta[: self.coefficients].tolist()), "psi0": 1e-100}
+        return self.model_copy(update=free | fixed)
+
     def weights(self) -> tuple[Floats, Floats, Floats]:
         """q, p and r as matrices."""
         size, each = len(self.tracked), "tracked output"

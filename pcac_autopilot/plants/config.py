@@ -27,6 +27,7 @@ from .disturbances.config import (
 from .disturbances.noise import noise_deviations
 from .disturbances.wiring import Wiring
 from .handover import Mistrim, Offset
+from .jsbsim.config import Properties
 from .models.config import LinearAircraft, LongitudinalAircraft
 from .random_airframe.config import RANDOM, RandomAirframe
 
@@ -218,6 +219,8 @@ class JsbsimPlant(_SimulatedPlant):
     """A name from `pcac list`, or the folder or .xml file of your own aircraft."""
     airframe: RandomAirframe | None = None
     """For `aircraft: random`, which is drawn from the seed. Default: any, from 1 kg to 200 t."""
+    properties: Properties | None = None
+    """By control, the properties that an aircraft of your own reads. Default: `fcs/*-cmd-norm`."""
     altitude: float = Field(1524.0, gt=0, le=30_000)
     """m above the sea, which is also the ground."""
     airspeed: float | None = Field(None, gt=0, le=1000)

@@ -32,7 +32,9 @@ class CommandGenerator:
         self._first = dict.fromkeys(self._signals, math.nan)
         self._awaiting_first_sample = True
         self._held: set[str] = set()  # by an operator or a waypoint
-        self._route = Route(scenario.route, scenario.sample_time) if scenario.route else None
+        self._route: Route | None = None
+        if scenario.route and scenario.autopilot:
+            self._route = Route(scenario.route, self._sample_time, scenario.autopilot.max_bank_deg)
         self._waypoint: object = None
         self._steering = (math.nan, 0.0)
         self._table = np.empty((0, len(self._names)))

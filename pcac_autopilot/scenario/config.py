@@ -114,10 +114,17 @@ class Scenario(Section):
     @model_validator(mode="before")
     @classmethod
     def _fill_bare_keys(cls, data: object) -> object:
-        return _with_arduplanes_signs(bare_keys_ask_for_defaults(data, "autopilot", "pid"))
+        data = bare_keys_ask_for_defaults(data, "autopilot", "pid")
+        if isinstance(data, dict) and data.get("pid") is not None and data.get("loops") is None:
+            data = {"autopilot": {}} | data  # whose guidance the PID flies behind
+        return _with_arduplanes_signs(data)
 
     @model_validator(mode="after")
     def _parts_fit(self) -> "Scenario":
+        if self.pid is not None and self.loops:
+            raise KeyMistake(
+                "pid", "flies in place of the autopilot's loops; remove it, or `loops`"
+            )
         if bool(self.loops) == (self.autopilot is not None) or self.loops == {}:
             raise KeyMistake("loops", "give either `loops`, with at least one, or `autopilot: {}`")
         if self.mavlink and self.loops:
@@ -164,15 +171,17 @@ class Scenario(Section):
         if self.autopilot is not None and self.sample_time != SAMPLE_TIME:
             text = f"the autopilot runs every {SAMPLE_TIME} s; remove this key"
             raise KeyMistake("sample_time", text)
-        for key in ("route", "pid"):
-            if getattr(self, key) and self.autopilot is None:
-                raise KeyMistake(
-                    key, "needs the autopilot; put `autopilot: {}` in place of `loops`"
-                )
-        lacking = [name for name in ("elevator", "aileron") if name not in self.plant.controls]
-        if self.autopilot is not None and lacking:
-            text = f"this aircraft has no {' or '.join(lacking)}; use `loops`, or another aircraft"
+        if self.route and self.autopilot is None:
+            raise KeyMistake(
+                "route", "needs the autopilot; put `autopilot: {}` in place of `loops`"
+            )
+        if self.autopilot is not None and "elevator" not in self.plant.controls:
+            text = "this aircraft has no elevator; use `loops`, or another aircraft"
             raise KeyMistake("autopilot", text)
+        if self.autopilot is not None and not {"aileron", "rudder"} & set(self.plant.controls):
+            text = "this aircraft has neither aileron nor rudder, and cannot turn; remove the key"
+            if self.route or "heading_deg" in self.commands:
+                raise KeyMistake("route" if self.route else ("commands", "heading_deg"), text)
         if self.route and "heading_deg" in self.commands:
             raise KeyMistake(("commands", "heading_deg"), "the route sets the heading; remove one")
 

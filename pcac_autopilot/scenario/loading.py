@@ -34,6 +34,7 @@ def load_scenario(
             data["plant"]["aircraft"] = aircraft_path_or_name(aircraft, Path.cwd())
             # One aircraft's speed is no speed for another, which has a default of its own.
             data["plant"].pop("airspeed", None)
+            data["plant"].pop("properties", None)
             if aircraft.lower() != RANDOM:
                 data["plant"].pop("airframe", None)
         if model is not None and isinstance(settings := data.get("autopilot") or {}, dict):

@@ -106,6 +106,7 @@ def test_trouble_is_counted(measured):
         stale = step in (30, 31, 32, 60)
         unasked = step in (31, 32, 33, 61, 80, 81)  # only the last two had a state to fly on
         requested = replace(controls, elevator=math.nan) if unasked else controls
+        requested = replace(requested, aileron=0.3) if 40 <= step < 43 else requested
         failsafe = ("elevator",) if step in (32, 33) else ()
         found["applied"] = replace(
             applied, controls=controls, requested=requested, failsafe=failsafe
@@ -117,6 +118,7 @@ def test_trouble_is_counted(measured):
 
     metrics = measured(steps=100, edit=edit)
     assert metrics.saturation_time == {"elevator": 0, "aileron": 0.7}
+    assert metrics.rate_limit_time == {"elevator": 0, "aileron": 0.3}
     assert (metrics.dropouts, metrics.dropout_time, metrics.missed_steps) == (2, 0.4, 2)
     assert (metrics.failsafe_time, metrics.loops["lat"].solver_failures) == (0.2, 4)
 
@@ -148,7 +150,7 @@ def test_a_diverged_flight_still_gives_strict_json_and_a_report(tmp_path):
     made_up.write_bag(tmp_path / "bag", 30, edit=edit, ending="lost")
     write_results(tmp_path, "direct")
     assert strict_json(tmp_path / "summary.json")["outcome"] == "lost"
-    assert "The aircraft was lost" in (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "the aircraft was lost" in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize("steps", [None, 0, 1])

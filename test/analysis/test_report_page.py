@@ -1,5 +1,8 @@
+import base64
+import json
 import math
 import re
+import zlib
 from dataclasses import replace
 from html.parser import HTMLParser
 
@@ -10,45 +13,60 @@ from hypothesis import strategies as st
 from scipy import signal
 from support import bag_forms as forms
 from support import made_up_flight as made_up
+from support.flights import flown
 
-from pcac_autopilot import read_flight
-from pcac_autopilot.analysis import verdict
-from pcac_autopilot.analysis.metrics import measure
-from pcac_autopilot.analysis.models import ArxModel
+from pcac_autopilot.analysis.plots import screen
 from pcac_autopilot.analysis.plots.thinning import thin
 from pcac_autopilot.analysis.report import write_report
+from pcac_autopilot.control.arx import ArxModel
 from pcac_autopilot.errors import RunError
 from pcac_autopilot.events import Event
 from pcac_autopilot.signals import AircraftState
 
+NO_EVENTS = np.empty(0)
+
 
 class Page(HTMLParser):
-    """The text of a report, of each of its figures, and of each row of its tables."""
+    """The text of a report and of each row of its tables, and the data of its charts."""
 
     def __init__(self, path):
         super().__init__()
-        self.tags, self.links, self.texts, self.figures, self.rows = set(), [], [], {}, []
-        self._figure = self._row = None
+        self.tags, self.links, self.texts, self.rows = [], [], [], []
+        self._row = None
         self.feed(path.read_text(encoding="utf-8"))
         self.text = " ".join(self.texts)
+        self.charts = {chart["name"]: chart for chart in self.data["charts"]}
 
     def handle_starttag(self, tag, attrs):
-        self.tags.add(tag)
+        self.tags.append(tag)
         self.links += [value for name, value in attrs if name.endswith(("href", "src"))]
-        if tag == "svg":
-            self._figure = self.figures[dict(attrs)["aria-label"]] = []
         if tag == "tr":
             self._row = []
             self.rows.append(self._row)
 
     def handle_endtag(self, tag):
-        self._figure = None if tag == "svg" else self._figure
         self._row = None if tag == "tr" else self._row
 
     def handle_data(self, data):
-        for texts in (self.texts, self._figure, self._row):
+        if self.cdata_elem:
+            self.data = json.loads(data) if data.startswith('{"') else getattr(self, "data", None)
+            return
+        for texts in (self.texts, self._row):
             if texts is not None and data.strip():
                 texts.append(data.strip())
+
+    def labels(self, chart):
+        panels = self.charts[chart]["panels"]
+        named = [*self.charts[chart]["marks"], *(c for panel in panels for c in panel["curves"])]
+        return {one["label"] for one in named} | {p[f"{a}_label"] for p in panels for a in "xy"}
+
+    def curve(self, chart, label):
+        curves = (one for panel in self.charts[chart]["panels"] for one in panel["curves"])
+        return next(one for one in curves if one["label"] == label)
+
+    def array(self, index):
+        planes = np.frombuffer(zlib.decompress(base64.b64decode(self.data["arrays"][index])), "u1")
+        return planes.reshape(4, -1).T.copy().view("<f4").ravel().astype(float)
 
 
 def eventful(step, found):
@@ -70,19 +88,11 @@ def page(tmp_path_factory):
 
 def test_the_verdict_comes_first_and_in_words(page):
     opening = page.text[: page.text.index("Peak error")]
-    assert "The flight was completed" in opening
+    assert "Warning: all 30 s were flown, with 2 findings." in opening
+    assert "At 20 s there was no state to fly on." in opening
     assert "From 20 s on, the RMS error was 2 m in altitude and 3 deg in heading." in opening
     assert "the elevator is reversed. Relearning began in loop long 0.3 s later." in opening
-    assert "1 dropout, 1 s in failsafe" in opening
-
-
-def test_a_failed_loop_is_in_the_headline_even_of_a_completed_flight(tmp_path):
-    def jam(step, found):
-        found["loops/lat/status"].phase = "failed" if step >= 12 else "tracking"
-
-    flight = read_flight(made_up.write_bag(tmp_path / "bag", 20, edit=jam))
-    assert verdict.headline(flight, measure(flight)).endswith("loop lat had failed by the end.")
-    assert "a failure of loop lat at 1.2 s" in verdict.findings(flight, measure(flight))[-1]
+    assert "#plot-controls" in page.links
 
 
 def test_the_tables_give_each_command_and_loop(page):
@@ -94,27 +104,61 @@ def test_the_tables_give_each_command_and_loop(page):
 @pytest.mark.parametrize(
     ("figure", "labels"),
     [
-        ("Altitude", {"Time (s)", "Altitude (m)", "Error (m)", "command", "measured"}),
-        ("Heading", {"Heading (deg)", "Error (deg)"}),
-        ("Controls and their limits", {"Elevator (stick)", "limit", "requested"}),
-        ("Ground track", {"East (m)", "North (m)", "fault"}),
-        ("Loop long: identification", {"Coefficients θ", "|Error| (m)", "Forgetting λ"}),
-        ("Loop long: poles and step response", {"Real part", "9.9 s, before the fault"}),
-        ("Step times", {"Step time (ms)", "long", "lat"}),
+        ("altitude", {"Time (s)", "Altitude (m)", "Error (m)", "command", "measured"}),
+        ("heading", {"Heading (deg)", "Error (deg)"}),
+        ("controls", {"Elevator (stick)", "upper limit", "requested"}),
+        ("ground_track", {"East (m)", "North (m)", "fault"}),
+        ("long_identification", {"Coefficients θ", "|Error| (m)", "Forgetting λ"}),
+        ("long_model", {"Real part", "9.9 s, before the fault"}),
+        ("long_response", {"Frequency (rad/s)", "Gain (dB)", "Phase (deg)"}),
+        ("step_times", {"Step time (ms)", "long", "lat"}),
     ],
 )
 def test_each_plot_is_there_and_labelled(page, figure, labels):
-    assert labels <= set(page.figures[figure])
+    assert labels <= page.labels(figure)
 
 
 def test_events_are_marked_on_the_time_axes(page):
-    assert {"fault", "relearning", "failsafe", "dropout"} <= set(page.figures["Altitude"])
-    assert "relearning" not in page.figures["Loop lat: identification"]
+    assert {"fault", "relearning", "failsafe", "dropout"} <= page.labels("altitude")
+    assert "relearning" not in page.labels("lat_identification")
 
 
 def test_the_page_needs_nothing_else(page):
-    assert all(link.startswith(("#", "data:")) for link in page.links)
-    assert not page.tags & {"script", "link", "iframe"}
+    assert all(link.startswith("#") for link in page.links)
+    assert not {"link", "iframe"} & set(page.tags)
+
+
+def test_a_route_is_numbered_from_its_start_and_its_heading_wraps(tmp_path):
+    route = "route: {waypoints: [{north: 300, east: 0}, {north: 600, east: 200}]}"
+    flown(
+        tmp_path,
+        f"duration: 110\nplant: {{type: jsbsim, aircraft: uav_large}}\nautopilot: {{}}\n{route}",
+    )
+    write_report([tmp_path / "bag"], tmp_path / "report.html")
+    page = Page(tmp_path / "report.html")
+    legs = page.curve("ground_track", "route")
+    assert (legs["texts"], page.array(legs["y"]).tolist()) == (["", "1", "2"], [0, 300, 600])
+    assert "Waypoints reached: 2 of 2." in page.text
+    assert {"cross_track", "rates", "alpha", "effectiveness", "roll_response"} <= page.charts.keys()
+    heading = page.array(page.curve("heading", "response")["y"])
+    assert 350 < np.nanmax(heading) - np.nanmin(heading) <= 360
+    assert not page.curve("controls", "upper limit")["scaling"]
+
+
+def test_a_long_flight_keeps_its_peaks_and_every_sample_about_an_event(tmp_path, monkeypatch):
+    def edit(step, found):
+        found["truth"] = replace(found["truth"], altitude=102 + math.sin(step) + 9 * (step == 333))
+        if step == 2000:
+            found["events"] = Event("fault", "plant", "the elevator is reversed")
+
+    monkeypatch.setattr(screen, "POINTS", 12_000)
+    write_report([made_up.write_bag(tmp_path / "bag", 3000, edit=edit)], tmp_path / "report.html")
+    page = Page(tmp_path / "report.html")
+    curve = page.curve("altitude", "response")
+    steps, values = np.round(page.array(curve["ms"]).cumsum() / 100), page.array(curve["y"])
+    assert len(steps) < 1000
+    assert set(range(1981, 2080)) | {333} <= set(steps)
+    np.testing.assert_allclose(values, 102 + np.sin(steps) + 9 * (steps == 333), atol=1e-3)
 
 
 def test_flights_are_compared_and_their_names_stay_text(tmp_path):
@@ -124,13 +168,18 @@ def test_flights_are_compared_and_their_names_stay_text(tmp_path):
         found["truth"] = replace(found["truth"], altitude=107.0)
 
     one = made_up.write_bag(tmp_path / "a", 20, plan=made_up.scenario(name=name))
-    other = made_up.write_bag(tmp_path / "b", 30, edit=higher, ending="lost")
+    other = made_up.write_bag(
+        tmp_path / "b", 30, plan=made_up.scenario(seed=4), edit=higher, ending="lost"
+    )
     write_report([one, other], tmp_path / "both.html")
     page = Page(tmp_path / "both.html")
-    assert page.rows[:2] == [[name, "made up"], ["Outcome", "completed", "lost"]]
+    assert page.rows[:2] == [["Settings that differ", name, "made up"], ["seed", "0", "4"]]
+    assert ["Outcome", "completed", "lost"] in page.rows
     assert ["Altitude: RMS error (m)", "2", "7"] in page.rows
-    assert {name, "made up", "lost"} <= set(page.figures["Altitude"])
-    assert "script" not in page.tags
+    assert {name, "made up", "lost"} <= page.labels("altitude")
+    assert page.tags.count("script") == 2
+    under, over = page.curve("heading", name), page.curve("heading", "made up")
+    assert under["width"] > over["width"] and over["dashes"]
 
 
 @pytest.fixture
@@ -145,7 +194,7 @@ def test_two_aircraft_in_one_bag_are_compared_on_what_there_is(two_states, tmp_p
     notes = write_report([two_states], tmp_path / "report.html")
     page = Page(tmp_path / "report.html")
     assert page.rows[0] == ["x.db3 /one", "x.db3 /two"]
-    assert list(page.figures) == ["Other signals", "Ground track"]
+    assert list(page.charts) == ["altitude", "airspeed", "heading", "pitch", "bank", "ground_track"]
     assert "x.db3 /two: There is no 'applied' topic, so there are no controls." in notes
     assert "There is no 'applied' topic" in page.text
 
@@ -153,9 +202,8 @@ def test_two_aircraft_in_one_bag_are_compared_on_what_there_is(two_states, tmp_p
 def test_figures_are_written_for_a_paper(two_states, tmp_path):
     write_report([two_states], tmp_path / "report.html", tmp_path / "figures", namespace="one")
     files = {path.name: path.read_bytes() for path in (tmp_path / "figures").iterdir()}
-    assert files.keys() == {
-        f"{a}.{b}" for a in ("other_signals", "ground_track") for b in ("pdf", "png")
-    }
+    charts = Page(tmp_path / "report.html").charts
+    assert files.keys() == {f"{name}.{kind}" for name in charts for kind in ("pdf", "png")}
     assert files["ground_track.png"].startswith(b"\x89PNG")
     assert re.search(rb"^%PDF.*/TrueType|/CIDFontType2", files["ground_track.pdf"], re.DOTALL)
     assert b"/Type3" not in files["ground_track.pdf"]
@@ -173,7 +221,7 @@ def test_thinning_keeps_every_lone_peak(length, bins, seed):
     time, values = np.arange(length) * 0.05, chance.normal(size=length)
     peaks = np.arange(chance.integers(length), length, 2 * (length // bins + 1))
     values[peaks] = 100 * chance.choice([-1, 1], len(peaks))
-    kept_time, kept = thin(time, values, bins)
+    kept_time, kept = thin(time, values, 2 * bins, NO_EVENTS)
     assert len(kept) <= 2 * bins + 2
     assert set(time[peaks]) <= set(kept_time)
     assert (np.diff(kept_time) > 0).all()
@@ -181,7 +229,9 @@ def test_thinning_keeps_every_lone_peak(length, bins, seed):
 
 def test_thinning_draws_nothing_across_a_gap():
     time = np.arange(10_000.0)
-    kept_time, kept = thin(time, np.where((time > 4000) & (time < 5000), np.nan, 1.0), 100)
+    kept_time, kept = thin(
+        time, np.where((time > 4000) & (time < 5000), np.nan, 1.0), 200, NO_EVENTS
+    )
     (gap,) = np.flatnonzero(np.isnan(kept))
     assert (kept_time[gap - 1], kept_time[gap + 1]) == (4000, 5000)
 

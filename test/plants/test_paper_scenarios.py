@@ -12,11 +12,11 @@ from pcac_autopilot.sim.direct import fly
 # For each tracked signal: the largest RMS error after 20 s, and the ramps as (start, end, size).
 EXAMPLES = {
     "altitude_bank": {
-        "altitude": (0.05, [(25, 50, 10), (75, 85, -5)]),
+        "altitude": (0.05, [(25, 50, 4), (75, 85, -2)]),
         "bank": (0.05, [(50, 60, 10), (75, 85, -10)]),
     },
     "altitude_heading": {
-        "altitude": (0.05, [(20, 40, 10), (60, 80, -10)]),
+        "altitude": (0.05, [(20, 40, 4), (60, 80, -4)]),
         "heading": (0.05, [(20, 45, 45), (55, 80, -45)]),
     },
     "altitude": {"altitude": (0.2, [(30, 50, 50), (75, 90, -30)])},

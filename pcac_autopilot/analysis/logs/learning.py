@@ -110,8 +110,9 @@ def _watch(log: FlightLog, rows: Indices) -> SavedModel | None:
 
 
 def _validate(log: FlightLog, rows: Indices, model: SavedModel, axis: str) -> Validation:
-    assert model.axes
-    effects = np.array(model.axes[axis].effects)  # type: ignore[index]
+    effects = next(
+        np.array(own.effects) for name, own in (model.axes or {}).items() if name == axis
+    )
     own = (
         effects[AXES.index(axis)]
         if abs(effects).argmax() == AXES.index(axis)

@@ -1,177 +1,162 @@
-"""Figures of what the aircraft did."""
+"""Charts of what the aircraft did."""
 
+import math
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 import numpy as np
-from matplotlib.axes import Axes
 
 from ...records import Floats
-from ...scoring import wrapped
 from ...signals import CONTROLS
 from ..flight import Flight
-from ..metrics import driven, scoring_start, signal_error
+from ..metrics import angle_of_attack, driven, scoring_start, signal_error
 from ..units import control_unit, signal_unit, title
-from .canvas import (
-    BOTTOM,
-    DASHED,
+from .chart import (
+    COMMAND,
+    FAINT,
     INK,
-    LEFT,
-    PALE,
     RED,
-    RIGHT,
-    WIDTH,
-    Plot,
-    Sheet,
-    Timeline,
+    Chart,
+    Curve,
+    Panel,
+    Pen,
     Trace,
-    use_symlog_if_needed,
+    marks,
+    pens,
+    transient_knee,
 )
-from .thinning import extremes
 
-_OTHER_SIGNALS = ("altitude", "airspeed", "pitch", "bank", "heading")
-_TRACK_BINS = 1000
+_ALWAYS = ("altitude", "airspeed", "heading", "pitch", "bank", "alpha")
+_RATES = ("pitch_rate", "roll_rate", "yaw_rate")
+_SEAMS = 36  # the directions at which a compass axis may be cut
 
 
-def tracking(traces: Sequence[Trace]) -> Iterator[Plot]:
-    for signal in _commanded(traces):
-        sheet, (symbol, scale) = Timeline(traces, (1.9, 1.1), signal), signal_unit(signal)
-        above, below = sheet.panels
-        usual = 0.0
-        for trace in traces:
-            flight = trace.flight
-            _draw_signal(sheet, above, trace, signal, alone=len(traces) == 1)
-            if signal in flight.commanded:
-                error = signal_error(flight, signal) * scale
-                command = _command(flight, signal) * scale
-                sheet.line(above, flight.time, command, "command", zorder=3, **DASHED)
-                sheet.line(below, flight.time, error, color=trace.color, linewidth=0.9)
-                late = np.abs(error[np.isfinite(error) & (flight.time >= scoring_start(flight))])
-                usual = max(usual, late.max(initial=0))
-        below.set_ylabel(f"Error ({symbol})")
+def tracking(traces: Sequence[Trace]) -> Iterator[Chart]:
+    """Commanded signals first, each with its error; then the others, and the rates."""
+    commanded = list(dict.fromkeys(name for trace in traces for name in trace.flight.commanded))
+    for signal in commanded:
+        error = _error_panel(traces, signal)
         caption = "Command against response, and the response less the command."
-        if use_symlog_if_needed(below, usual):
+        if error.linear_within:
             caption += " The error's axis is logarithmic away from zero."
-        yield sheet.finish(signal, title(signal), caption)
+        panels = [_signal_panel(traces, signal, 1.8), error]
+        yield Chart(signal, _title(signal), caption, panels, marks(traces, signal))
+    for signal in (name for name in _ALWAYS if name not in commanded):
+        if (panel := _signal_panel(traces, signal, 1.3)).curves:
+            derived = signal == "alpha" and np.isnan(traces[0].flight.true(signal)).all()
+            caption = "Not measured: the pitch less the flight path." if derived else ""
+            yield Chart(signal, _title(signal), caption, [panel], marks(traces))
+    if panels := [p for name in _RATES if (p := _signal_panel(traces, name, 1.2)).curves]:
+        caption = "In body axes. A limit cycle shows here first."
+        yield Chart("rates", "Angular rates", caption, panels, marks(traces))
 
 
-def other_signals(traces: Sequence[Trace]) -> Iterator[Plot]:
-    signals = [
-        signal
-        for signal in _OTHER_SIGNALS
-        if signal not in _commanded(traces)
-        and any(np.isfinite(trace.flight.true(signal)).any() for trace in traces)
-    ]
-    if not signals:
-        return
-    sheet = Timeline(traces, [1.2] * len(signals))
-    for axes, signal in zip(sheet.panels, signals, strict=True):
-        for trace in traces:
-            _draw_signal(sheet, axes, trace, signal, alone=len(traces) == 1)
-        flight = traces[0].flight
-        if len(traces) == 1 and f"{signal}_ref" in flight:
-            wanted = flight[f"{signal}_ref"] * signal_unit(signal).scale
-            sheet.line(axes, flight.time, wanted, "guidance's reference", **DASHED)
-    yield sheet.finish("other_signals", "Other signals", "Signals that follow no command.")
-
-
-def controls(traces: Sequence[Trace]) -> Iterator[Plot]:
+def controls(traces: Sequence[Trace]) -> Iterator[Chart]:
     """Sticks and degrees cannot share a panel, so a comparison may have one for each."""
-    panels: dict[tuple[str, str], list[Trace]] = {}
+    panels: dict[str, Panel] = {}
     for name in CONTROLS:
-        for trace in (trace for trace in traces if name in driven(trace.flight)):
-            panels.setdefault((name, control_unit(name, trace.flight.stick).symbol), []).append(
-                trace
+        for (label, flight, _), pen in zip(traces, pens(len(traces), 0.9), strict=True):
+            if name not in driven(flight):
+                continue
+            (symbol, scale), time = control_unit(name, flight.stick), flight.time
+            axis = f"{title(name)} ({symbol})"
+            curves = panels.setdefault(axis, Panel(axis)).curves
+            applied, requested = flight[name] * scale, flight[f"{name}_req"] * scale
+            if len(traces) == 1 and np.any(np.abs(requested - applied) > 1e-6):
+                curves.append(Curve("requested", time, requested, FAINT, scaling=False))
+            curves.append(Curve(label if len(traces) > 1 else "applied", time, applied, pen))
+            for side, limit in zip(("lower", "upper"), flight.limits[name], strict=True):
+                shown = f"{side} limit" * (label == traces[0].label)
+                curves.append(Curve(shown, time, limit * scale, COMMAND, False, detail=0.05))
+    if panels:
+        caption = "What the actuators were given. A limit shows only where a control comes near it."
+        yield Chart("controls", "Controls", caption, list(panels.values()), marks(traces))
+
+
+def position(traces: Sequence[Trace]) -> Iterator[Chart]:
+    ground = Panel("North (m)", height=3.8, x_label="East (m)", to_scale=True)
+    offsets, counts = Panel("Cross-track error (m)"), []
+    for (label, flight, judgement), pen in zip(traces, pens(len(traces)), strict=True):
+        if not {"north", "east"} <= flight.keys():
+            continue
+        shown = label if len(traces) > 1 else "track"
+        if route := judgement.route:
+            points = np.array(route.points)
+            numbers = ["", *(f"{n}" + " missed" * (not x) for n, x in enumerate(route.reached, 1))]
+            legs = COMMAND._replace(marker="s")
+            ground.curves.append(Curve("route", points.imag, points.real, legs, texts=numbers))
+            offsets.curves.append(Curve(shown, flight.time, route.cross_track, pen))
+            whose = f" by {label}" * (len(traces) > 1)
+            counts.append(
+                f"Waypoints reached{whose}: {sum(route.reached)} of {len(route.reached)}."
             )
-    if not panels:
-        return
-    sheet = Timeline(traces, [1.25] * len(panels))
-    for axes, ((name, symbol), shown) in zip(sheet.panels, panels.items(), strict=True):
-        axes.set_ylabel(f"{title(name)} ({symbol})")
-        for trace in shown:
-            _draw_control(sheet, axes, trace, name, alone=len(traces) == 1)
-    yield sheet.finish("controls", "Controls and their limits", "What the actuators were given.")
+        ground.curves += _track(flight, shown, pen)
+    if ground.curves:
+        caption = " ".join(["Seen from above, to scale.", *counts])
+        yield Chart("ground_track", "Ground track", caption, [ground])
+    if offsets.curves:
+        sizes = np.abs(np.concatenate([curve.y for curve in offsets.curves]))
+        usual = max(float(np.percentile(np.nan_to_num(sizes), 80)), 1.0)
+        offsets.linear_within = transient_knee(offsets.curves, usual)
+        caption = "To the right of the planned legs, arcs and circles. It jumps as each begins."
+        yield Chart("cross_track", "Cross-track error", caption, [offsets], marks(traces))
 
 
-def ground_track(traces: Sequence[Trace]) -> Iterator[Plot]:
-    shown = [trace for trace in traces if {"north", "east"} <= trace.flight.keys()]
-    if not shown:
-        return
-    sheet = Sheet(BOTTOM + 3.8)
-    axes = sheet.panel(LEFT, BOTTOM, WIDTH - LEFT - RIGHT, 3.8)
-    for trace in shown:
-        label = trace.label if len(traces) > 1 else "track"
-        _draw_track(sheet, axes, trace, label, _TRACK_BINS // len(traces) + 50)
-        _draw_route(sheet, axes, trace.flight)
-    axes.set(xlabel="East (m)", ylabel="North (m)")
-    axes.set_aspect("equal", adjustable="datalim")
-    yield sheet.finish("ground_track", "Ground track", "Seen from above, to scale.")
+def _title(signal: str) -> str:
+    return "Angle of attack" if signal == "alpha" else title(signal)
 
 
-def _commanded(traces: Sequence[Trace]) -> list[str]:
-    return list(dict.fromkeys(signal for trace in traces for signal in trace.flight.commanded))
-
-
-def _response(flight: Flight, signal: str) -> Floats:
-    """Heading is drawn without the jump that a compass makes."""
-    values = flight.true(signal).copy()
+def _signal_panel(traces: Sequence[Trace], signal: str, height: float) -> Panel:
+    (symbol, scale), alone = signal_unit(signal), len(traces) == 1
+    responses: list[Curve] = []
+    wanted: list[Curve] = []
+    for (label, flight, _), pen in zip(traces, pens(len(traces)), strict=True):
+        values = angle_of_attack(flight) if signal == "alpha" else flight.true(signal)
+        if np.isnan(values).all():
+            continue
+        if alone and f"{signal}_true" in flight and np.isfinite(flight[signal]).any():
+            responses.append(Curve("measured", flight.time, flight[signal] * scale, FAINT))
+        responses.append(Curve("response" if alone else label, flight.time, values * scale, pen))
+        if (command := flight.get(f"{signal}_cmd")) is not None:
+            if not any(np.array_equal(one.y, command * scale, equal_nan=True) for one in wanted):
+                name = f"command of {label}" if wanted else "command"
+                wanted.append(Curve(name, flight.time, command * scale, COMMAND))
+        elif alone and (reference := flight.get(f"{signal}_ref")) is not None:
+            wanted.append(Curve("guidance's reference", flight.time, reference * scale, COMMAND))
+    panel = Panel(f"{_title(signal)} ({symbol})", responses + wanted, height)
     if signal == "heading":
-        known = np.isfinite(values)
-        values[known] = np.unwrap(values[known])
-    return values
+        _wrap(panel)
+    return panel
 
 
-def _near(values: Floats, response: Floats, signal: str) -> Floats:
-    """A heading on the same turn of the circle as the response."""
-    if signal != "heading" or np.isnan(response).all():
-        return values
-    return response + wrapped(values - response)
+def _wrap(panel: Panel) -> None:
+    """Cuts the circle where the flights spent least time, so that a held heading is not split."""
+    every = np.concatenate([[], *(curve.y[np.abs(curve.y) < 1e9] for curve in panel.curves)])
+    counts = np.histogram(every % 360, _SEAMS, (0, 360))[0]
+    nearby = sum(np.roll(counts, shift) for shift in (-1, 0, 1))
+    seam, panel.compass = (np.argmin(nearby) + 0.5) * 360 / _SEAMS, True
+    for curve in panel.curves:
+        curve.y = (curve.y - seam) % 360 + seam
+        curve.y[1:][np.abs(np.diff(curve.y)) > 180] = math.nan
 
 
-def _command(flight: Flight, signal: str) -> Floats:
-    return _near(flight[f"{signal}_cmd"], _response(flight, signal), signal)
+def _error_panel(traces: Sequence[Trace], signal: str) -> Panel:
+    (symbol, scale), curves, usual = signal_unit(signal), [], 0.0
+    for (label, flight, _), pen in zip(traces, pens(len(traces), 0.9), strict=True):
+        if signal in flight.commanded:
+            error = signal_error(flight, signal) * scale
+            curves.append(Curve(label if len(traces) > 1 else "error", flight.time, error, pen))
+            late = np.abs(error[np.isfinite(error) & (flight.time >= scoring_start(flight))])
+            usual = max(usual, late.max(initial=0))
+    return Panel(f"Error ({symbol})", curves, 1.1, linear_within=transient_knee(curves, usual))
 
 
-def _draw_signal(sheet: Timeline, axes: Axes, trace: Trace, signal: str, alone: bool) -> None:
-    flight, (symbol, scale) = trace.flight, signal_unit(signal)
-    response, label = _response(flight, signal), "response" if alone else trace.label
-    if alone and f"{signal}_true" in flight:
-        measured = _near(flight[signal], response, signal) * scale
-        sheet.line(axes, flight.time, measured, "measured", color=PALE, linewidth=0.6)
-    sheet.line(axes, flight.time, response * scale, label, color=trace.color)
-    axes.set_ylabel(f"{title(signal)} ({symbol})")
-
-
-def _draw_control(sheet: Timeline, axes: Axes, trace: Trace, name: str, alone: bool) -> None:
-    flight = trace.flight
-    scale = control_unit(name, flight.stick).scale
-    applied, requested = flight[name] * scale, flight[f"{name}_req"] * scale
-    label = "applied" if alone else trace.label
-    sheet.line(axes, flight.time, applied, label, color=trace.color, linewidth=0.9, zorder=3)
-    for limit in flight.limits[name]:
-        sheet.line(axes, flight.time, limit * scale, "limit", **DASHED)
-    if alone and np.any(np.abs(requested - applied) > 1e-6):
-        axes.set_ylim(axes.get_ylim())  # a request far past the limits would flatten the rest
-        sheet.line(axes, flight.time, requested, "requested", color=PALE, linewidth=0.8)
-
-
-def _draw_track(sheet: Sheet, axes: Axes, trace: Trace, label: str, bins: int) -> None:
-    flight = trace.flight
+def _track(flight: Flight, label: str, pen: Pen) -> Iterator[Curve]:
     known = np.abs(flight.true("east")) + np.abs(flight.true("north")) < 1e9
     time, east, north = flight.time[known], flight.true("east")[known], flight.true("north")[known]
-    kept = np.union1d(extremes(east, bins), extremes(north, bins))
-    sheet.add_to_legend(label, axes.plot(east[kept], north[kept], color=trace.color)[0])
-    sheet.add_to_legend("start", axes.plot(east[:1], north[:1], "o", color=INK, markersize=5)[0])
-    for kind, marker in (("fault", "^"), ("failsafe", "v"), ("lost", "X")):
-        times = [event.time for event in flight.events if event.kind == kind]
-        if times and len(time):
+    yield Curve(label, east, north, pen, time=time)
+    yield Curve("start", east[:1], north[:1], Pen(INK, 0, marker="o"))
+    for kind, marker in (("fault", "o"), ("failsafe", "s"), ("lost", "x")):
+        times: Floats = np.array([event.time for event in flight.events if event.kind == kind])
+        if len(times) and len(time):
             at = np.interp(times, time, east), np.interp(times, time, north)
-            sheet.add_to_legend(kind, axes.plot(*at, marker, color=RED, markersize=7)[0])
-
-
-def _draw_route(sheet: Sheet, axes: Axes, flight: Flight) -> None:
-    route: Any = flight.scenario.get("route") or {}
-    if waypoints := route.get("waypoints"):
-        east, north = ([point[key] for point in waypoints] for key in ("east", "north"))
-        (line,) = axes.plot(east, north, marker="s", fillstyle="none", zorder=1, **DASHED)
-        sheet.add_to_legend("waypoints", line)
+            yield Curve(kind, *at, Pen(RED, 0, marker=marker))

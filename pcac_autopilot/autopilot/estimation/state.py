@@ -9,7 +9,7 @@ from ...signals import AircraftState
 from ..timing import FAST_GAIN
 from .airspeed import AirspeedCheck
 from .filters import Attitude, Course, Speed, Vertical, first
-from .screening import STEPS_TO_MISSING, Sample, StateScreen
+from .screening import NO_SAMPLE, STEPS_TO_MISSING, Sample, StateScreen
 
 # Stands in when neither a sensor nor a command gives an airspeed.
 DEFAULT_AIRSPEED = 30.0  # m/s
@@ -35,7 +35,7 @@ class StateEstimator:
     def update(self, sample: Sample, predicted: Sequence[float], gap: bool) -> bool:
         """Returns whether the attitude or a rate has jumped."""
         attitude, vertical, speed, screen = self.attitude, self.vertical, self.speed, self._screen
-        jumped = gap or True in map(_JUMPED, self._fast_gates)
+        jumped = gap or (sample is not NO_SAMPLE and True in map(_JUMPED, self._fast_gates))
         if jumped:
             attitude.restart(sample)
         if gap or screen.altitude.jumped:
@@ -60,6 +60,7 @@ class StateEstimator:
         if self.pitot.refused and not was_refused:
             speed.airspeed, speed.mean, speed.bias = believed, believed, self.pitot.bias
         passing = 0 < screen.airspeed.bad_steps < STEPS_TO_MISSING and not self.pitot.refused
+        passing = passing or (sample is NO_SAMPLE and self.has_airspeed)
         speed.update(math.nan if passing else believed, sample.forward_accel, inertial)
         self.has_airspeed = passing or not isnan(believed)
         sideways = 0.0 if isnan(sample.lateral_accel) else sample.lateral_accel

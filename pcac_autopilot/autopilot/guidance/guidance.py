@@ -169,7 +169,9 @@ class Guidance:
 
     def _start_filters(self, sample: Sample, applied: Applied) -> bool:
         """On the first sample; and again on the next ones, if they show that it was wrong."""
-        if self._steps > 2 or (self._steps and not any(gate.jumped for gate in self._screen.gates)):
+        if self._steps > 2 or (self._steps and sample is NO_SAMPLE):
+            return False
+        if self._steps and not any(gate.jumped for gate in self._screen.gates):
             return False
         self._estimator = StateEstimator(self._screen, sample, self._commands.airspeed)
         self._outer_loops = OuterLoops(self._config, self._estimator, self._commands)

@@ -31,7 +31,7 @@ class RouteConfig(Section):
     waypoints: tuple[Waypoint, ...] = Field(min_length=1, max_length=1000)
     """In the order they are flown."""
     radius: float | None = Field(None, gt=0, le=1e5)
-    """m, of turns and loiters. Default: what 18 degrees of bank gives when flying downwind."""
+    """m, of turns and loiters. Default: that of 18 degrees of bank. Too tight a one is widened."""
     loiter_direction: Literal["right", "left"] = "right"
     """Right is clockwise, seen from above."""
 

@@ -67,6 +67,11 @@ class AdaptiveLoop:
             revision=REVISION,
         )
 
+    def freeze(self, theta: Floats) -> None:
+        """For analysis: flies on these coefficients, as its status gives them."""
+        self._start_afresh(theta)
+        self._restart()
+
     def _start_afresh(self, saved: Floats | None) -> None:
         raise NotImplementedError
 

@@ -56,6 +56,11 @@ class SurfaceLoop(AdaptiveLoop):
         self._weight = 1.0  # on the move weight
         self._refining, self._mean = False, math.nan
 
+    @property
+    def dead_time(self) -> int:
+        """Steps of delay beyond those that its model holds."""
+        return self._wait - self._delayed
+
     def _fly(self, reference: Reference, applied: Applied, flying: bool) -> Request:
         gpc, controls, index = self.gpc, applied.controls, self._index
         now = controls.elevator, controls.aileron, controls.rudder

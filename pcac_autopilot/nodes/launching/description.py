@@ -66,6 +66,8 @@ def read_arguments(
     given, warn = context.launch_configurations, get_logger(PACKAGE).warning
     overrides = scenario_overrides(given)
     outline = read_outline(name_or_file, **overrides)
+    for sentence in outline.warnings:
+        warn(sentence)
     # Under an including file, the command line's other arguments are that file's.
     file = Path(context.get_locals_as_dict().get("current_launch_file_path", "")).name
     if file in (Path(word).name for word in sys.argv):

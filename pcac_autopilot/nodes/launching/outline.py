@@ -25,6 +25,7 @@ class Outline:
     guided: bool  # whether it has a guidance node
     loops: list[str]
     text: str  # the resolved scenario
+    warnings: tuple[str, ...] = ()  # of what may doom the flight
 
 
 def outline_of(scenario: "Scenario") -> Outline:
@@ -61,10 +62,13 @@ def read_outline(name_or_file: str, **overrides: Any) -> Outline:
 
 def main() -> int:
     """The program `outline`, which answers `read_outline`."""
+    from ...scenario.feasibility import problems
     from ...scenario.loading import load_scenario
 
     try:
-        print(json.dumps(asdict(outline_of(load_scenario(**json.load(sys.stdin))))))
+        scenario = load_scenario(**json.load(sys.stdin))
+        warnings = [problem.text for problem in problems(scenario)]
+        print(json.dumps(asdict(outline_of(scenario)) | {"warnings": warnings}))
     except InputError as error:
         print(json.dumps(str(error)))
         return EXIT_BAD_INPUT

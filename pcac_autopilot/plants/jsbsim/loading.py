@@ -14,6 +14,8 @@ import jsbsim
 
 from ...errors import InputError, RunError
 from ...files.text import read_text
+from .config import Properties
+from .includes import resolve_includes
 
 # JSBSim has no icing. These forces take away a share of whatever lift and drag it has just
 # computed, so they act on any aircraft, however its aerodynamics are written.
@@ -62,7 +64,11 @@ _ERROR_LOG = _ErrorLog()
 
 
 def load_aircraft(
-    file: Path, step: float, start: Mapping[str, float], icing: bool = False
+    file: Path,
+    step: float,
+    start: Mapping[str, float],
+    icing: bool = False,
+    properties: Properties | None = None,
 ) -> jsbsim.FGFDMExec:
     """The aircraft, initialised with the properties of `start`.
 
@@ -72,6 +78,10 @@ def load_aircraft(
     # Taken out of the file, since then no version of JSBSim can open them while it loads.
     for element in (*aircraft.findall("input"), *aircraft.findall("output")):
         aircraft.remove(element)
+    if not file.is_relative_to(jsbsim.get_default_root_dir()):
+        resolve_includes(aircraft, file)
+    if properties:
+        _drive_properties(aircraft, properties)
     if icing:
         _add_ice_forces(aircraft)
     jsbsim.set_logger(_ERROR_LOG)
@@ -101,7 +111,6 @@ def leak(fdm: jsbsim.FGFDMExec) -> None:
 
 def _load(fdm: jsbsim.FGFDMExec, aircraft: ElementTree.Element, file: Path) -> None:
     fdm.set_aircraft_path(str(file.parent))
-    _use_the_users_root(fdm, file)
     with temporary_file(aircraft) as copy:
         # Named from the aircraft's folder, so that the files it includes are still found.
         model = os.path.relpath(copy.with_suffix(""), file.parent.resolve())
@@ -120,6 +129,8 @@ def translating_errors(file: Path) -> Iterator[None]:
     except RuntimeError as error:
         said = str(error).strip() or "".join(_ERROR_LOG.parts)
         cause = " ".join(_PLACE_IN_THE_COPY.sub("", said).split())[:400]
+        if re.search("property .* does not exist", cause, re.IGNORECASE):
+            cause = f"{cause.rstrip('.')}. If a control is to drive it, name it under `properties`"
         raise InputError(f"JSBSim cannot fly {file}: {cause or 'it gives no reason'}") from None
 
 
@@ -144,15 +155,24 @@ def _add_ice_forces(aircraft: ElementTree.Element) -> None:
         reactions.append(ElementTree.fromstring(_ICE_FORCE.format(name=name, **force)))
 
 
-def _use_the_users_root(fdm: jsbsim.FGFDMExec, file: Path) -> None:
-    """In JSBSim's own layout, engine/ and systems/ lie beside the folder of all aircraft."""
-    aircraft_folder = file.parent.parent
-    if aircraft_folder.name != "aircraft":
-        return
-    if (engines := aircraft_folder.with_name("engine")).is_dir():
-        fdm.set_engine_path(str(engines))
-    if (systems := aircraft_folder.with_name("systems")).is_dir():
-        fdm.set_systems_path(str(systems))
+def _drive_properties(aircraft: ElementTree.Element, properties: Properties) -> None:
+    """Adds a first system, which copies JSBSim's usual commands to the aircraft's own."""
+    system = ElementTree.Element("system", name="pcac")
+    channel = ElementTree.SubElement(system, "channel", name="properties")
+    for control, driven in properties:
+        for index, one in enumerate(one for one in driven if one.name != _usual(control)):
+            gain = ElementTree.SubElement(channel, "pure_gain", name=f"pcac/{control}-{index}")
+            for tag, text in (
+                ("input", _usual(control)),
+                ("gain", one.scale),
+                ("output", one.name),
+            ):
+                ElementTree.SubElement(gain, tag).text = str(text)
+    aircraft.insert(0, system)
+
+
+def _usual(control: str) -> str:
+    return f"fcs/{control}-cmd-norm"
 
 
 @contextmanager

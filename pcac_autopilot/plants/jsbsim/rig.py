@@ -10,6 +10,7 @@ import numpy as np
 from ...records import Floats
 from ..airframe import FOOT
 from ..handover import Upset
+from .config import Properties
 from .loading import load_aircraft
 
 SURFACE_COMMANDS = ("fcs/elevator-cmd-norm", "fcs/aileron-cmd-norm", "fcs/rudder-cmd-norm")
@@ -39,6 +40,7 @@ class FlightCondition(NamedTuple):
     airspeed: float  # m/s, true
     heading_deg: float
     step: float  # s, of JSBSim's integration
+    properties: Properties | None = None
 
 
 class Trim(NamedTuple):
@@ -73,7 +75,9 @@ class Rig:
             "gear/gear-pos-norm": 0.0,
             "propulsion/fuel_freeze": 1.0,
         }
-        self.fdm = fdm = load_aircraft(condition.file, condition.step, start, icing)
+        self.fdm = fdm = load_aircraft(
+            condition.file, condition.step, start, icing, condition.properties
+        )
         self._integrators = {name: fdm[name] for name in _INTEGRATORS}
         fdm["propulsion/set-running"] = -1
 

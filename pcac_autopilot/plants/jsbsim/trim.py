@@ -22,11 +22,13 @@ from ..random_airframe.config import RANDOM
 from ..random_airframe.design import draw_design
 from ..random_airframe.jsbsim_model import aircraft_xml
 from .loading import temporary_file, translating_errors
+from .probing import advice, ignored_controls, stall_speed
 from .rig import FlightCondition, Rig, Trim
 
 _POUND = 0.45359237  # kg
 _CRUISE_LIFT = 0.35  # a lift coefficient that suits most aircraft
 _SPEED_FACTORS = (1.0, 0.85, 1.2, 0.7, 1.45, 0.55, 1.8)
+_RIG_STEP = 1 / 120  # s
 _SPARE_THROTTLE = 0.15
 _FIRST_GUESS = Trim(alpha=0.04, bank=0.0, elevator=0.0, aileron=0.0, rudder=0.0, throttle=0.7)
 _BOUNDS = (Trim(-0.2, -0.3, -1.0, -1.0, -1.0, 0.0), Trim(0.35, 0.3, 1.0, 1.0, 1.0, 1.0))
@@ -42,6 +44,27 @@ def trimmed_aircraft(config: JsbsimPlant, step: float, seed: int = 0) -> jsbsim.
         rig = Rig(condition, icing=any(isinstance(fault, Icing) for fault in config.faults))
         rig.hold(trim, draw_upset(config.offset, seed), config.wind.north_east)
         return rig.release()
+
+
+def doubts(config: JsbsimPlant) -> list[str]:
+    """About an aircraft of the user's that trims. A flying wing needs no rudder."""
+    if not (file := Path(config.aircraft)).is_absolute():
+        return []
+    with translating_errors(file):
+        condition = _condition(config, file, 0.0, _RIG_STEP)
+        speed = config.airspeed or _likely_speeds(condition)[0]
+        ignored = ignored_controls(condition._replace(airspeed=speed))
+    return [f"{file.stem} {advice(ignored)}"] if set(ignored) - {"rudder"} else []
+
+
+def stall_speed_of(config: JsbsimPlant, airspeed: float, seed: int) -> float:
+    with _file_and_cruise_speed(config, seed) as (file, _), translating_errors(file):
+        return stall_speed(_condition(config, file, airspeed, _RIG_STEP))
+
+
+def _condition(config: JsbsimPlant, file: Path, airspeed: float, step: float) -> FlightCondition:
+    place = config.altitude, airspeed, config.heading_deg
+    return FlightCondition(file, *place, step, config.properties)
 
 
 @contextmanager
@@ -60,7 +83,7 @@ def _find_trim(
     # A user's files may change between two flights of one process, and a random airframe does.
     changes = config.aircraft == RANDOM or Path(config.aircraft).is_absolute()
     solve = _solve if changes else _solve_once
-    asked = FlightCondition(file, config.altitude, airspeed, config.heading_deg, step)
+    asked = _condition(config, file, airspeed, step)
     if airspeed and (trim := solve(asked)):
         return asked, trim
 
@@ -70,6 +93,10 @@ def _find_trim(
     speeds = _likely_speeds(asked)
     if is_known_not_to_trim(config.aircraft):
         raise InputError(f"{refusal}; choose one of the aircraft that `pcac list` shows")
+    if Path(config.aircraft).is_absolute():
+        ignored = ignored_controls(asked._replace(airspeed=speeds[0]))
+        if {"elevator", "throttle"} & set(ignored):
+            raise InputError(f"{file.stem} {advice(ignored)}")
     found = _search(solve, [asked._replace(airspeed=speed) for speed in speeds])
     if not found:
         tried = f"{min(speeds):g} to {max(speeds):g} m/s"

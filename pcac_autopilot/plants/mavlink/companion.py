@@ -13,7 +13,7 @@ from ...pilot import ANSWERS
 from ...records import Applied, Targets
 from ...signals import AircraftState, Controls
 from ..external.crash import CrashDetector
-from .config import MavlinkPlant
+from .config import FLOOR_MARGIN, MavlinkPlant
 from .engagement import Engagement, Phase
 from .guard import GuardWatch
 from .requirements import problems
@@ -24,7 +24,6 @@ HEARTBEAT_INTERVAL = 0.25  # s, on our clock or the vehicle's, whichever is quic
 TRIM_TIME = 2.0  # s over which ArduPlane's own controls are averaged
 # The surfaces do nothing on the ground, which must not be learned.
 AIRBORNE_HEIGHT, AIRBORNE_SPEED = 5.0, 0.8  # m from home; of AIRSPEED_MIN
-FLOOR_MARGIN = 10.0  # m
 BLAME_TIME = 20.0  # s after we flew, in which a crash is ours
 _CLOCK_DRIFT = 0.05  # by which the vehicle's clock may run slow
 _SERVO_WAIT = 0.03  # s; a whole sample takes 0.035 at 57600 baud

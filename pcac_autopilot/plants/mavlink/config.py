@@ -9,6 +9,7 @@ from ...signals import CONTROLS, POSITION, SIGNALS
 
 #: s from a sample, through us and ArduPlane, until a surface can have begun to answer it.
 LINK_DELAY = 0.05
+FLOOR_MARGIN = 10.0  # m above the guard's floor, under which no command is followed
 
 
 class Guard(Section):

@@ -30,7 +30,7 @@ class Telemetry:
 
     def take(self, message: Any) -> None:
         kind = message.get_type()
-        if kind not in STREAMS or getattr(message, "port", 0) or self._is_old(kind, message):
+        if kind not in STREAMS or getattr(message, "port", False) or self._is_old(kind, message):
             return
         if kind == "ATTITUDE":
             self.time = message.time_boot_ms / 1e3

@@ -13,6 +13,7 @@ from .table import Figures, Results, figures_by, scenario_file
 _STYLE = """
 body { font: 15px/1.45 system-ui, sans-serif; color: #1c2430; max-width: 1150px;
        margin: 2em auto; padding: 0 1em }
+svg { display: block; width: 100%; height: auto }
 .scroll { overflow-x: auto }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums }
 th, td { padding: .3em .7em; border-bottom: 1px solid #d8dde4; text-align: right }
@@ -29,6 +30,8 @@ _LEGEND = (
 
 
 def write_page(campaign: Campaign, results: Results, planned: int, path: Path) -> None:
+    from .charts import charts  # Matplotlib is slow to import, and workers never need it
+
     title = escape(f"Campaign {campaign.name}")
     parts = [
         f'<!doctype html><html lang="en"><meta charset="utf-8"><title>{title}</title>',
@@ -40,7 +43,8 @@ def write_page(campaign: Campaign, results: Results, planned: int, path: Path) -
             f'<p class="warning">Only {len(results)} of {planned} flights are done. '
             "Run the same command again to resume.</p>"
         )
-    parts += ["<h2>By condition</h2>", _LEGEND, _by_condition(campaign, results), _method(campaign)]
+    parts += ["<h2>By condition</h2>", charts(results), "<h3>Figures</h3>", _LEGEND]
+    parts += [_by_condition(campaign, results), _method(campaign)]
     for controller in campaign.controllers:
         own = {case: score for case, score in results.items() if case.controller == controller}
         parts += [

@@ -105,7 +105,8 @@ def test_height_lost_is_held_to_that_of_the_other_controller(tmp_path):
     assert (row["passed"], float(row["height_lost_m"])) == ("0", told.height_lost)
     page = (tmp_path / "summary.html").read_text(encoding="utf-8")
     assert "0.5 times the height that pid loses" in page and "peak_bank_deg 20" in page
-    assert page.count(">0/2<") == 3  # its passes in two tables, and those within the height mark
+    assert page.count(">0/2<") == 4  # its passes in a chart and two tables, and the height mark's
+    assert page.count("<svg viewBox") == 2
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""The poles and step response of a loop's ARX model."""
+"""A learned ARX model: its poles, and its responses in time and in frequency."""
 
 from dataclasses import dataclass
 
@@ -29,6 +29,16 @@ class ArxModel:
         outputs, states = self.f.shape
         companion = np.vstack([-self.f, np.eye(states - outputs, states)])
         return np.linalg.eigvals(companion).astype(np.complex128)
+
+    def response(self, z: NDArray[np.complex128]) -> NDArray[np.complex128]:
+        """The transfer matrix at each z."""
+        outputs, states = self.f.shape
+        delays = z[:, None] ** -np.arange(1, states // outputs + 1)
+        f, g = (
+            np.einsum("zk,ikj->zij", delays, matrix.reshape(outputs, delays.shape[1], -1))
+            for matrix in (self.f, self.g)
+        )
+        return np.linalg.solve(np.eye(outputs) + f, g).astype(np.complex128)
 
     def step_response(self, channel: int, steps: int) -> Floats:
         """A row of outputs for each of 0 to `steps` steps after one input rises by one unit."""

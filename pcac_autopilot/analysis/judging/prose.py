@@ -2,52 +2,34 @@
 
 from collections.abc import Iterator
 
-from ..events import ALARMS
-from .flight import Flight
-from .metrics import LoopScore, Metrics
-from .units import figures, title, words
+from ..flight import Flight
+from ..metrics import LoopScore, Metrics
+from ..units import figures, title, words
+from .verdict import Judgement
 
 _MAX_FAULTS = 3
-# The others have sentences of their own, or are counted.
-_QUOTED_ALARMS = set(ALARMS) - {"fault", "failsafe", "dropout", "clock_reset", "effect_changed"}
 
 
 def outcome(flight: Flight) -> str:
     return flight.ending.kind if flight.ending else "unfinished"
 
 
-def verdict(flight: Flight) -> str:
-    """good, mixed or bad, which sets the headline's colour."""
+def headline(flight: Flight, judgement: Judgement) -> str:
     if outcome(flight) == "lost":
-        return "bad"
-    return "good" if outcome(flight) == "completed" and not _failed_loops(flight) else "mixed"
-
-
-def headline(flight: Flight, metrics: Metrics) -> str:
-    if flight.ending is None:
-        return (
-            f"The recording stops at {metrics.duration:g} s, with no word of how the flight ended."
-        )
-    if flight.ending.kind == "completed":
-        failed = _failed_loops(flight)
-        but = f", but {_listed(failed)} had failed by the end" if failed else ""
-        return f"The flight was completed, all {metrics.duration:g} s of it{but}."
-    if flight.ending.kind == "lost":
-        return f"The aircraft was lost: {flight.ending.text.rstrip('.')}."
-    return (
-        f"The flight was interrupted at {metrics.duration:g} s: {flight.ending.text.rstrip('.')}."
+        return "Bad: the aircraft was lost."
+    length, count = f"{judgement.metrics.duration:g} s", len(judgement.findings)
+    flown = (
+        f"all {length} were flown" if outcome(flight) == "completed" else f"{length} were recorded"
     )
+    found = f"with {_count(count, 'finding')}" if count else "and nothing was found wrong"
+    return f"{judgement.verdict.capitalize()}: {flown}, {found}."
 
 
-def findings(flight: Flight, metrics: Metrics) -> list[str]:
-    """A sentence each on tracking, learning, faults and problems, where there is one to say."""
-    return [
-        *_tracking(metrics),
-        *_learning(metrics),
-        *_faults(flight),
-        *_alarms(flight),
-        *_problems(flight, metrics),
-    ]
+def account(flight: Flight, judgement: Judgement) -> list[str]:
+    """A sentence each on tracking, the route, learning and faults, where there is one to say."""
+    metrics, reached = judgement.metrics, judgement.route.reached if judgement.route else []
+    route = [f"Waypoints reached: {sum(reached)} of {len(reached)}."] if reached else []
+    return [*_tracking(metrics), *route, *_learning(metrics), *_faults(flight)]
 
 
 def rows(metrics: Metrics) -> dict[tuple[str, str], str]:
@@ -64,6 +46,8 @@ def rows(metrics: Metrics) -> dict[tuple[str, str], str]:
         found["Loops", f"{name}: step time, p99 (ms)"] = milliseconds(loop.step_time_p99)
     for control, time in metrics.saturation_time.items():
         found["Time in saturation", f"{title(control)} (s)"] = figures(time)
+    for control, time in metrics.rate_limit_time.items():
+        found["Time at a move limit", f"{title(control)} (s)"] = figures(time)
     found["Flight", "Errors scored from (s)"] = f"{metrics.scored_from:g}"
     return found | {("Flight", name): text for name, text in health(metrics).items()}
 
@@ -85,10 +69,6 @@ def learning_time(loop: LoopScore) -> str:
 
 def milliseconds(seconds: float | None) -> str:
     return figures(None if seconds is None else 1e3 * seconds)
-
-
-def _failed_loops(flight: Flight) -> list[str]:
-    return [f"loop {name}" for name, loop in flight.loops.items() if loop.phase[-1] == "failed"]
 
 
 def _listed(parts: list[str]) -> str:
@@ -134,34 +114,3 @@ def _faults(flight: Flight) -> Iterator[str]:
         yield f"A fault struck at {fault.time:g} s: {fault.text.rstrip('.')}.{response}"
     if len(faults) > _MAX_FAULTS:
         yield f"{_count(len(faults) - _MAX_FAULTS, 'more fault')} followed."
-
-
-def _alarms(flight: Flight) -> Iterator[str]:
-    alarms = [event for event in flight.events if event.kind in _QUOTED_ALARMS]
-    for alarm in alarms[:_MAX_FAULTS]:
-        yield f"At {alarm.time:g} s the autopilot said that {alarm.text.rstrip('.')}."
-    if len(alarms) > _MAX_FAULTS:
-        yield f"{_count(len(alarms) - _MAX_FAULTS, 'more warning')} followed."
-
-
-def _problems(flight: Flight, metrics: Metrics) -> Iterator[str]:
-    counts = {
-        "solver failure": sum(loop.solver_failures for loop in metrics.loops.values()),
-        "missed step": metrics.missed_steps,
-        "dropout": metrics.dropouts,
-    }
-    parts = [_count(number, noun) for noun, number in counts.items() if number]
-    if metrics.failsafe_time:
-        parts.append(f"{figures(metrics.failsafe_time)} s in failsafe")
-    for name, loop in flight.loops.items():
-        if (failed := loop.time[loop.phase == "failed"]).size:
-            parts.append(f"a failure of loop {name} at {failed[0]:g} s")
-    parts += [
-        f"{figures(time)} s with the {control} saturated"
-        for control, time in metrics.saturation_time.items()
-        if time > 0.05 * metrics.duration
-    ]
-    if parts:
-        yield f"It had {_listed(parts)}."
-    elif flight.loops and metrics.saturation_time:
-        yield "No solver failed, no step was missed and the state never dropped out."

@@ -1,0 +1,1 @@
+"""Judges a flight by what the aircraft did, whatever flew it."""
