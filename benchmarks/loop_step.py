@@ -127,9 +127,10 @@ def print_header(*cells: str) -> None:
     print_row(*["---"] * len(cells))
 
 
-def compare_loop(label: str, config: PcacConfig, inputs: Inputs) -> None:
+def compare_loop(label: str, config: PcacConfig, inputs: Inputs, solver: str = "daqp") -> None:
     cold_daqp = ColdDaqp()
-    loops = (Pcac(config), LiteralPcac(config), LiteralPcac(config, cold_daqp))
+    own = Pcac(config.model_copy(update={"solver": solver}))
+    loops = (own, LiteralPcac(config), LiteralPcac(config, cold_daqp))
     runs = side_by_side(*((loop.step, inputs) for loop in loops))
     differences = np.abs(np.subtract(runs[0].answers, runs[1].answers)).max(axis=1)
     selections = {label: np.ones(len(inputs), dtype=bool)}
@@ -163,6 +164,8 @@ def main() -> None:
         for condition, noisy in conditions.items():
             for loop, (config, inputs) in record_loops(name, noisy).items():
                 compare_loop(f"{name} {loop}, {condition}", config, inputs)
+                if config.inputs > 1:
+                    compare_loop(f"{name} {loop}, {condition}, hybrid", config, inputs, "hybrid")
 
     print_header("Autopilot.step", "us", "Baseline on altitude, us", "Share (targets: 0.25 / 2)")
     for condition, noisy in conditions.items():

@@ -13,8 +13,9 @@ __path__ = extend_path(__path__, __name__)
 if TYPE_CHECKING:
     from .analysis.reader import read_flight
     from .autopilot.autopilot import Autopilot
+    from .control.arx import learned_system
     from .control.config import Forgetting, PcacConfig
-    from .control.paper.pcac import Pcac
+    from .control.pcac import Pcac
     from .errors import InputError
     from .signals import AircraftState, Command, Controls
 
@@ -26,8 +27,9 @@ _HOMES = {
     "Controls": ".signals",
     "Forgetting": ".control.config",
     "InputError": ".errors",
-    "Pcac": ".control.paper.pcac",
+    "Pcac": ".control.pcac",
     "PcacConfig": ".control.config",
+    "learned_system": ".control.arx",
     "read_flight": ".analysis.reader",
 }
 
@@ -40,6 +42,7 @@ __all__ = [
     "InputError",
     "Pcac",
     "PcacConfig",
+    "learned_system",
     "read_flight",
 ]
 

@@ -2,14 +2,19 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple, get_args
+from typing import TYPE_CHECKING, Any, NamedTuple, get_args
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..autopilot.reference import Reference
+from ..control.arx import ArxModel
+from ..errors import InputError
 from ..events import Outcome
 from ..records import Flags, Floats
+
+if TYPE_CHECKING:
+    from scipy.signal import StateSpace
 
 
 class TimedEvent(NamedTuple):
@@ -35,6 +40,14 @@ class LoopLog:
     solver_failures: NDArray[np.int64]  # so far
     step_time: Floats  # s
     revision: int = 1  # of the control law
+
+    def system(self, time: float | None = None) -> "StateSpace":
+        """The model as it stood at that time, by default the last, as a `scipy.signal` system."""
+        if time is not None and not time >= self.time[0]:
+            raise InputError(f"this loop has no model at {time} s; it begins at {self.time[0]:g} s")
+        row = -1 if time is None else self.time.searchsorted(time + 1e-9) - 1
+        sizes = self.order, len(self.outputs), len(self.inputs)
+        return ArxModel.system_of(self.theta[row], *sizes, self.sample_time)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..control.paper.pcac import Pcac
+from ..control.pcac import Pcac
 from ..errors import InputError
 from ..records import Floats
 from ..scenario import blocks, wiring

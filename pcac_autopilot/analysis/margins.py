@@ -22,7 +22,8 @@ from ..autopilot.loops.tuning import LOOPS
 from ..autopilot.reference import AXES
 from ..autopilot.timing import SAMPLE_TIME
 from ..control.arx import ArxModel
-from ..control.paper.pcac import Pcac
+from ..control.config import PcacConfig
+from ..control.pcac import Pcac
 from ..records import Applied, Floats
 from ..scenario.loop_config import LoopConfig
 from ..signals import SIGNALS, AircraftState, Controls
@@ -34,7 +35,7 @@ Law = Callable[[], Callable[[Floats, Floats], Floats]]
 
 _FREQUENCIES = 400
 _LOWEST = 1e-3  # of the Nyquist frequency
-_MEMORY = 200  # steps, by which an impulse's answer has died away
+_MEMORY = 200  # steps, by which an impulse's answer has died away, unless a noise filter is slow
 _IMPULSE = 1e-4
 _THROTTLE = 0.5
 _ANGLES = {"pitch": "pitch", "roll": "bank"}
@@ -66,7 +67,10 @@ def loop_response(flight: Flight, name: str) -> LoopResponse | None:
     settings = (flight.scenario.get("loops") or {}).get(name)
     try:
         if settings:
-            return _response(loop, model, _paper_law(LoopConfig(**settings), loop), False, 1)
+            config = LoopConfig(**settings).pcac().frozen_at(loop.theta[-1])
+            slowest = np.max(config.noise_filter or 0.0)
+            memory = min(max(_MEMORY, round(_MEMORY / 10 / (1 - slowest))), 10 * _MEMORY)
+            return _response(loop, model, _paper_law(config), False, 1, memory)
         if name in LOOPS and loop.revision == REVISION and flight.reference:
             return _autopilot_response(flight, name, model)
     except (ValueError, np.linalg.LinAlgError):  # settings or a model that make no loop
@@ -74,9 +78,7 @@ def loop_response(flight: Flight, name: str) -> LoopResponse | None:
     return None
 
 
-def _paper_law(settings: LoopConfig, loop: LoopLog) -> Law:
-    config = settings.pcac().frozen_at(loop.theta[-1])
-
+def _paper_law(config: PcacConfig) -> Law:
     def law() -> Callable[[Floats, Floats], Floats]:
         pcac = Pcac(config)
         return lambda y, u: pcac.step(y, u, 0.0)
@@ -129,10 +131,12 @@ def _autopilot_response(flight: Flight, name: str, model: ArxModel) -> LoopRespo
     return _response(log, model, law, True, dead_time[0] + (delayed and name in AXES))
 
 
-def _response(loop: LoopLog, model: ArxModel, law: Law, integral: bool, delay: int) -> LoopResponse:
+def _response(
+    loop: LoopLog, model: ArxModel, law: Law, integral: bool, delay: int, memory: int = _MEMORY
+) -> LoopResponse:
     """With `integral`, the law also takes the output's integral. `delay` is in steps."""
     outputs, inputs, period = len(loop.outputs) + integral, len(loop.inputs), loop.sample_time
-    answers = np.zeros((max(_MEMORY, 2 * loop.order), inputs, outputs + inputs))
+    answers = np.zeros((max(memory, 2 * loop.order), inputs, outputs + inputs))
     for channel, impulse in enumerate(_IMPULSE * np.eye(outputs + inputs)):
         step, rest = law(), np.zeros(outputs + inputs)
         for k in range(-loop.order - 1, len(answers)):

@@ -36,6 +36,7 @@ class Autopilot:
     spares the learning. The rest is whatever you know: `signs`, such as {"elevator": -1};
     `slew_rate`, in stick a second; and the limits `min_airspeed`, `max_airspeed` and
     `max_climb_rate` in m/s, `min_altitude` in m, `max_bank_deg` and `max_pitch_deg`.
+    `bandwidths`, such as {"roll": 0.5}, and `probe_size`, in stick, change the defaults.
     """
 
     def __init__(
@@ -45,9 +46,14 @@ class Autopilot:
         *,
         signs: Mapping[str, int] | None = None,
         slew_rate: float | None = None,
+        bandwidths: Mapping[str, float] | None = None,
+        probe_size: float | None = None,
         **limits: float,
     ) -> None:
-        config = _config(model, {**limits, "signs": signs, "slew_rate": slew_rate})
+        known = {"signs": signs, "slew_rate": slew_rate}
+        config = _config(
+            model, limits | known | {"bandwidths": bandwidths, "probe_size": probe_size}
+        )
         self._guidance = Guidance(config, delayed=False)
         self._loops = {name: build_loop(config, name, delayed=False) for name in config.loops}
         travel = {name: _travel(name, getattr(initial, name), config) for name in CONTROLS}

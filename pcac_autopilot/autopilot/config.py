@@ -14,6 +14,7 @@ from ..signals import SURFACES, Controls
 from .loops.tuning import LOOPS
 from .timing import SAMPLE_TIME
 
+PROBE_SIZE = 0.2  # stick
 _REMEDY = "save the model again from a flight of this autopilot"
 
 
@@ -100,6 +101,23 @@ class Signs(Section):
     """1 if a positive rudder yaws right."""
 
 
+class Bandwidths(Section):
+    """How briskly each error is closed, as a factor on the default. Higher has less margin."""
+
+    pitch: float = Field(1.0, ge=0.2, le=2)
+    """The default crosses over at about 3 rad/s."""
+    roll: float = Field(1.0, ge=0.2, le=2)
+    """Likewise."""
+    yaw: float = Field(1.0, ge=0.2, le=2)
+    """Of the yaw damper."""
+    airspeed: float = Field(1.0, ge=0.2, le=2)
+    """The default crosses over at about 0.6 rad/s."""
+    altitude: float = Field(1.0, ge=0.2, le=2)
+    """The default asks for 0.45 m/s of climb for each metre of error."""
+    heading: float = Field(1.0, ge=0.2, le=2)
+    """The default asks for up to 0.25 deg/s of turn for each degree of error."""
+
+
 class AutopilotConfig(Section):
     """What the user happens to know. Nothing is required."""
 
@@ -119,6 +137,10 @@ class AutopilotConfig(Section):
     """Any that you know. With them the first second costs little height."""
     slew_rate: float | None = Field(None, ge=0.05, le=100)
     """Stick a second that the servos can follow. Default: estimated, and at most 2."""
+    bandwidths: Bandwidths | None = None
+    """Default: all 1."""
+    probe_size: float | None = Field(None, ge=0.02, le=0.5)
+    """The largest probe of a surface, in stick; the throttle's is in proportion. Default: 0.2."""
     model: SavedModel | None = None
     """A saved model's file, or its contents. The loops in it skip their learning."""
 
@@ -133,6 +155,14 @@ class AutopilotConfig(Section):
         most = (self.slew_rate or math.inf) * SAMPLE_TIME
         surfaces = {name: min(getattr(MOVE_LIMITS, name), most) for name in SURFACES}
         return replace(MOVE_LIMITS, **surfaces)
+
+    def pace(self, name: str) -> float:
+        """The factor on one of the bandwidths."""
+        return float(getattr(self.bandwidths, name, 1.0))
+
+    @property
+    def largest_probe(self) -> float:
+        return self.probe_size or PROBE_SIZE
 
     @field_validator("model", mode="before")
     @classmethod

@@ -1,11 +1,16 @@
 """A learned ARX model: its poles, and its responses in time and in frequency."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..errors import InputError
 from ..records import Floats
+
+if TYPE_CHECKING:
+    from scipy.signal import StateSpace
 
 
 @dataclass(frozen=True)
@@ -23,6 +28,23 @@ class ArxModel:
             return None
         coefficients = theta[:size].reshape(-1, outputs).T
         return cls(coefficients[:, : order * outputs], coefficients[:, order * outputs :])
+
+    @classmethod
+    def system_of(
+        cls, theta: Floats, order: int, outputs: int, inputs: int, sample_time: float
+    ) -> "StateSpace":
+        """In block observable canonical form. A CARIMA model has the same transfer function."""
+        from scipy.signal import StateSpace  # slow to import
+
+        if (model := cls.from_theta(theta, order, outputs, inputs)) is None:
+            raise InputError("this loop has no model: a PID learns none, or it has diverged")
+        if not 0 < sample_time < np.inf:
+            raise InputError(f"sample_time must be above zero, not {sample_time}")
+        f, b = (np.vstack(np.hsplit(matrix, order)) for matrix in (model.f, model.g))
+        a = np.hstack([-f, np.eye(len(f), len(f) - outputs)])
+        return StateSpace(
+            a, b, np.eye(outputs, len(f)), np.zeros((outputs, inputs)), dt=sample_time
+        )
 
     def poles(self) -> NDArray[np.complex128]:
         """In discrete time: the eigenvalues of the block companion matrix."""
@@ -51,3 +73,12 @@ class ArxModel:
                 response[k] = drive[:, min(k, order) - 1] - self.f @ past
                 past = np.r_[response[k], past[:-outputs]]
         return response
+
+
+def learned_system(status: Any) -> "StateSpace":
+    """A loop's model as a discrete-time `scipy.signal` system, from its inputs to its outputs.
+
+    `status` is a `LoopStatus` message, or one of `Autopilot.status()`. Angles are in degrees.
+    """
+    sizes = int(status.order), len(status.outputs), len(status.inputs)
+    return ArxModel.system_of(np.array(status.theta, float), *sizes, float(status.sample_time))

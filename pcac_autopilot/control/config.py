@@ -6,18 +6,20 @@ from numbers import Real
 from typing import Annotated, Literal
 
 import numpy as np
-from pydantic import ConfigDict, Field, model_validator
+from pydantic import Field, model_validator
 
 from ..files.schema import KeyMistake, Section, one_or_list
 from ..records import Floats
 from .values import Limit, Matrix, Vector, as_matrix, as_vector
 
+_LIMITS = ("u_min", "u_max", "du_min", "du_max", "y_min", "y_max")
 MAX_CHANNELS = 32
 MAX_ORDER = 200
 MAX_HORIZON = 2000
 MAX_WINDOW = 100_000
 MAX_COEFFICIENTS = 4000
-MAX_PLANNED_MOVES = 2000
+# The QP's work is cubic in its unknowns. With this many, a hard step takes seconds.
+MAX_UNKNOWNS = 1000
 
 
 class Forgetting(Section):
@@ -39,10 +41,21 @@ class Forgetting(Section):
         return self
 
 
+class Probe(Section):
+    """Doublets that are added to the controls at the start, so that the model learns quickly."""
+
+    size: Vector
+    """Either way: a number, or one per input."""
+    steps: int = Field(ge=1, le=MAX_WINDOW)
+    """For which it lasts."""
+    longest: int = Field(5, ge=1, le=1000)
+    """Steps in the longest pulse."""
+    wait: int = Field(0, ge=0, le=MAX_WINDOW)
+    """Steps for which the probe alone moves the controls. Keep it short on an unstable plant."""
+
+
 class Tuning(Section):
     """Every setting of a loop but its channels."""
-
-    model_config = ConfigDict(ser_json_inf_nan="constants")  # a limit may be infinite
 
     order: int = Field(ge=1, le=MAX_ORDER)
     """Past steps of outputs and inputs that the model predicts from."""
@@ -68,8 +81,24 @@ class Tuning(Section):
     """Most negative move in one step. Default: -du_max."""
     forgetting: Forgetting | None = None
     """Variable-rate forgetting. Default: none."""
-    solver: Literal["daqp", "osqp", "riccati"] = "daqp"
-    """daqp and osqp plan within the limits; riccati plans without them, then saturates."""
+    solver: Literal["daqp", "osqp", "riccati", "hybrid"] = "daqp"
+    """riccati plans without the limits, then saturates. hybrid has the quickest slow steps."""
+    incremental: bool | None = None
+    """A CARIMA model, on changes of y and u, which gives integral action. Default: ARX."""
+    noise_filter: Vector | None = None
+    """The poles of that model's low-pass filter, from 0 to 1; at most `order`. Default: none."""
+    blocks: int | None = Field(None, ge=2, le=MAX_HORIZON)
+    """Plans this many moves of each input, over ever longer blocks. Default: one a step."""
+    probe: Probe | None = None
+    """Default: none."""
+    psi_max: float | None = Field(None, gt=0)
+    """Forgetting takes no coefficient's variance past this. Default: no bound."""
+    y_min: Limit | None = None
+    """Soft lower limit: a number or one per output, with -.inf for none. Default: no limit."""
+    y_max: Limit | None = None
+    """Soft upper limit, likewise."""
+    y_weight: float | None = Field(None, gt=0, le=1e30)
+    """On the square of each step's excess over those. Default: 1e5 times the largest weight."""
 
 
 class PcacConfig(Tuning):
@@ -89,7 +118,7 @@ class PcacConfig(Tuning):
 
     def frozen_at(self, theta: Floats) -> "PcacConfig":
         """The linear law that this loop is on a given model: with no learning, and no limits."""
-        free = dict.fromkeys(("u_min", "u_max", "du_min", "du_max", "forgetting"))
+        free = dict.fromkeys((*_LIMITS, "forgetting", "probe"))
         fixed = {"theta0": tuple(theta[: self.coefficients].tolist()), "psi0": 1e-100}
         return self.model_copy(update=free | fixed)
 
@@ -113,9 +142,23 @@ class PcacConfig(Tuning):
             raise KeyMistake(low_key, f"the limits cross: {low_key} must be below {high_key}")
         return np.array([low, high])
 
+    def output_limits(self) -> Floats:
+        """Likewise, for the outputs."""
+        low, high = (
+            as_vector(
+                key, none if (own := getattr(self, key)) is None else own, self.outputs, "output"
+            )
+            for key, none in (("y_min", -math.inf), ("y_max", math.inf))
+        )
+        if (low >= high).any():
+            raise KeyMistake("y_min", "the limits cross: y_min must be below y_max")
+        return np.array([low, high])
+
     @model_validator(mode="after")
     def _sizes_agree(self) -> "PcacConfig":
         self._check_tracked()
+        self._check_model_options()
+        self._check_plan_options()
         self._check_effort()
         self._check_windows()
         self._check_limits()
@@ -143,13 +186,41 @@ class PcacConfig(Tuning):
                 f"the model would have {self.coefficients} coefficients, and at most "
                 f"{MAX_COEFFICIENTS} are allowed; lower the order",
             )
-        moves = self.inputs * self.horizon
-        if self.solver != "riccati" and moves > MAX_PLANNED_MOVES:
+        moves = self.inputs * min(self.blocks or self.horizon, self.horizon)
+        slacks = self.horizon * int(np.isfinite(self.output_limits()).any(axis=0).sum())
+        if self.solver != "riccati" and moves + slacks > MAX_UNKNOWNS:
+            remedy = "" if slacks else ", give `blocks`, or use the riccati solver"
             raise KeyMistake(
                 "horizon",
-                f"the plan would have {moves} moves, and at most {MAX_PLANNED_MOVES} are allowed; "
-                "shorten the horizon, or use the riccati solver",
+                f"the plan would have {moves + slacks} unknowns, and at most {MAX_UNKNOWNS} are "
+                f"solved in good time; shorten the horizon{remedy}",
             )
+
+    def _check_model_options(self) -> None:
+        poles = np.array(() if self.noise_filter is None else self.noise_filter, ndmin=1)
+        if len(poles) and not self.incremental:
+            raise KeyMistake("noise_filter", "is part of the CARIMA model; add `incremental: true`")
+        if len(poles) > self.order or not ((poles >= 0) & (poles < 1)).all():
+            text = f"noise_filter takes up to {self.order} poles, each from 0 to below 1"
+            raise KeyMistake("noise_filter", text)
+        if self.incremental and self.outputs > 1 and not isinstance(self.psi0, float):
+            raise KeyMistake("psi0", "with `incremental` and several outputs, give one number")
+        if self.psi_max and isinstance(self.psi0, float) and self.psi_max < self.psi0:
+            text = f"psi_max must be at least psi0, which is {self.psi0:g}; raise it, or lower that"
+            raise KeyMistake("psi_max", text)
+
+    def _check_plan_options(self) -> None:
+        if self.blocks and self.solver == "riccati":
+            raise KeyMistake("blocks", "the riccati solver takes no blocks; remove one of them")
+        if np.isfinite(self.output_limits()).any() and self.solver != "daqp":
+            raise KeyMistake("solver", "only the daqp solver takes y_min and y_max; use that")
+        if self.probe:
+            sizes = np.ravel(self.probe.size)
+            if (np.ndim(self.probe.size) and len(sizes) != self.inputs) or (sizes < 0).any():
+                text = f"give one size, or {self.inputs} (one per input), and none below zero"
+                raise KeyMistake(("probe", "size"), text)
+            if self.probe.wait > self.probe.steps:
+                raise KeyMistake(("probe", "wait"), "wait cannot be longer than steps")
 
     def _check_windows(self) -> None:
         if self.forgetting is None or self.outputs == 1:

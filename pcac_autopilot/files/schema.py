@@ -29,6 +29,7 @@ class Section(BaseModel):
         use_attribute_docstrings=True,
         coerce_numbers_to_str=True,  # the aircraft called 737
         defer_build=True,
+        ser_json_inf_nan="constants",  # a loop's limit may be infinite
     )
 
     @model_validator(mode="before")

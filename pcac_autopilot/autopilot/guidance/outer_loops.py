@@ -42,6 +42,8 @@ class OuterLoops:
         self, config: AutopilotConfig, estimator: StateEstimator, commands: CommandScreen
     ) -> None:
         self._config = config
+        self._altitude_gain = ALTITUDE_GAIN * config.pace("altitude")
+        self._heading_pace = config.pace("heading")
         self._commands = commands
         self._estimator = estimator
         self._attitude, self._vertical = estimator.attitude, estimator.vertical
@@ -106,9 +108,9 @@ class OuterLoops:
         return clip(demand, -limit, limit)
 
     def _closing_rate(self, error: float) -> float:
-        closing = 0.0 if isnan(error) else self.authority.pitch_pace * ALTITUDE_GAIN * error
+        closing = 0.0 if isnan(error) else self.authority.pitch_pace * self._altitude_gain * error
         # A square-root law for large errors, so that levelling off takes a bounded deceleration.
-        knee = LEVEL_OFF_DECELERATION / ALTITUDE_GAIN
+        knee = LEVEL_OFF_DECELERATION / self._altitude_gain
         if abs(closing) > knee:
             closing = math.copysign(math.sqrt(knee * (2 * abs(closing) - knee)), closing)
         return closing
@@ -157,7 +159,7 @@ class OuterLoops:
         self.heading_error = error
         most = self.authority.roll_rate / LEAD_BANK
         gain = min(MAX_BANK_PER_HEADING * GRAVITY / airspeed, HEADING_GAIN, most)
-        return command.rate + gain * error
+        return command.rate + self._heading_pace * gain * error
 
     def _bank_for(self, turn_rate: float, airspeed: float) -> float:
         limit = HEADROOM * math.radians(self._config.max_bank_deg)

@@ -53,10 +53,10 @@ PROBED = (State.SEARCHING, State.CHECKING, State.RETRYING)
 
 
 class Channel:
-    def __init__(self, estimator: Estimator, index: int, state: State) -> None:
+    def __init__(self, estimator: Estimator, index: int, state: State, probe_size: float) -> None:
         self._estimator, self._index = estimator, index
         self.state, self.time = state, 0.0
-        self.probe = Probe(index)
+        self.probe = Probe(index, probe_size)
         self._former = np.zeros(len(estimator.effects))  # the strongest effect it has lost
         self._pinned = self._size = 0.0
         self._mean, self._excited_for, self._watched = math.nan, 0.0, 0.0  # while another flies

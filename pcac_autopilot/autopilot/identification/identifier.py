@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
@@ -55,8 +56,9 @@ class Identifier:
         self._saved = {axis for axis, name in enumerate(AXES) if name in saved}
         known = {int(np.argmax(np.abs(axis.effects))) for axis in saved.values()}
         known = set(range(len(AXES))) if len(saved) == len(AXES) else known
+        self._new_channel = partial(Channel, estimator, probe_size=config.largest_probe)
         self._channels = [
-            Channel(estimator, index, State.CHECKING if index in known else State.SEARCHING)
+            self._new_channel(index, State.CHECKING if index in known else State.SEARCHING)
             for index in range(len(SURFACES))
         ]
         self._interconnect = Interconnect()
@@ -135,7 +137,7 @@ class Identifier:
         for axis in [a for a in self._forwards if self._estimator.effects[a, a] < 0.0]:
             if not flying:
                 self._estimator.forget(axis)
-                self._channels[axis] = Channel(self._estimator, axis, State.SEARCHING)
+                self._channels[axis] = self._new_channel(axis, State.SEARCHING)
             elif self._channels[axis].state is State.KNOWN:
                 self._forwards.remove(axis)
 

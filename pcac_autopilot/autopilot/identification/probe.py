@@ -6,7 +6,7 @@ from ..timing import FAST_GAIN, SAMPLE_TIME
 
 # The shortest half period of each channel's wave, in steps. No two share a rhythm.
 HALF_PERIODS = (5, 3, 7)
-FIRST_SIZE, LARGEST_SIZE = 0.05, 0.2  # stick
+FIRST_SIZE = 0.05  # stick
 STRETCH = 1.5  # a wave at its largest size grows this much longer: servos and gusts hide less of it
 GROWTH = 1.2  # a step; half as fast for the slowest wave, whose effect shows last
 
@@ -17,7 +17,8 @@ class Probe:
     Cycles differ in length: at one frequency, a long delay would pass for the other sign.
     """
 
-    def __init__(self, channel: int) -> None:
+    def __init__(self, channel: int, largest: float) -> None:
+        self._largest = largest
         self._shortest = HALF_PERIODS[channel]
         self._growth = GROWTH ** (1 / 2 if channel == YAW else 1)
         self._stretch = 0.0 if channel == YAW else STRETCH
@@ -36,8 +37,8 @@ class Probe:
         if wanted:
             # It grows only once the first pulse has had time to show.
             growth = self._growth if self._phase > 1.0 else 1.0
-            self.size = min(max(growth * self.size, FIRST_SIZE), wanted, LARGEST_SIZE)
-            starved = self.size == LARGEST_SIZE
+            self.size = min(max(growth * self.size, FIRST_SIZE), wanted, self._largest)
+            starved = self.size == self._largest
             self._starved += FAST_GAIN / 2 * (starved - self._starved)
             # A slow servo needs longer to get there.
             self._phase += min(SAMPLE_TIME / self.half_period, move_limit / (2 * self.size))

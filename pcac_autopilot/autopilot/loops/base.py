@@ -25,7 +25,8 @@ class AdaptiveLoop:
         self._layout = LOOPS[name]
         self._index = list(LOOPS).index(name)
         self._controls = (self._layout.control,)
-        self._delayed = delayed
+        self._delayed, self._config = delayed, config
+        self._pace = config.pace("airspeed" if name == "speed" else name)
         self._resets: int | None = None
         self._time, self._blank_steps = math.nan, 0
         saved = config.model.loops.get(name) if config.model else None

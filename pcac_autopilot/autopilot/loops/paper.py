@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from ...control.config import PcacConfig
-from ...control.paper.pcac import Pcac
+from ...control.pcac import Pcac
 from ...records import Applied, Floats, LoopStatus, Phase, Request, Targets
 from ...signals import AircraftState, wrap_angle
 

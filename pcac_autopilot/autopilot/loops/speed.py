@@ -8,6 +8,7 @@ from ...actuation import MOVE_LIMITS
 from ...control.robust.adaptive import AdaptiveGpc
 from ...control.robust.gpc import TrackingError
 from ...records import Applied, Floats, Request
+from ..config import PROBE_SIZE
 from ..estimation.filters import clip
 from ..guidance.envelope import MARGIN
 from ..reference import Reference
@@ -18,7 +19,7 @@ from .base import AdaptiveLoop
 POLE, PUSH = 0.8, 0.3
 SPREAD = 3.0  # of PUSH, and the factor by which it may be lower
 MOST_ACCELERATION = 30.0  # m/s2 for full throttle
-PROBE_SIZE = 0.06  # throttle
+THROTTLE_PROBE = 0.06
 KNOWN = 0.15  # the uncertainty of the gain at which the probe ends
 # Until its effect is known the throttle keeps this share of its first value. Thrust may go as its
 # square, and then nothing can be learned near zero.
@@ -82,14 +83,15 @@ class SpeedLoop(AdaptiveLoop):
         lowest, probe, caution = 0.0, 0.0, 1.0
         if not self._learned:
             self._probing += STRIDE * SAMPLE_TIME
-            probe = math.copysign(PROBE_SIZE, math.cos(math.pi * self._probing))
+            size = THROTTLE_PROBE * (self._config.largest_probe / PROBE_SIZE)
+            probe = math.copysign(size, math.cos(math.pi * self._probing))
             if reference.airspeed_error > MARGIN * reference.airspeed:
                 self._floor *= FLOOR_DECAY
             lowest, caution = self._floor, SPREAD
         centre = clip(throttle - self._probe, lowest, 1.0)
-        error = TrackingError(reference.airspeed_error, -reference.forward_accel)
+        error = TrackingError(self._pace * reference.airspeed_error, -reference.forward_accel)
         limits = centre - lowest, 1.0 - centre, MOVE_LIMITS.throttle * (STRIDE - 1)
-        centre += self.gpc.plan(error, limits, 0, 1.0, caution)
+        centre += self.gpc.plan(error, limits, 0, 1.0, caution / self._pace**2)
         request = clip(centre + probe, lowest, 1.0)
         self._probe = request - centre
         return request

@@ -138,7 +138,8 @@ class SurfaceLoop(AdaptiveLoop):
         for made in range(self._wait):
             (x, y, z), (u, v, w) = history[self._wait - made - 1], history[self._wait - made]
             self.gpc.pending[made] = a * (x - u) + b * (y - v) + c * (z - w)
-        if backoff > 1.0:
+        backoff /= self._pace**2  # a chosen bandwidth acts as a limit cycle's backoff does
+        if backoff != 1.0:
             error.angle /= math.sqrt(backoff)
         doubt, backoff = axis.uncertainty**2, backoff * self._weight
         move = self.gpc.plan(

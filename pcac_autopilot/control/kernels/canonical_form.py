@@ -17,8 +17,8 @@ class Model(NamedTuple):
     state: Floats  # x_{k|1} = A x_k + B u_k
 
 
-def empty_model(config: PcacConfig) -> Model:
-    states = config.order * config.outputs
+def empty_model(config: PcacConfig, order: int) -> Model:
+    states = order * config.outputs
     return Model(
         feedback=np.zeros((config.outputs, states)),
         forcing=np.zeros((1 + config.inputs, states)),

@@ -1,15 +1,28 @@
 """Keeps a plan within the limits on its moves and controls."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...records import Floats
+from .active_set import Hybrid
 from .jit import bind, kernel
-from .solvers import SOLVERS
+from .solvers import SOLVERS, Daqp, Osqp
 
 # The solvers take 1e30 for infinity, and a limit is lost to rounding long before that.
 _LARGEST_EXCESS = 1e15
+
+
+class SoftLimits(NamedTuple):
+    """Limits on outputs, each with a slack at each step whose square adds to the cost."""
+
+    outputs: NDArray[np.intp]
+    limits: Floats  # a row of lower and a row of upper ones, for those outputs
+    effects: Floats  # by output, step and move
+    free: Floats  # with the controls held; by step and output
+    give: float  # the slack that costs as much as a unit of L times the moves
 
 
 class Constraints:
@@ -28,17 +41,27 @@ class Constraints:
         u_limits: Floats,
         du_limits: Floats,
         solver: str = "daqp",
+        soft: SoftLimits | None = None,
     ) -> None:
-        bounds = np.zeros((2, 2 * len(moves)))
-        self._moves = moves
+        slacks = len(soft.outputs) * len(soft.free) if soft else 0
+        self._bounds = bounds = np.zeros((2, 2 * len(moves) + slacks))
+        self._moves, self._soft, self._soft_rows = moves, soft, np.zeros((slacks, len(moves)))
         self._fill_bounds = bind(_fill_bounds, bounds, moves, u, u_limits, du_limits)
-        self._solver = SOLVERS[solver](lower, bounds, len(u))
+        self._solver: Daqp | Osqp | Hybrid
+        if solver == "hybrid":
+            self._solver = Hybrid(lower, moves, u, u_limits, du_limits, bounds)
+        elif soft:
+            self._solver = Daqp(lower, bounds, len(u), self._soft_rows, soft.give)
+        else:
+            self._solver = SOLVERS[solver](lower, bounds, len(u))
         self._warm = False
 
     def enforce(self) -> bool:
         """Changes the first move to that of the best plan within the limits. False on failure."""
         warm, self._warm = self._warm, False
         excess = self._fill_bounds()
+        if self._soft:
+            excess += self._fill_soft_bounds(self._soft)
         if excess == 0.0:
             return True
         if not excess < _LARGEST_EXCESS:
@@ -49,6 +72,15 @@ class Constraints:
         self._moves[: len(correction)] += correction
         self._warm = True
         return True
+
+    def _fill_soft_bounds(self, soft: SoftLimits) -> float:
+        """Returns how far the plan breaks them."""
+        rows, bounds = self._soft_rows, self._bounds[:, 2 * len(self._moves) :]
+        rows[:] = soft.effects[soft.outputs].reshape(rows.shape)
+        with np.errstate(all="ignore"):
+            planned = soft.free.T[soft.outputs].ravel() + rows @ self._moves
+            bounds[:] = soft.limits.repeat(len(soft.free), axis=1) - planned
+            return float(np.maximum(bounds[0], -bounds[1]).max(initial=0.0))
 
 
 @kernel

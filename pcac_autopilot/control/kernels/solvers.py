@@ -21,30 +21,50 @@ class Daqp:
     It is given w = L d, so it has no Hessian to factor, and none that is ill-conditioned.
     """
 
-    def __init__(self, lower: Floats, bounds: Floats, inputs: int) -> None:
-        size = len(lower)
-        self._lower, self._bounds, self._inputs = lower, bounds, inputs
-        self._rows = np.zeros((2 * size, size))
+    def __init__(
+        self,
+        lower: Floats,
+        bounds: Floats,
+        inputs: int,
+        soft: Floats | None = None,
+        give: float = 0.0,
+    ) -> None:
+        """Each row of `soft` times d has bounds too, which yield `give` for a unit of cost."""
+        size, slacks = len(lower), 0 if soft is None else len(soft)
+        self._lower, self._bounds, self._inputs, self._soft = lower, bounds, inputs, soft
+        self._rows = np.zeros((2 * size + slacks, size + slacks))
+        self._rows[2 * size :, size:] = give * np.eye(slacks)
         self._fill_rows = bind(_fill_rows, self._rows, lower, inputs)
-        self._multipliers = np.zeros(2 * size)
+        self.multipliers = np.zeros(len(self._rows))
 
     def solve(self, moves: Floats, warm: bool) -> Floats | None:
         """The correction to the first move, or None. `warm` starts from the last active set."""
-        self._fill_rows()
-        active = _FLAG_BY_SIGN[np.sign(self._multipliers).astype(np.intp) * warm]
-        w, _, outcome, details = daqp.solve(
-            None, None, self._rows, self._bounds[1], self._bounds[0], active, primal_tol=1e-8
-        )
-        if outcome > 0 and np.isfinite(details["lam"]).all():
-            self._multipliers = details["lam"]
-            return self._rows[: self._inputs] @ w
-        self._multipliers.fill(0.0)
-        if active.any():
+        size = len(moves)
+        if not warm:
+            self.multipliers = np.zeros(len(self._rows))
+        was_warm = self.multipliers.any()
+        if (correction := self.try_warm(self._inputs)) is not None:
+            return correction
+        if was_warm:
             return self.solve(moves, warm=False)
-        sums = _running_sums(len(moves), self._inputs)
-        hessian, gradient, bounds = _regularized(self._lower, self._bounds, moves, sums)
+        sums, hard = _running_sums(size, self._inputs), self._bounds[:, : 2 * size]
+        hessian, gradient, bounds = _regularized(self._lower, hard, moves, sums)
         plan, _, outcome, _ = daqp.solve(hessian, gradient, sums, bounds[1], bounds[0])
         return (plan - moves)[: self._inputs] if outcome > 0 else None
+
+    def try_warm(self, count: int, **settings: int) -> Floats | None:
+        """The correction to the first `count` moves, from the limits that have a multiplier."""
+        self._fill_rows()
+        size, rows, (lowest, highest) = len(self._lower), self._rows, self._bounds
+        if self._soft is not None:
+            rows[2 * size :, :size] = self._soft @ rows[:size, :size]
+        active = _FLAG_BY_SIGN[np.sign(self.multipliers).astype(np.intp)]
+        w, _, outcome, details = daqp.solve(
+            None, None, rows, highest, lowest, active, primal_tol=1e-8, **settings
+        )
+        solved = outcome > 0 and np.isfinite(details["lam"]).all()
+        self.multipliers = details["lam"] if solved else np.zeros(len(rows))
+        return rows[:count] @ w if solved else None
 
 
 class Osqp:

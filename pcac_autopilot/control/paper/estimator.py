@@ -7,13 +7,11 @@ import numpy as np
 
 from ...records import Floats
 from ..config import PcacConfig
-from ..kernels.ftest import FTest
+from ..kernels.canonical_form import empty_model, realize
 from ..kernels.jit import bind, kernel
 from ..kernels.rls import update
-from ..values import as_matrix, as_vector
-
-# Anything larger counts as missing, so that products of samples cannot overflow.
-LARGEST_SAMPLE = 1e50
+from ..learning import LARGEST_SAMPLE, Forgetter, initial_root
+from ..values import as_vector
 
 
 class Data(NamedTuple):
@@ -38,18 +36,21 @@ class Estimator:
         # The paper's history starts as zeros, which count as data.
         self._known = self._measured = config.order
         self._missing = 0
-        self._root = root = _initial_root(config)
+        self.root = root = initial_root(config)
         self._record = bind(_record, self.data, self.theta, config.order)
         work = np.zeros((4, len(root)))
         self._learn = bind(_learn, self.data, self.theta, root, work, then=(1.0,))
-        self._test = config.forgetting and FTest(config.forgetting, self.data.error)
+        self.y, self.u, self.error = self.data.y, self.data.u, self.data.error
+        self._forgetter = Forgetter(config, self.error, root)
+        self.model = empty_model(config, config.order)
+        self.realize = bind(realize, self.model, self.theta, self.data.regressor, self.u)
 
     @property
     def can_predict(self) -> bool:
         return self._known >= self._config.order
 
     def observe(self) -> bool:
-        """Takes in `data.y` and `data.u`. False if any of their entries is missing."""
+        """Takes in `y` and `u`. False if any of their entries is missing."""
         order = self._config.order
         self.beta = 1.0
         whole = self._record()
@@ -59,7 +60,7 @@ class Estimator:
             self._bridge_gap()
             return False
         if self._measured >= order:
-            self.beta = self._test.beta() if self._test else 1.0
+            self.beta = self._forgetter.beta()
             self._learn(self.beta)
         self._known += 1
         self._measured += 1
@@ -69,27 +70,12 @@ class Estimator:
     def forget_history(self) -> None:
         self._known = self._measured = 0
 
-    def covariance(self) -> Floats:
-        shared_by = self._config.coefficients // len(self._root)
-        return np.kron(self._root.T @ self._root, np.eye(shared_by)).astype(float)
-
     def _bridge_gap(self) -> None:
         """Predictions may stand in for a few samples in the history, but are never learned from."""
         self._measured = 0
         self._missing += 1
         if self._missing >= self._config.order or not self.can_predict:
             self._known = 0
-
-
-def _initial_root(config: PcacConfig) -> Floats:
-    """One small covariance serves all outputs if psi0 treats them alike, which is far quicker."""
-    outputs = config.outputs
-    if isinstance(config.psi0, float):
-        return math.sqrt(config.psi0) * np.eye(config.coefficients // outputs)
-    psi = as_matrix("psi0", config.psi0, config.coefficients, "coefficient", definite=True)
-    shared = psi[::outputs, ::outputs]
-    alike = np.array_equal(psi, np.kron(shared, np.eye(outputs)))
-    return np.linalg.cholesky(shared if alike else psi).T.astype(float, order="C")
 
 
 @kernel

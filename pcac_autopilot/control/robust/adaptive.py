@@ -9,9 +9,9 @@ from ...records import Floats
 from ..config import Forgetting
 from ..kernels.ftest import FTest
 from ..kernels.jit import bind, kernel
-from .carima import IncrementalModel
 from .cusum import OUTLIER
 from .gpc import RateMpc, TrackingError
+from .siso import SisoModel
 from .tuning import GpcTuning
 
 # The first step of each block of moves, and then the horizon.
@@ -32,13 +32,12 @@ class AdaptiveGpc:
         self.prior = prior
         # Off the imaginary axis, so that a lightly damped mode does not pass for a strong control.
         point = (1 / 2 + 1j) * tuning.frequency * tuning.sample_time
-        self.model = IncrementalModel(prior, psi, tuning.prefilter, point, channels)
+        self.model = SisoModel(prior, psi, tuning.prefilter, point, channels)
         self.leak = bind(_leak, self.model.theta, prior, then=(0.0,))
         self._mpc = RateMpc(self.model, BLOCKS, tuning.sample_time, longest_wait)
         self.pending = self._mpc.pending
         self._most_spread = self.model.spread
-        # After a gap, what the controls did during it lingers this long in the filtered errors.
-        self.settling = 2 / (1 - max(tuning.prefilter))
+        self.settling = self.model.settling
         self._floor, self._tested_error = tuning.noise_floor, np.zeros(1)
         self._f_test = FTest(FORGETTING, self._tested_error, CRITICAL_VALUES)
         self.variance = (OUTLIER * tuning.noise_floor) ** 2
@@ -49,7 +48,7 @@ class AdaptiveGpc:
     def observe(self, rate: float, controls: Sequence[float], learning: float) -> None:
         """Takes y_k, or NaN to go by the prediction, and the controls that led to it."""
         model, variance = self.model, self.variance
-        error, share, self._rate = model.observe(rate, controls)
+        error, share, self._rate = model.observe_one(rate, controls)
         self.beta, self.solver_status = 1.0, "idle"
         if math.isnan(rate):
             return

@@ -12,7 +12,8 @@ from ..kernels.canonical_form import Model, respond
 from ..kernels.constraints import Constraints
 from ..kernels.jit import bind, kernel
 from ..kernels.linalg import solve_positive_definite
-from .carima import IncrementalModel, Memory, realize_increments
+from .carima import Memory, realize_increments
+from .siso import SisoModel, contract_poles
 
 _ANGLE, _RATE, _OFFSET = range(3)
 # The weight on an angle beyond its limit, against 1 on its tracking error.
@@ -59,7 +60,7 @@ class RateMpc:
 
     def __init__(
         self,
-        model: IncrementalModel,
+        model: SisoModel,
         edges: Sequence[int],
         sample_time: float,
         longest_wait: int,
@@ -125,7 +126,10 @@ def _plan(
     on_offset: float,
 ) -> bool:
     """All but the limits on the control, which it only writes down."""
-    realize_increments(form, memory, work.states[0])
+    size = len(memory.theta)
+    scratch, theta = work.states[0, :size], work.states[0, size:]
+    contract_poles(memory.theta, theta, scratch)
+    realize_increments(form, memory, theta, scratch)
     respond(form, work.responses, work.states[1])
     _predict(plan, work.responses, work.pending, sample_time, wait, angle, rate, offset)
     work.room[0, 0], work.room[1, 0] = -below, above

@@ -10,7 +10,6 @@ from pydantic import (
     BeforeValidator,
     Field,
     ValidationInfo,
-    field_validator,
     model_validator,
 )
 
@@ -95,11 +94,30 @@ class Aircraft(Section):
         return data
 
 
+def _read_scenario(value: Any, info: ValidationInfo) -> Any:
+    if isinstance(value, str):
+        value = load_scenario(find_file("scenarios", value, beside_file(".", info)))
+    return value
+
+
+def _is_simulated(scenario: Scenario) -> Scenario:
+    if scenario.external:
+        raise ValueError("has an external aircraft; use a built-in plant")
+    return scenario
+
+
+_Flight = Annotated[Scenario, BeforeValidator(_read_scenario), AfterValidator(_is_simulated)]
+#: Stands for whichever aircraft a scenario has, in a campaign that lists none.
+OWN_AIRCRAFT = "own"
+
+
 class Condition(Section):
     """What the aircraft has to put up with."""
 
     description: str = Field("", max_length=200)
     """Its row's title in the summary. Default: its name."""
+    scenario: _Flight | None = None
+    """A flight of its own. Default: the campaign's."""
     plant: dict[str, Any] = Field(default_factory=dict)
     """Keys laid over the scenario's `plant`."""
     random_signs: bool = False
@@ -141,7 +159,7 @@ class Controller(Section):
     pid: dict[str, Any] | None = None
     """The scenario's `pid`; `{}` for the default gains. It is told of any random signs."""
     loops: dict[str, Any] | None = None
-    """Keys laid over the scenario's `loops`."""
+    """Keys laid over the scenario's `loops`. A loop that only other conditions have is skipped."""
     tune: PidTuning | None = None
     """Needs `pid`."""
     tell_signs: bool = False
@@ -168,10 +186,13 @@ class Campaign(Section):
     """Default: the file's name."""
     description: str = Field("", max_length=2000)
     """Shown by `pcac list` and in the summary."""
-    scenario: Scenario
+    scenario: _Flight
     """The flight: a shipped name, a file, or the scenario itself."""
-    aircraft: Annotated[tuple[Aircraft, ...], one_or_list(str, int)] = Field(min_length=1)
-    """Each takes the place of the scenario's."""
+    aircraft: Annotated[tuple[Aircraft, ...], one_or_list(str, int)] = Field(
+        default_factory=lambda: (Aircraft.model_construct(name="", label=OWN_AIRCRAFT),),
+        min_length=1,
+    )
+    """Each takes the place of the scenario's. Default: the scenario's own."""
     seeds: Seeds = (0,)
     """A list, or a range."""
     conditions: Annotated[dict[str, Condition], BeforeValidator(_empty_is_default)] = Field(
@@ -190,21 +211,15 @@ class Campaign(Section):
     def seeds_of(self, condition: str) -> Sequence[int]:
         return _each_seed(self.conditions[condition].seeds or self.seeds)
 
+    def scenario_of(self, condition: str) -> Scenario:
+        return self.conditions[condition].scenario or self.scenario
+
     def marks_of(self, condition: str) -> Marks:
         own = self.conditions[condition].marks
         return self.marks.model_copy(update=own.model_dump(exclude_unset=True))
 
-    @field_validator("scenario", mode="before")
-    @classmethod
-    def _read_the_file(cls, value: Any, info: ValidationInfo) -> Any:
-        if isinstance(value, str):
-            return load_scenario(find_file("scenarios", value, beside_file(".", info)))
-        return value
-
     @model_validator(mode="after")
     def _parts_fit(self) -> "Campaign":
-        if self.scenario.external:
-            raise KeyMistake("scenario", "has an external aircraft; use a built-in plant")
         seeds = sum(len(self.seeds_of(name)) for name in self.conditions)
         count = len(self.aircraft) * seeds * len(self.controllers)
         if count > MAX_FLIGHTS:
@@ -233,7 +248,7 @@ class Campaign(Section):
                 raise KeyMistake((*key, part), f"use one of: {', '.join(self.conditions)}")
 
     def _check_options(self, name: str, controller: Controller) -> None:
-        if controller.tell_signs and self.scenario.autopilot is None:
+        if controller.tell_signs and any(self.scenario_of(one).loops for one in self.conditions):
             text = "only the autopilot takes signs, and the scenario has `loops`; remove it"
             raise KeyMistake(("controllers", name, "tell_signs"), text)
         others = [other for other in self.controllers if other != name]

@@ -60,12 +60,10 @@ def _method(campaign: Campaign) -> str:
         (
             _cell(_title(campaign, name)),
             _cell(str(len(campaign.seeds_of(name)))),
-            _cell(
-                f"{campaign.scenario.settle_time if own.settle_time is None else own.settle_time:g}"
-            ),
+            _cell(f"{_settle_time(campaign, name):g}"),
             _cell(_marks_text(campaign, name), "text"),
         )
-        for name, own in campaign.conditions.items()
+        for name in campaign.conditions
     ]
     relative = "".join(
         f" {escape(name)} may also lose, before then, at most {mark.times:g} times the height "
@@ -81,9 +79,14 @@ def _method(campaign: Campaign) -> str:
     )
 
 
+def _settle_time(campaign: Campaign, condition: str) -> float:
+    own = campaign.conditions[condition].settle_time
+    return campaign.scenario_of(condition).settle_time if own is None else own
+
+
 def _marks_text(campaign: Campaign, condition: str) -> str:
     marks = campaign.marks_of(condition)
-    commanded = {typed_key(name) for name in campaign.scenario.commanded}
+    commanded = {typed_key(name) for name in campaign.scenario_of(condition).commanded}
     shown = [(key, value) for key, value in marks if key in commanded or key in marks.stored()]
     return ", ".join(f"{key} {value:g}" for key, value in shown)
 

@@ -49,7 +49,10 @@ class Plan:
         self._path = path = find_file("campaigns", name_or_file)
         self.campaign = load_file(path, Campaign, lambda data: data.setdefault("name", path.stem))
         self._aircraft = {entry.label: entry for entry in self.campaign.aircraft}
-        self._base = self.campaign.scenario.model_dump(mode="json", exclude_none=True)
+        self._bases = {
+            name: self.campaign.scenario_of(name).model_dump(mode="json", exclude_none=True)
+            for name in self.campaign.conditions
+        }
         self._airspeeds: dict[str, float] = {}
         for label in self._aircraft:
             self._trim(label)
@@ -85,11 +88,15 @@ class Plan:
         condition = self.campaign.conditions[case.condition]
         controller = self.campaign.controllers[case.controller]
         flown_by = controller.model_dump(include={"autopilot", "pid", "loops"}, exclude_none=True)
+        base = self._bases[case.condition]
+        others = {name for one in self._bases.values() for name in one.get("loops", ())}
+        for name in others.difference(base.get("loops", ())):
+            flown_by.get("loops", {}).pop(name, None)
         met = condition.model_dump(
             include={"plant", "commands", "duration", "settle_time", "lost"}, exclude_unset=True
         )
         data = _laid_over(
-            _laid_over(self._base, flown_by),
+            _laid_over(base, flown_by),
             {key: value for key, value in met.items() if value is not None},
         )
         data["plant"] = _for_aircraft(data["plant"], self._aircraft[case.aircraft])
@@ -126,6 +133,9 @@ class Plan:
                 if (case.aircraft, case.controller) == (label, controller):
                     build_plant(self.scenario(case)).close()
             return
+        for name, condition in self.campaign.conditions.items():
+            if condition.scenario:
+                build_plant(self.scenario(Case(label, name, 0, controller))).close()
         case = Case(label, next(iter(self.campaign.conditions)), 0, controller)
         data = self.scenario(case).model_dump(mode="json", exclude_none=True)
         offset = data["plant"]["offset"]
@@ -162,6 +172,8 @@ def _laid_over(base: dict[str, Any], patch: dict[str, Any]) -> dict[str, Any]:
 
 
 def _for_aircraft(plant: dict[str, Any], aircraft: Aircraft) -> dict[str, Any]:
+    if not aircraft.name:
+        return plant
     plant = {key: value for key, value in plant.items() if key != "airspeed"}
     plant["aircraft"] = aircraft.name
     if not aircraft.is_random:

@@ -75,7 +75,9 @@ def test_the_canonical_form_predicts_as_the_difference_equation(outputs, inputs,
     g = rng.normal(size=(order, outputs, inputs))
     past_y, past_u = rng.normal(size=(order, outputs)), rng.normal(size=(order, inputs))
 
-    form = model.empty_model(PcacConfig(outputs=outputs, inputs=inputs, order=order, horizon=2))
+    form = model.empty_model(
+        PcacConfig(outputs=outputs, inputs=inputs, order=order, horizon=2), order
+    )
     regressor = np.concatenate([-past_y[::-1].ravel(), past_u[::-1].ravel()])
     model.realize(form, stacked(f, g), regressor, past_u[-1])
     responses = np.zeros((1 + inputs, horizon, outputs))

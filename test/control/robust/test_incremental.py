@@ -5,8 +5,8 @@ import pytest
 from scipy.optimize import minimize
 from scipy.signal import lfilter
 
-from pcac_autopilot.control.robust.carima import IncrementalModel
 from pcac_autopilot.control.robust.gpc import RateMpc, TrackingError
+from pcac_autopilot.control.robust.siso import SisoModel
 
 F, G = np.array([-1.5, 0.6, 0.0]), np.array([0.5, 1.0, -0.8])
 POLES, POINT, DT = (0.8, 0.7), 0.1 + 0.2j, 0.05
@@ -21,9 +21,9 @@ def respond(controls, errors):
 
 
 def observed(theta, controls, errors, learn=False):
-    model = IncrementalModel(theta, 1e6 * np.eye(6), POLES, POINT)
+    model = SisoModel(theta, 1e6 * np.eye(6), POLES, POINT)
     for output, control in zip(respond(controls, errors), [0.0, *controls], strict=False):
-        model.observe(output + 40.0, [control - 3.0])
+        model.observe_one(output + 40.0, [control - 3.0])
         if learn:
             model.learn(1.0, 1.0)
     return model
@@ -46,7 +46,7 @@ def test_the_model_is_learned_whatever_the_trim():
 def test_the_identification_error_is_the_innovation():
     controls, errors = history(50, 0.1)
     model = observed(np.array([*F, *G]), controls[:-1], errors[:-1])
-    error = model.observe(respond(controls, errors)[-1] + 40.0, [controls[-2] - 3.0])[0]
+    error = model.observe_one(respond(controls, errors)[-1] + 40.0, [controls[-2] - 3.0])[0]
     assert error == pytest.approx(errors[-1])
 
 

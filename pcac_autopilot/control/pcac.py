@@ -1,24 +1,31 @@
 """Predictive cost adaptive control: RLS on an ARX model, its canonical form, then MPC."""
 
 import math
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...errors import InputError
-from ...records import Floats
-from ..config import PcacConfig
-from ..kernels.canonical_form import empty_model, realize
-from ..kernels.jit import bind
-from ..kernels.limits import saturate
-from .estimator import Estimator
-from .planner import QuadraticPlanner
-from .riccati import RiccatiPlanner
+from ..errors import InputError
+from ..records import Floats
+from .arx import ArxModel
+from .config import PcacConfig
+from .kernels.limits import saturate
+from .paper.estimator import Estimator
+from .paper.planner import QuadraticPlanner
+from .paper.riccati import RiccatiPlanner
+from .robust.estimator import IncrementalEstimator
+from .robust.planner import BlockedPlanner
+from .robust.probe import StartupProbe
+
+if TYPE_CHECKING:
+    from scipy.signal import StateSpace
 
 
 class Pcac:
     """One PCAC loop. It is compiled and ready once constructed.
 
+    With none of its configuration's options set, it is the paper's.
     An argument of the wrong size raises InputError. No value does, be it NaN or infinite.
     """
 
@@ -28,14 +35,12 @@ class Pcac:
         """Of the last step: "solved", "failed", or "idle" if there was no history to plan from."""
         self.solver_failures = 0
         """How many steps have failed."""
-        self._estimator = estimator = Estimator(config)
-        self._y, self._u = estimator.data.y, estimator.data.u
+        self._estimator = (IncrementalEstimator if config.incremental else Estimator)(config)
+        self._y, self._u = self._estimator.y, self._estimator.u
+        self._probe = StartupProbe(config) if config.probe else None
         self._reference = np.zeros((config.horizon, len(config.tracked)))
         self._reference_shapes = _reference_shapes(*self._reference.shape)
         self._limits = np.vstack([config.limits("u"), config.limits("du")]).T.tolist()
-
-        self._model = model = empty_model(config)
-        self._realize = bind(realize, model, estimator.theta, estimator.data.regressor, self._u)
         self._reweigh(config)
 
     def step(self, y: ArrayLike, u: ArrayLike, reference: ArrayLike) -> Floats:
@@ -45,7 +50,9 @@ class Pcac:
         If no plan can be made, the request holds the applied control.
         """
         self._set_reference(reference)
-        moves = self._plan(self._observe(y, u))
+        moves = self._plan(has_sample := self._observe(y, u))
+        if self._probe and has_sample:
+            moves = self._probe.add_to(moves)
         channels = zip(self._u.tolist(), moves, self._limits, strict=True)
         return np.array([saturate(held + move, held, *limits) for held, move, limits in channels])
 
@@ -59,6 +66,11 @@ class Pcac:
         """Call after a gap in the data. Keeps the model, and holds until the history refills."""
         self._estimator.forget_history()
 
+    def system(self, sample_time: float = 1.0) -> "StateSpace":
+        """The learned model, from u to y, as a discrete-time `scipy.signal` system."""
+        sizes = self.config.order, self.config.outputs, self.config.inputs
+        return ArxModel.system_of(self.theta, *sizes, sample_time)
+
     @property
     def theta(self) -> Floats:
         """The paper's theta_{k+1}: vec [F_1 ... F_n], then vec [G_1 ... G_n]."""
@@ -67,12 +79,13 @@ class Pcac:
     @property
     def covariance(self) -> Floats:
         """The paper's psi_{k+1}."""
-        return self._estimator.covariance()
+        root = self._estimator.root
+        return np.kron(root.T @ root, np.eye(self.config.coefficients // len(root))).astype(float)
 
     @property
     def identification_error(self) -> Floats:
         """y_k less its prediction from theta_k. NaN where either of them was missing."""
-        return self._estimator.data.error.copy()
+        return self._estimator.error.copy()
 
     @property
     def forgetting_factor(self) -> float:
@@ -82,11 +95,14 @@ class Pcac:
     def _reweigh(self, config: PcacConfig) -> None:
         """Takes a configuration that differs in nothing but q, p and r."""
         self.config = config
-        self._planner = (
-            RiccatiPlanner(config, self._model, self._reference)
-            if config.solver == "riccati"
-            else QuadraticPlanner(config, self._model, self._reference, self._u)
-        )
+        model, reference = self._estimator.model, self._reference
+        self._planner: RiccatiPlanner | BlockedPlanner | QuadraticPlanner
+        if config.solver == "riccati":
+            self._planner = RiccatiPlanner(config, model, reference)
+        elif config.blocks or np.isfinite(config.output_limits()).any():
+            self._planner = BlockedPlanner(config, model, reference, self._u)
+        else:
+            self._planner = QuadraticPlanner(config, model, reference, self._u)
 
     def _observe(self, y: ArrayLike, u: ArrayLike) -> bool:
         _copy_sample(self._y, y, "y", "output")
@@ -111,7 +127,7 @@ class Pcac:
             if not self._estimator.can_predict:
                 self.solver_status = "idle"
                 return [0.0] * inputs
-            self._realize()
+            self._estimator.realize()
             if self._planner.plan():
                 moves: list[float] = self._planner.moves[:inputs].tolist()
                 if math.isfinite(sum(moves)):
