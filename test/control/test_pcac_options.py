@@ -82,6 +82,7 @@ def test_blocked_moves_with_soft_limits_solve_the_stated_problem():
 @pytest.mark.parametrize("model", [{}, ROBUST])
 def test_a_soft_limit_holds_an_output_that_is_not_tracked(model):
     keys = {"tracked": [0], "reference": 3.0, "u_min": [-9, -1e-3], "u_max": [9, 1e-3], **model}
+    keys["horizon"] = 40  # that output first moves the wrong way, for five steps
     free, held = (closed_loop(200, **keys, **own)[0][100:] for own in ({}, {"y_min": [-9, -0.2]}))
     assert free[:, 1].max() < -0.3
     assert held[:, 1] == pytest.approx(-0.2, abs=0.003)
@@ -183,7 +184,9 @@ def test_a_horizon_of_2000_flies_either_way_that_the_refusal_offers(way):
 def test_the_example_holds_its_unstable_nonminimum_phase_plant(seed):
     example = runpy.run_path(Path(__file__).parents[2] / "examples" / "unstable_plant.py")
     errors, loop = example["run"](seed)
-    assert min(np.abs(example["PLANT"].zeros)) > 1 and max(np.abs(example["PLANT"].poles)) > 1
+    plant = example["PLANT"]
+    numerator, denominator = signal.ss2tf(plant.A, plant.B, plant.C, plant.D)
+    assert min(np.abs(np.roots(numerator[0]))) > 1 and max(np.abs(np.roots(denominator))) > 1
     assert abs(errors[400:].mean()) < example["NOISE"] / 2
     assert errors[400:].std() < 2 * example["NOISE"]
     assert np.abs(np.linalg.eigvals(loop.system().A)).max() == pytest.approx(1.04, abs=0.02)
