@@ -50,7 +50,8 @@ def read_outline(name_or_file: str, **overrides: Any) -> Outline:
     question = json.dumps({"name_or_file": name_or_file, **overrides})
     done = subprocess.run([programs / "outline"], input=question, capture_output=True, text=True)
     if done.returncode == 0:
-        return Outline(**json.loads(done.stdout))
+        answer = json.loads(done.stdout)
+        return Outline(**answer | {"warnings": tuple(answer["warnings"])})
     if done.returncode == EXIT_BAD_INPUT:
         raise InputError(json.loads(done.stdout))
     cause = done.stderr.strip().rpartition("\n")[2]
