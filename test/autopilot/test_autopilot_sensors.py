@@ -30,6 +30,13 @@ def test_a_lying_pitot_is_refused_and_the_speed_is_held_without_it(name, kind):
     assert log.phases[-1]["speed"] == "failed"
 
 
+@pytest.mark.parametrize("seed", [2, 3, 4])
+def test_a_fading_pitot_does_not_hide_in_the_gusts_that_it_seems_to_hear(seed):
+    faults = sensor_fault("fading", "airspeed", 20, scale=0.3, time_constant=10)
+    log = fly(aircraft("uav_small", seed=seed, faults=faults), 30, change(25, altitude=20))
+    assert 20 < log.first("sensor", "airspeed") < 26.5
+
+
 def test_a_pitot_that_clears_is_believed_again():
     faults = sensor_fault("scaled", "airspeed", 20, scale=0.5, duration=5)
     log = fly(aircraft("c172p", faults=faults), 50)

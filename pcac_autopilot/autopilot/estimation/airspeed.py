@@ -22,8 +22,8 @@ TOLERANCE, SIGMAS = 0.04, 3.0
 LIFT_TOLERANCE = 0.2
 LEAST_SCATTER = 0.015  # of the accelerometer's witness; the other has twice as much
 GUST = 3.0  # m/s, RMS, in the roughest air
-GUST_SHARE = 0.17  # of that RMS, that lies between FAST and SMOOTHING
-NOISE_SHARE = 0.04  # of the variance of white noise, likewise
+GUST_SHARE = 0.11  # of that RMS, that lies between FAST and SMOOTHING and is no trend
+NOISE_SHARE = 0.03  # of the variance of white noise, likewise
 USUAL_BIAS = 0.1  # m/s2, of an accelerometer
 DEAF = 0.05  # a pitot that hears less than this share of the usual gusts may be frozen
 # The synthetic airspeed follows the angle of attack this much more slowly for each unit of scatter.
@@ -44,7 +44,7 @@ class AirspeedCheck:
         self._inertial_variance = 0.0
         self._acceleration = self._vibration = 0.0  # the last sample, and its noise's variance
         self._gusts = self._usual_gusts = self._roughness = self._noise = 0.0
-        self._swerve = self._shaken = self._unsettled = 0.0
+        self._trend = self._swerve = self._shaken = self._unsettled = 0.0
         self._age = self._agreed = 0.0  # s of calibration, and of agreement since a refusal
         self._probation = LONG / 2  # s, doubled at each refusal
         self._earlier = self._recent = self._calibration()
@@ -135,7 +135,10 @@ class AirspeedCheck:
     def _listen(self) -> None:
         """Follows the power of the gusts in the reading, of late and as a rule."""
         floor = (TOLERANCE * GUST) ** 2  # growth is limited, or a step would pass for a storm
-        square = min((self._fast - self._slow) ** 2, 2 * SIGMAS * self._gusts + floor)
+        # A fading reading falls at a steady rate, and must not pass for gusts either.
+        self._trend += STEP / SMOOTHING * (self._fast - self._slow - self._trend)
+        swing = self._fast - self._slow - self._trend
+        square = min(swing**2, 2 * SIGMAS * self._gusts + floor)
         self._gusts += STEP / SLOW * (square - self._gusts)
         if not self.refused:
             self._usual_gusts += (

@@ -26,6 +26,7 @@ LEVEL_OFF_DECELERATION = 1.2  # m/s2
 ENERGY_SHARE = 0.3  # of a flight-path error that is fed to the throttle
 PATH_ERROR_DEADBAND = 0.02  # rad; beyond it, all of the error is fed
 TRIM_SHARE = 0.17  # of the phugoid's frequency, at which the trim speed is sought with no elevator
+PHUGOID_GAIN = 2.0  # on the airspeed error, since the throttle must then damp the phugoid
 HEADING_GAIN = 0.25  # 1/s
 MAX_BANK_PER_HEADING = 2.2
 LEAD_BANK = 0.6  # rad: the heading is closed no faster than this can be rolled out
@@ -147,7 +148,7 @@ class OuterLoops:
         missing, most = self._climb_rate - self._vertical.climb_rate, 2 * MARGIN * airspeed
         change = SAMPLE_TIME * TRIM_SHARE * phugoid * missing
         self._trim_speed = clip(self._trim_speed + change, -most, most)
-        return error - clip(self._trim_speed + missing, -most, most)
+        return PHUGOID_GAIN * (error - clip(self._trim_speed + missing, -most, most))
 
     def _turn_rate_demand(self, command: ScreenedCommand, airspeed: float) -> float:
         heading = self._held[1] if isnan(command.value) else command.value

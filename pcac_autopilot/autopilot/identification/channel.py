@@ -15,7 +15,7 @@ from .regression import DAMPING, EFFECT, STIFFNESS
 
 # Standard deviations by which an effect must stand out: at once, and after the longest search.
 KNOWN, SEEN = 8.0, 3.5
-PROBE_TIME, LONGEST_SEARCH, REST = 2.0, 12.0, 18.0  # s
+PROBE_TIME, FAINT_TIME, LONGEST_SEARCH, REST = 2.0, 6.0, 12.0, 18.0  # s
 # A probe's response is this many times the innovations, and in a search SEARCH_RATE more.
 SIGNAL_TO_NOISE = 3.0
 SEARCH_RATE = math.radians(3.0)  # rad/s
@@ -136,11 +136,14 @@ class Channel:
         overdue = self.time > (LONGEST_SEARCH if self.state is State.SEARCHING else 2 * PROBE_TIME)
         # Air so rough that a strong control could hide in it is no proof of a dead one.
         unseen = significance < SEEN and (left < REOPENED or bounds.max() < 2 * JAMMED * strongest)
-        unseen = unseen or left < 2 * JAMMED  # feedback alone can give it that much
+        feeble = abs(estimator.effects[main, self._index]) < 2 * JAMMED * abs(self._former[main])
+        unseen = unseen or (feeble and left < REOPENED)  # feedback alone can give it that much
         if self.state is State.CHECKING:
+            doubted = estimator.cusum.sums[self._index].max() > ALARM / 4
+            longest = LONGEST_SEARCH if doubted else FAINT_TIME
             if left < 2 * JAMMED:
                 self.fire("changed")
-            elif estimator.cusum.lives[self._index] > ALARM or self.time > LONGEST_SEARCH / 2:
+            elif estimator.cusum.lives[self._index] > ALARM or self.time > longest:
                 self.fire("found")
         elif bounds.max() < NEGLIGIBLE * strongest or left < JAMMED or (overdue and unseen):
             self.fire("nothing")
@@ -179,7 +182,8 @@ class Channel:
             return 0.0
         estimator, at, size = self._estimator, EFFECT + self._index, 1.0
         ratio, half_period = estimator.speed_ratio, self.probe.half_period
-        faint = self.state is State.CHECKING and not self._pinned
+        # To a faint probe a jam looks like backlash, so a check that stays in doubt goes bold.
+        faint = self.state is State.CHECKING and not self._pinned and self.time < FAINT_TIME
         variances = estimator.posterior.covariance[:, at, at].tolist()
         noises = estimator.cusum.variances.tolist()
         for axis, mean in enumerate(estimator.posterior.mean.tolist()):

@@ -8,13 +8,15 @@ from ...actuation import MOVE_LIMITS
 from ...control.robust.adaptive import AdaptiveGpc
 from ...control.robust.gpc import TrackingError
 from ...records import Applied, Floats, Request
+from ...signals import GRAVITY, AircraftState
 from ..config import PROBE_SIZE
-from ..estimation.filters import clip
+from ..estimation.filters import clip, first
 from ..guidance.envelope import MARGIN
 from ..reference import Reference
 from ..timing import LONG, SAMPLE_TIME, SLOW, STRIDE
 from .base import AdaptiveLoop
 
+PLAN_TIME = STRIDE * SAMPLE_TIME
 # The prior: an engine that settles in a second, at 3 m/s2 for full throttle.
 POLE, PUSH = 0.8, 0.3
 SPREAD = 3.0  # of PUSH, and the factor by which it may be lower
@@ -47,8 +49,10 @@ class SpeedLoop(AdaptiveLoop):
         super()._restart()
         self.gpc.settling = self._settling if self._learned else 2  # a first start is from rest
         self._accelerations: list[float] = []
+        self._tilts: list[float] = []
         self._throttles: list[float] = []
-        self._request = math.nan
+        self._request = self._usual = math.nan
+        self._since_low = math.inf  # s
 
     def _fly(self, reference: Reference, applied: Applied, flying: bool) -> Request:
         if not reference.usable:
@@ -59,13 +63,14 @@ class SpeedLoop(AdaptiveLoop):
         if not (flying and abs(throttle - self._request) < STRIDE * MOVE_LIMITS.throttle):
             self._request, self._floor, self._probe = throttle, LEAST_KEPT * throttle, 0.0
         self._accelerations.append(reference.state.forward_accel)
+        self._tilts.append(_tilt(reference.state))
         self._throttles.append(throttle)
         if len(self._throttles) == STRIDE:
-            mean = sum(self._throttles) / STRIDE
-            self._learn(sum(self._accelerations) / STRIDE, mean)
-            self._accelerations, self._throttles = [], []
+            mean, tilt = sum(self._throttles) / STRIDE, sum(self._tilts) / STRIDE
+            self._learn(sum(self._accelerations) / STRIDE - tilt, mean)
+            self._accelerations, self._tilts, self._throttles = [], [], []
             if flying:
-                self._request = self._plan(reference, mean)
+                self._request = self._plan(reference, reference.forward_accel - tilt, mean)
         if self.phase == "tracking" and not self._learned:
             self.phase = "learning"
         return Request(self._controls, (self._request,))
@@ -74,24 +79,38 @@ class SpeedLoop(AdaptiveLoop):
         gpc = self.gpc
         # In quiet flight the throttle only answers noise, which would teach RLS the controller.
         power = (gpc.excitation / gpc.variance) ** 2
-        gpc.observe(acceleration, (throttle,), power / (1 + power) if self._learned else 1.0)
+        weight = power / (1 + power) * self._near_usual(throttle)
+        gpc.observe(acceleration, (throttle,), weight if self._learned else 1.0)
         gpc.model.bound_gain(PUSH / SPREAD, MOST_ACCELERATION)
-        if not self._learned and gpc.model.samples * STRIDE * SAMPLE_TIME > SLOW:
+        if not self._learned and gpc.model.samples * PLAN_TIME > SLOW:
             self._learned = gpc.model.response()[1] < KNOWN or self._probing > LONG - SLOW
 
-    def _plan(self, reference: Reference, throttle: float) -> float:
+    def _near_usual(self, throttle: float) -> bool:
+        """Thrust flattens towards idle. A gain learned there is too low, and the loop hunts."""
+        usual = first(self._usual, throttle)
+        self._usual = usual + PLAN_TIME / (2 * LONG) * (throttle - usual)
+        self._since_low = self._since_low + PLAN_TIME if throttle > usual / 2 else 0.0
+        return self._since_low > SLOW
+
+    def _plan(self, reference: Reference, acceleration: float, throttle: float) -> float:
         lowest, probe, caution = 0.0, 0.0, 1.0
         if not self._learned:
-            self._probing += STRIDE * SAMPLE_TIME
+            self._probing += PLAN_TIME
             size = THROTTLE_PROBE * (self._config.largest_probe / PROBE_SIZE)
             probe = math.copysign(size, math.cos(math.pi * self._probing))
             if reference.airspeed_error > MARGIN * reference.airspeed:
                 self._floor *= FLOOR_DECAY
             lowest, caution = self._floor, SPREAD
         centre = clip(throttle - self._probe, lowest, 1.0)
-        error = TrackingError(self._pace * reference.airspeed_error, -reference.forward_accel)
+        error = TrackingError(self._pace * reference.airspeed_error, -acceleration)
         limits = centre - lowest, 1.0 - centre, MOVE_LIMITS.throttle * (STRIDE - 1)
         centre += self.gpc.plan(error, limits, 0, 1.0, caution / self._pace**2)
         request = clip(centre + probe, lowest, 1.0)
         self._probe = request - centre
         return request
+
+
+def _tilt(state: AircraftState) -> float:
+    """The part of the lift that the accelerometer reads, g alpha. It is not the engine's doing."""
+    path = state.climb_rate / max(state.airspeed, 1.0)
+    return first(GRAVITY * (math.sin(state.pitch) - path), 0.0)
