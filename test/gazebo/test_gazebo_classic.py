@@ -54,7 +54,7 @@ def test_it_climbs_20_m_and_turns_90_degrees(world):
 
 
 def test_it_recovers_when_the_elevator_is_reversed_in_mid_flight(world):
-    flight = world.add(ClassicAircraft(), gazebo_scenario())
+    flight = world.add(ClassicAircraft(), gazebo_scenario(), options=["--compose"])
     world.run_until(lambda: flight.state and flight.state.time >= 60)
     flight.reversed_elevator = True
     fly_to_the_end(world, flight)
@@ -65,7 +65,7 @@ def test_it_recovers_when_the_elevator_is_reversed_in_mid_flight(world):
 def test_odometry_alone_flies_it_again_after_a_world_reset(world):
     scenario = gazebo_scenario(duration=None, commands={"altitude": 50, "airspeed": 15})
     del scenario["plant"]["imu"]
-    flight = world.add(ClassicAircraft(), scenario)
+    flight = world.add(ClassicAircraft(), scenario, options=["--compose"])
     world.run_until(lambda: flight.state and flight.state.time >= 15)
     flight.aircraft.reset()
     world.run_until(lambda: "clock_reset" in flight.kinds())

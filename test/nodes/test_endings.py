@@ -15,11 +15,15 @@ require_ros()
 LONG = scenarios.edited(scenarios.TWO_LOOPS, "duration: 4", "duration: 20000")
 
 
-@pytest.fixture
-def flight(lab):
-    flight = lab.fly(lab.write("long.yaml", LONG), "--out", "run", "--realtime")
+def start(lab, *options):
+    flight = lab.fly(lab.write("long.yaml", LONG), "--out", "run", "--realtime", *options)
     lab.wait_until_flying(flight, "run")
     return flight
+
+
+@pytest.fixture
+def flight(lab):
+    return start(lab)
 
 
 def assert_interrupted(lab, flight, cause):
@@ -70,9 +74,10 @@ def test_a_killed_recorder_is_named_and_what_it_wrote_can_be_read(lab, flight):
     assert flight.survivors() == []
 
 
-def test_a_disk_that_fills_is_reported_and_what_was_recorded_can_be_read(lab, flight):
+def test_a_disk_that_fills_is_reported_and_what_was_recorded_can_be_read(lab):
     import resource
 
+    flight = start(lab, "--compose")  # the recorder is apart all the same
     size = (lab.folder / "run" / "bag" / "bag_0.mcap").stat().st_size
     if sys.platform != "linux":
         pytest.skip("only Linux can limit another process's files")

@@ -238,7 +238,8 @@ def test_a_reset_starts_the_learning_again_from_where_the_controls_are(world, fl
 def test_an_autopilot_engaged_in_flight_holds_what_the_pilot_left_it(tmp_path):
     with closing(World(tmp_path)) as world:
         aircraft = BuiltInAircraft()
-        flight = world.add(aircraft, built_in_scenario(aircraft, engaged=False))
+        scenario = built_in_scenario(aircraft, engaged=False)
+        flight = world.add(aircraft, scenario, options=["--compose"])
         world.run_until(lambda: flight.samples)
         start = flight.truth
         while flight.truth.altitude > start.altitude - 10:
@@ -255,13 +256,12 @@ def test_an_autopilot_engaged_in_flight_holds_what_the_pilot_left_it(tmp_path):
 
 def test_two_aircraft_fly_at_once_and_a_topic_that_never_arrives_is_named(tmp_path):
     with closing(World(tmp_path)) as world:
-        for name, turn in (("left", -20), ("right", 20)):
+        for name, turn, options in (("left", -20, []), ("right", 20, ["--compose"])):
             aircraft = BuiltInAircraft()
             commands = {"heading_deg": {"step": turn, "start": 5}}
             plant = {"airspeed": "no_pitot"} if name == "left" else {}
-            world.add(
-                aircraft, built_in_scenario(aircraft, plant, duration=25, commands=commands), name
-            )
+            scenario = built_in_scenario(aircraft, plant, duration=25, commands=commands)
+            world.add(aircraft, scenario, name, options=options)
         left, right = world.flights
         assert world.wait(lambda: left.said("adapter", WARN, "/left/no_pitot"), LIMIT)
         world.run_until(lambda: left.over and right.over)

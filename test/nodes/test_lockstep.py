@@ -70,7 +70,10 @@ def test_a_lost_flight_fails_and_is_recorded_to_its_last_step(lab):
 def test_two_runs_in_one_domain_and_namespace_do_not_hear_each_other(lab):
     noisy = scenarios.edited(scenarios.TWO_LOOPS, "  offset", "  noise: {altitude: 0.01}\n  offset")
     file = lab.write("noisy.yaml", noisy)
-    runs = [lab.fly(file, "--out", f"run{seed}", "--seed", seed, "--realtime") for seed in (1, 2)]
+    runs = [
+        lab.fly(file, "--out", f"run{seed}", "--seed", seed, "--realtime", *options)
+        for seed, options in ((1, []), (2, ["--compose"]))
+    ]
     assert [run.wait() for run in runs] == [0, 0]
     assert sum("so this one flies in domain" in run.log for run in runs) == 1
     for seed in (1, 2):
@@ -94,7 +97,10 @@ def test_two_paced_aircraft_share_tf_and_keep_their_own_topics_and_bags(lab):
         node.create_subscription(Clock, "/a/clock", clocks.append, qos)
         start = time.monotonic()
         names = {"a": "a", "b": "fleet/b"}
-        runs = [lab.fly(file, "--out", n, "--namespace", names[n], "--realtime") for n in names]
+        runs = [
+            lab.fly(file, "--out", out, "--namespace", names[out], "--realtime", *options)
+            for out, options in (("a", ["--compose"]), ("b", []))
+        ]
         until(lambda: len(frames) == 2 and odometry and clocks)
         assert not node.count_publishers("/clock")
     assert frames == {"a/base_link", "fleet/b/base_link"}
