@@ -6,6 +6,8 @@ import numpy as np
 import pytest
 from support.piloting import NOISY, TURBULENT, aircraft, change, fly
 
+from pcac_autopilot.autopilot.estimation.lift_curve import LiftCurve
+
 PITOT_FAULTS = {
     "frozen": [{"type": "frozen"}],
     "frozen with noise": [{"type": "scaled", "scale": 0.95}, {"type": "frozen", "noisy": True}],
@@ -60,6 +62,16 @@ def test_a_pitot_that_clears_is_believed_again():
 def test_a_sound_pitot_is_not_refused(name, air, settings):
     log = fly(aircraft(name, air, **settings), 90, change(40, 40, 90, 0.85))
     assert log.first("sensor") is None
+
+
+def test_a_lift_curve_at_its_bound_still_fits_the_angle_of_attack():
+    # As on a linear model, whose wing needs no more angle in a turn.
+    curve = LiftCurve(0.0)
+    for cosine in [1.0] * 300 + [0.86] * 300:
+        residual, _ = curve.residual(0.0, cosine, 1.0)
+        assert abs(residual) < 0.02
+        curve.learn(residual, cosine, 1.0, 1e-4)
+    assert abs(residual) < 0.003
 
 
 def test_the_stall_limit_survives_dropouts():

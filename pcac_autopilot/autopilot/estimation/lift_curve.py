@@ -27,8 +27,10 @@ class LiftCurve:
         self.offset += on_offset / total * residual
         lift_angle = self.lift_angle + on_lift / total * residual
         self.lift_angle = clip(lift_angle, LIFT_ANGLE / LIFT_RANGE, LIFT_ANGLE * LIFT_RANGE)
-        self._covariance = (
+        self._covariance = a, b, c = (
             a + LIFT_DRIFT - on_offset**2 / total,
             b - on_offset * on_lift / total,
             c - on_lift**2 / total,
         )
+        # A projection, not a clip: the offset must go back with the angle, or it runs away.
+        self.offset += b / c * (self.lift_angle - lift_angle)
