@@ -201,8 +201,12 @@ class PacedAutopilot:
         return (
             self.state.header.stamp == stamp(now)
             and (self.command and self.command.step == self.state.step)
-            and (self.applied and self.applied.step > self.state.step)
+            and (self.applied and self.applied.step >= self.state.step + self._plans_ahead())
         )
+
+    def _plans_ahead(self):
+        """It does not while it climbs out again, after a reset of the world."""
+        return self.applied.engaged or not math.isnan(self.state.altitude)
 
     def _keeper(self, topic):
         return lambda message: setattr(self, topic, message)
