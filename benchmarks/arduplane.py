@@ -47,6 +47,10 @@ def track(sitl: Sitl, seconds: float) -> np.ndarray:
     return np.array(sitl.track)
 
 
+def hand_backs(companion: Companion) -> list[str]:
+    return [line for line in companion.log.splitlines() if "handed back" in line]
+
+
 def fly_legs(sitl: Sitl, companion: Companion | None, bank: float = 0.0) -> np.ndarray:
     """RMS errors in m, deg and m/s, steps and all. The first leg only settles."""
     errors = []
@@ -74,8 +78,8 @@ def tracking() -> None:
             with closing(Companion(sitl.folder, sitl, plant)) as companion:
                 companion.engage()
                 ours = fly_legs(sitl, companion)
-                backs = companion.log.count("handed back")
-        print(f"{frame}: {ours.round(2)} m, deg and m/s; {backs} hand-backs")
+                backs = hand_backs(companion)
+        print(f"{frame}: {ours.round(2)} m, deg and m/s", *backs, sep="\n  ")
         for bank, stock in zip(BANKS, stocks, strict=True):
             print(f"  ArduPlane at {bank:g} deg: {stock.round(2)}; ratio {(ours / stock).round(2)}")
 
@@ -93,7 +97,7 @@ def engagements(count: int = 48) -> None:
             if sitl.mode == MANUAL:
                 companion.disengage()
             sitl.run(2)
-        backs = [line for line in companion.log.splitlines() if "handed back" in line]
+        backs = hand_backs(companion)
     print(f"{count} engagements in turbulence: {len(backs)} hand-backs", *backs, sep="\n  ")
     print(f"  height error: median peak {np.median(worst):.1f} m, largest {max(worst):.1f} m")
 
@@ -117,7 +121,7 @@ def reversal(count: int = 4) -> None:
                 start = sitl.altitude
                 sitl.reverse_elevator()
                 peak = np.abs(track(sitl, 15)[:, 1] - start).max()
-                print(f"  {peak:.1f} m", *(x for x in own.log.splitlines() if "handed back" in x))
+                print(f"  {peak:.1f} m", *hand_backs(own))
 
 
 def deaths(count: int = 10) -> None:
