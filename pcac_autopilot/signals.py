@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 GRAVITY = 9.80665  # m/s2
+USUAL_STALL_DEG = 15.0  # of the angle of attack, for an aircraft whose file gives none
 
 SIGNALS = (
     "altitude",

@@ -8,6 +8,7 @@ control in turn, with any other closed, and with guidance's outer loops open.
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -104,7 +105,7 @@ def _autopilot_response(flight: Flight, name: str, model: ArxModel) -> LoopRespo
     stride, dead_time = round(log.sample_time / SAMPLE_TIME), [0]
 
     def law() -> Callable[[Floats, Floats], Floats]:
-        loop, clock = build_loop(config, name, delayed), iter(range(10**9))
+        loop, clock = build_loop(config, name, delayed), count()
         loop.freeze(log.theta[-1])
 
         def step(y: Floats, u: Floats) -> Floats:

@@ -14,7 +14,7 @@ from ..plants.config import JsbsimPlant, LinearPlant, Nonlinear3dofPlant
 from ..plants.mavlink.config import FLOOR_MARGIN, MavlinkPlant
 from ..plants.models.atmosphere import air_density
 from ..plants.models.plausibility import unit_mistakes
-from ..signals import GRAVITY, AircraftState
+from ..signals import GRAVITY, USUAL_STALL_DEG, AircraftState
 from .blocks import build_plant
 from .config import Scenario
 from .profiles import evaluate
@@ -22,7 +22,9 @@ from .units import COMMAND_KEYS, command_unit
 
 _SAMPLES = 20_001  # of a command, besides those at the ends of its segments
 _LONGEST = 3600.0  # s, of a flight that has no duration
-_LINEAR_STALL = math.radians(15.0)  # matrices have none, so it is taken to be the usual one
+_LINEAR_STALL = math.radians(
+    USUAL_STALL_DEG
+)  # matrices have none, so it is taken to be the usual one
 _STALL_MARGIN = 1.1
 
 

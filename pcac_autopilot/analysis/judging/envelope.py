@@ -8,13 +8,13 @@ import numpy as np
 from ...autopilot.config import AutopilotConfig
 from ...records import Floats
 from ...scenario import adjusting
+from ...signals import USUAL_STALL_DEG
 from ..flight import Flight
 from ..metrics import angle_of_attack, runs
 from ..units import figures, signal_unit, words
 from .finding import Finding, worst
 
-_USUAL_STALL = 15.0  # deg, where the aircraft's file gives none
-_NEAR_STALL = 0.8  # of that
+_NEAR_STALL = 0.8  # of the stall's angle of attack
 _BRIEF = 0.5  # s: a gust may do this much
 _HANDOVER = 5.0  # s in which to recover from what was handed over
 #: By key: the signal, the side of the limit that is past it, and the tolerance in shown units.
@@ -49,7 +49,7 @@ def findings(flight: Flight) -> Iterator[Finding]:
 def _stall(flight: Flight) -> list[Finding]:
     aircraft = flight.scenario.get("plant", {}).get("aircraft")
     stated = aircraft.get("stall_deg") if isinstance(aircraft, dict) else None
-    stall, alpha, found = stated or _USUAL_STALL, np.degrees(angle_of_attack(flight)), []
+    stall, alpha, found = stated or USUAL_STALL_DEG, np.degrees(angle_of_attack(flight)), []
     stalled = _stretches(flight, alpha > stall)
     for first, after in _stretches(flight, alpha > _NEAR_STALL * stall):
         peak, past = alpha[first:after].max(), any(first <= row < after for row, _ in stalled)

@@ -35,8 +35,9 @@ def findings(flight: Flight, route: FlownRoute | None) -> Iterator[Finding]:
         error = np.where(flight.flags["disengaged"], np.nan, signal_error(flight, signal))
         stays = _lasting(flight, signal, error)
         yield from worst(list(_findings(flight, signal, error, stays, "stayed", _BAD)))
-        if not (route and signal == "heading"):  # whose command leaps ahead at each corner
-            away = _departures(flight, signal, error) & ~stays.any()
+        # A route's heading command leaps ahead at each corner.
+        if not (stays.any() or (route and signal == "heading")):
+            away = _departures(flight, signal, error)
             yield from worst(list(_findings(flight, signal, error, away, "went", 2 * _BAD)))
     if route and (count := sum(route.reached)) < len(route.reached):
         missed = route.reached.index(False)

@@ -10,6 +10,7 @@ from ...records import Flags, Floats
 from ..flight import Flight
 from ..judging.verdict import Judgement
 from ..metrics import learning_span, runs
+from .thinning import LARGEST
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 COLORS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#6b4c9a", "#7f7f7f")
@@ -141,4 +142,4 @@ def transient_knee(curves: Sequence[Curve], usual: float) -> float:
     peak = max((np.abs(c.y[np.isfinite(c.y)]).max(initial=0) for c in curves), default=0.0)
     if not 0 < 12 * usual < peak:
         return 0.0
-    return float(10.0 ** max(round(np.log10(usual)), np.floor(np.log10(min(peak, 1e30))) - 6))
+    return float(10.0 ** max(round(np.log10(usual)), np.floor(np.log10(min(peak, LARGEST))) - 6))

@@ -13,7 +13,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from ...files.text import replacing
 from .chart import TIME, Chart, Curve, Mark, Panel
-from .thinning import thin, thin_track
+from .thinning import LARGEST, thin, thin_track
 
 _STYLE: dict[Any, Any] = {
     "font.size": 9,
@@ -96,7 +96,7 @@ def _scale(axes: Axes, panel: Panel) -> None:
 
 
 def _draw_curve(axes: Axes, panel: Panel, curve: Curve) -> Any:
-    (color, width, dashes, marker), x, y = curve.pen, curve.x, curve.y.clip(-1e30, 1e30)
+    (color, width, dashes, marker), x, y = curve.pen, curve.x, curve.y.clip(-LARGEST, LARGEST)
     if panel.x_label == TIME:
         x, y = thin(x, y, _POINTS, np.empty(0))
     elif curve.time is not None:

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...records import Floats
 from .chart import TIME, Chart, Curve, Panel
-from .thinning import thin, thin_track
+from .thinning import LARGEST, thin, thin_track
 
 POINTS = 1_600_000  # on the whole page, at under 5 bytes each
 _TRACK_POINTS = 20_000
@@ -29,7 +29,7 @@ def pack(charts: Sequence[Chart], events: Floats) -> dict[str, Any]:
 
     def packed(curve: Curve, panel: Panel) -> dict[str, Any]:
         found = {"label": curve.label, **curve.pen._asdict(), "scaling": curve.scaling}
-        x, y = curve.x, curve.y.clip(-1e30, 1e30)
+        x, y = curve.x, curve.y.clip(-LARGEST, LARGEST)
         if panel.x_label == TIME:
             x, y = thin(x, y, max(round(points * curve.detail), 50), events)
             return found | {"ms": stored(_intervals(x)), "y": stored(_rounded(y, panel))}

@@ -7,7 +7,7 @@ from ...records import Flags, Floats, Indices
 BEFORE, AFTER = 2.0, 8.0  # s about an event
 _EVENTS_SHARE = 0.7  # of a curve's points, at most
 # A diverged simulation can give numbers whose differences overflow on the way to the page.
-_LARGEST = 1e30
+LARGEST = 1e30
 
 
 def extremes(values: Floats, bins: int) -> Indices:
@@ -35,8 +35,8 @@ def thin(time: Floats, values: Floats, points: int, events: Floats) -> tuple[Flo
     """To about that many points. A NaN breaks the curve at each gap that is wide enough to see."""
     rows = np.flatnonzero(np.isfinite(values))
     if len(rows) < 2:
-        return time[rows], values[rows].clip(-_LARGEST, _LARGEST)
-    step, time, values = np.diff(time).min(), time[rows], values[rows].clip(-_LARGEST, _LARGEST)
+        return time[rows], values[rows].clip(-LARGEST, LARGEST)
+    step, time, values = np.diff(time).min(), time[rows], values[rows].clip(-LARGEST, LARGEST)
     whole = near_events(time, events, int(_EVENTS_SHARE * points)) | (len(rows) <= points)
     bins = max((points - int(whole.sum())) // 2, 1)
     gaps = np.flatnonzero(np.diff(time) > 1.5 * step)

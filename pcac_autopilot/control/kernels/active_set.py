@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from ...records import Floats
 from .jit import bind, kernel
-from .linalg import clear, factor, solve_lower, solve_transposed
+from .linalg import clear, solve_positive_definite
 from .solvers import Daqp
 
 _ITERATIONS = 3  # for each unknown, at most
@@ -198,11 +198,7 @@ def _newton(work: _Work, count: int, damping: float) -> bool:
         for j in range(i + 1):
             reduced[i, j] = (up[firsts[j]] - down[firsts[j]]) - (up[afters[j]] - down[afters[j]])
         reduced[i, i] += damping * (up[firsts[i]] + down[afters[i]])
-    if not factor(reduced):
-        return False
-    solve_transposed(reduced, levels)
-    solve_lower(reduced, levels)
-    return True
+    return solve_positive_definite(reduced, levels)
 
 
 @kernel
