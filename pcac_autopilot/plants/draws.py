@@ -8,7 +8,24 @@ from pydantic import GetCoreSchemaHandler
 from pydantic_core import CoreSchema, core_schema
 
 # A stream is known by its place, so a new one goes last and leaves older flights as they were.
-_STREAMS = ("noise", "turbulence", "airframe", "offset", "mistrim", "wiring", "gusts")
+_STREAMS = (
+    "noise",
+    "turbulence",
+    "airframe",
+    "offset",
+    "mistrim",
+    "wiring",
+    "gusts",
+    "tailless",
+    "inertia",
+    "structural_mode",
+    "slosh",
+    "nonminimum_phase",
+    "cg_shift",
+    "wing_loss",
+    "stall",
+    "spiral",
+)
 
 #: A number, or the bounds [low, high] of one that is drawn.
 Drawn = float | tuple[float, float]

@@ -12,6 +12,10 @@ from ..config import JsbsimPlant
 from ..disturbances.config import Turbulence
 from ..disturbances.turbulence import fast_gusts
 from ..draws import stream
+from ..handover import handover_controls
+from ..random_airframe.config import RANDOM
+from ..random_airframe.design import draw_design
+from ..random_airframe.elevator_dynamics import ElevatorFilter
 from .loading import leak
 from .rig import SURFACE_COMMANDS, throttle_commands
 from .trim import trimmed_aircraft
@@ -63,6 +67,14 @@ class JsbsimAirframe:
         self._sensors = [node(name).get_double_value for name in _SENSORS]
         self.engines = len(throttles)
         self._mistrimmed = config.mistrim is not None
+        self._design = None
+        if config.aircraft == RANDOM:
+            self._design = draw_design(config.airframe, config.altitude, seed)
+        elevator = handover_controls(config.mistrim, self, seed)[0]
+        self._elevator_filters = [
+            ElevatorFilter(dynamics, sample_time / substeps, elevator)
+            for dynamics in (self._design.elevator_dynamics if self._design else ())
+        ]
         gusts = config.wind.gusts
         self._gusts = fast_gusts(gusts, sample_time / substeps, seed) if gusts else None
         self._gust_speeds = [node(name).set_double_value for name in _GUSTS]
@@ -70,6 +82,8 @@ class JsbsimAirframe:
         self._values = self._read(math.radians(config.heading_deg))
 
     def fly(self, path: Sequence[Positions]) -> None:
+        for elevator_filter in self._elevator_filters:
+            path = elevator_filter.follow(path)
         try:
             self._run(self._preset(path) if self._mistrimmed else path)
         except RuntimeError as error:

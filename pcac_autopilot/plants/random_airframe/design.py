@@ -6,13 +6,17 @@ stability axes. Those of a control are per full stick, with JSBSim's signs.
 
 import math
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
+from ...errors import InputError
 from ...signals import GRAVITY
-from ..draws import bounds, stream
+from ..draws import bounds, draw_each, stream
 from ..models.atmosphere import air_density
-from .config import HEAVIEST, LIGHTEST, RandomAirframe
+from .config import HEAVIEST, LIGHTEST, RandomAirframe, Tailless
+from .elevator_dynamics import TransferFunction, draw_elevator_dynamics
+from .lateral_modes import dutch_roll_damping
 
 #: The bounds of each uniform draw at 1 kg, then at 200 t. They blend by the mass's logarithm.
 #: A seed's airframe depends on this order, so a new row goes last.
@@ -48,6 +52,27 @@ _RANGES = {
     "engines": (0.3, 2.2, 2.5, 3.5),  # rounded down, to a row of _ENGINE_LAYOUTS
     "engine_arm": (0.1, 0.16, 0.12, 0.17),  # spans
 }
+#: What a flying wing of any mass draws instead. Its elevons stand in for the tail.
+_TAILLESS_RANGES = {
+    "aspect_ratio": (4.5, 8.0),
+    "max_lift": (0.85, 1.1),  # a reflexed section lifts less
+    "elevon_arm": (0.9, 1.2),  # chords
+    "tail_volume": (0.2, 0.3),
+    "pitch_gyration": (0.45, 0.65),
+    "static_margin": (0.04, 0.12),
+    "elevator_incidence": (0.15, 0.22),
+    "roll_gyration": (0.16, 0.22),  # its mass is spread along the span
+    "body_side_force": (0.0, 0.05),
+    "rudder_sideslip": (0.0, 0.0),
+}
+#: From the least steady flying wing to the steadiest. They move between the two together.
+_STEADINESS_RANGES = {
+    "dihedral_effect": (0.18, 0.01),
+    "weathercock": (-0.022, 0.04),  # of the winglets, less that of the centre body
+    "fin_side_force": (0.0, 0.55),
+    "fin_arm": (0.1, 0.38),  # spans
+}
+_STEADINESS_STEPS = 10  # in which the damping that was drawn is bracketed
 # A power law through model aircraft, light aircraft and airliners: 4.8 kg/m2 at 1 kg, 560 at 200 t.
 _WING_LOADING, _WING_LOADING_POWER = 4.8, 0.39
 _ENGINE_LAYOUTS = ((0.0,), (0.0,), (-1.0, 1.0), (-1.8, -1.0, 1.0, 1.8))  # in engine arms
@@ -62,7 +87,7 @@ class Design:
     mass: float
     area: float
     span: float
-    inertia: tuple[float, float, float]
+    inertia: tuple[float, float, float]  # about the principal axes
     cruise_speed: float  # true
     cruise_density: float
     cruise_alpha: float
@@ -80,6 +105,8 @@ class Design:
     thrust_lapse: float
     engine_lag: float
     engine_positions: tuple[float, ...]  # to the right of the centre
+    principal_axis: float  # rad below the nose
+    elevator_dynamics: tuple[TransferFunction, ...]
 
     @property
     def chord(self) -> float:
@@ -94,7 +121,43 @@ def draw_design(config: RandomAirframe | None, altitude: float, seed: int) -> De
     mass = lightest * (heaviest / lightest) ** generator.random()
     thrust_share = generator.random()
     drawn = _draw_proportions(mass, generator)
+    (tilt_deg,) = draw_each([config.principal_axis_deg or 0.0], seed, "inertia")
+    drawn |= {"mass": mass, "thrust_share": thrust_share, "principal_axis": math.radians(tilt_deg)}
+    if config.tailless:
+        return _flying_wing(config, config.tailless, drawn, altitude, seed)
+    return _sized(config, drawn, altitude, seed)
 
+
+def _flying_wing(
+    config: RandomAirframe, tailless: Tailless, drawn: dict[str, float], altitude: float, seed: int
+) -> Design:
+    """Its winglets and its dihedral are sized together, for the Dutch roll that was drawn."""
+    from scipy.optimize import brentq  # slow to import, and seldom needed
+
+    ranges = [tailless.dutch_roll_damping, *_TAILLESS_RANGES.values()]
+    damping, *values = draw_each(ranges, seed, "tailless")
+    drawn = drawn | dict(zip(_TAILLESS_RANGES, values, strict=True))
+    drawn["tail_arm"] = drawn["elevon_arm"] / math.sqrt(drawn["aspect_ratio"])
+
+    def wing(steadiness: float) -> Design:
+        sized = {name: a + (b - a) * steadiness for name, (a, b) in _STEADINESS_RANGES.items()}
+        return _sized(config, drawn | sized, altitude, seed)
+
+    def excess(steadiness: float) -> float:
+        return dutch_roll_damping(wing(steadiness)) - damping
+
+    # From the steady end, since at the other the oscillation may give way to a divergence.
+    for steadier, looser in pairwise(np.linspace(1, 0, _STEADINESS_STEPS + 1).tolist()):
+        if excess(looser) <= 0 <= excess(steadier):
+            return wing(brentq(excess, looser, steadier))
+    raise InputError(
+        f"no winglets give the flying wing of seed {seed} a Dutch roll damped by {damping:.2f}; "
+        "bring `dutch_roll_damping` or `principal_axis_deg` nearer to 0"
+    )
+
+
+def _sized(config: RandomAirframe, drawn: dict[str, float], altitude: float, seed: int) -> Design:
+    mass = drawn["mass"]
     area = mass / (_WING_LOADING * mass**_WING_LOADING_POWER * drawn["loading_factor"])
     aspect = drawn["aspect_ratio"]
     span, tail_arm = math.sqrt(area * aspect), drawn["tail_arm"] * math.sqrt(area)
@@ -106,7 +169,7 @@ def draw_design(config: RandomAirframe | None, altitude: float, seed: int) -> De
     thrust_to_weight = drawn["zero_lift_drag"] / lift + induced * lift + drawn["climb_gradient"]
     if config.thrust_to_weight is not None:
         least, most = bounds(config.thrust_to_weight)
-        thrust_to_weight = least + thrust_share * (most - least)
+        thrust_to_weight = least + drawn["thrust_share"] * (most - least)
     arms = _ENGINE_LAYOUTS[int(drawn["engines"])]
     density = air_density(altitude)
     return Design(
@@ -125,12 +188,14 @@ def draw_design(config: RandomAirframe | None, altitude: float, seed: int) -> De
         induced_drag=induced,
         static_margin=drawn["static_margin"],
         derivatives=_longitudinal(drawn, tail_arm * span / area)
-        | _lateral(drawn, tail_arm / span, lift, lift_slope),
+        | _lateral(_fin(drawn, tail_arm / span) | drawn, lift, lift_slope),
         thrust=thrust_to_weight * mass * GRAVITY,
         thrust_exponent=config.thrust_exponent,
         thrust_lapse=drawn["thrust_lapse"],
         engine_lag=math.exp(drawn["log_engine_lag"]),
         engine_positions=tuple(arm * drawn["engine_arm"] * span for arm in arms),
+        principal_axis=drawn["principal_axis"],
+        elevator_dynamics=draw_elevator_dynamics(config, seed),
     )
 
 
@@ -158,13 +223,17 @@ def _longitudinal(drawn: dict[str, float], arm: float) -> dict[str, dict[str, fl
     }
 
 
+def _fin(drawn: dict[str, float], arm: float) -> dict[str, float]:
+    """A fin on the tail, `arm` spans aft. Its side force also overcomes the fuselage's moment."""
+    return {"fin_arm": arm, "fin_side_force": 1.4 * drawn["weathercock"] / arm}
+
+
 def _lateral(
-    drawn: dict[str, float], arm: float, lift: float, lift_slope: float
+    drawn: dict[str, float], lift: float, lift_slope: float
 ) -> dict[str, dict[str, float]]:
-    """`arm` is the fin's, in spans."""
+    arm, fin = drawn["fin_arm"], drawn["fin_side_force"]
     damping = drawn["roll_damping"] * lift_slope
     aileron = damping * drawn["roll_helix"]
-    fin = 1.4 * drawn["weathercock"] / arm  # its side force also overcomes the fuselage's moment
     rudder = drawn["weathercock"] * drawn["rudder_sideslip"] / arm
     axes = {
         "side": {"beta": -fin - drawn["body_side_force"], "r": 2 * fin * arm, "rudder": rudder},

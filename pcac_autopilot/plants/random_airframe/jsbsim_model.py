@@ -7,6 +7,7 @@ import numpy as np
 from ..airframe import FOOT
 from ..models.atmosphere import SEA_LEVEL_DENSITY
 from .design import Design
+from .lateral_modes import tilted_inertia
 
 _STALL_WIDTH = math.radians(7)  # from the largest lift to a wing that is stalled all over
 _NEGATIVE_STALL = 0.65  # share of the largest lift that a cambered wing makes downward
@@ -19,7 +20,10 @@ _ORIGIN = "<x>0</x><y>0</y><z>0</z>"
 
 
 def aircraft_xml(design: Design) -> str:
-    ixx, iyy, izz = design.inertia
+    roll, iyy, yaw = design.inertia
+    ixx, izz, ixz = tilted_inertia(roll, yaw, design.principal_axis)
+    # The servo has its own stops, and a mode may swing what the airframe feels beyond them.
+    stops = "" if design.elevator_dynamics else "<clipto><min>-1</min><max>1</max></clipto>"
     engines = range(len(design.engine_positions))
     return f"""<fdm_config name="random" version="2.0" release="BETA">
   <metrics>
@@ -28,8 +32,9 @@ def aircraft_xml(design: Design) -> str:
     <chord unit="M">{design.chord}</chord>
     <location name="AERORP" unit="M">{_ORIGIN}</location>
   </metrics>
-  <mass_balance>
+  <mass_balance negated_crossproduct_inertia="false">
     <ixx unit="KG*M2">{ixx}</ixx><iyy unit="KG*M2">{iyy}</iyy><izz unit="KG*M2">{izz}</izz>
+    <ixz unit="KG*M2">{ixz}</ixz>
     <emptywt unit="KG">{design.mass}</emptywt>
     <location name="CG" unit="M">{_ORIGIN}</location>
   </mass_balance>
@@ -39,7 +44,7 @@ def aircraft_xml(design: Design) -> str:
     <channel name="Surfaces">
       <summer name="fcs/pitch-stick">
         <input>fcs/elevator-cmd-norm</input><input>fcs/pitch-trim-cmd-norm</input>
-        <clipto><min>-1</min><max>1</max></clipto>
+        {stops}
       </summer>
     </channel>
     <channel name="Engines">{"".join(_thrust_law(design, index) for index in engines)}</channel>

@@ -149,6 +149,8 @@ class PidTuning(Section):
     """Of the trial flights; keep it out of `seeds`."""
     trials: int = Field(100, ge=1, le=10_000)
     """Sets of gains to try."""
+    airframes: int | None = Field(None, ge=1, le=1000)
+    """Needed for `random`: one set of gains is chosen on this many, with seeds from `seed` on."""
 
 
 class Controller(Section):
@@ -241,8 +243,14 @@ class Campaign(Section):
             return
         if controller.pid is None:
             raise KeyMistake(key, "only a PID is tuned; add `pid: {}`")
-        if any(aircraft.is_random for aircraft in self.aircraft):
-            raise KeyMistake(key, "cannot be done for `random`, which each seed changes; remove it")
+        any_random = any(aircraft.is_random for aircraft in self.aircraft)
+        if any_random and not tune.airframes:
+            text = "cannot be done for `random` on one seed; add `airframes`, how many to tune on"
+            raise KeyMistake(key, text)
+        if tune.airframes and not any_random:
+            raise KeyMistake((*key, "airframes"), "is only for `aircraft: random`; remove it")
+        if tune.seed + (tune.airframes or 1) > _SEED_LIMIT:
+            raise KeyMistake((*key, "airframes"), f"goes past seed {_SEED_LIMIT - 1}; use fewer")
         for part, names in (("condition", [tune.condition]), ("separately", tune.separately)):
             if not set(names) <= set(self.conditions):
                 raise KeyMistake((*key, part), f"use one of: {', '.join(self.conditions)}")

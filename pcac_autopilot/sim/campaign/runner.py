@@ -98,7 +98,12 @@ def _tuning_jobs(plan: Plan) -> dict[tuple[str, str, str], Job]:
 
 
 def _tuning_job(plan: Plan, name: str, tune: PidTuning, group: list[str], condition: str) -> Job:
-    cases = [Case(label, condition, tune.seed, name) for label in group]
+    counts = {one.label: tune.airframes for one in plan.campaign.aircraft if one.is_random}
+    cases = [
+        Case(label, condition, tune.seed + index, name)
+        for label in group
+        for index in range(counts.get(label) or 1)
+    ]
     trials = [(scenario_text(plan.scenario(case)), plan.marks(case).stored()) for case in cases]
     subject = "the fleet" if tune.scope == "fleet" else group[0]
     place = "" if condition == tune.condition else f" in {condition}"
