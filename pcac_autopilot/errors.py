@@ -12,5 +12,9 @@ class RunError(RuntimeError):
     """Valid input could not be carried out, as when a disk is full or a node dies."""
 
 
+class SlowPlanWarning(UserWarning):
+    """A loop's plan is too large to fly in real time."""
+
+
 def exit_status(error: InputError | RunError) -> int:
     return EXIT_BAD_INPUT if isinstance(error, InputError) else EXIT_FAILED

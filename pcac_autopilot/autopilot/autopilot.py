@@ -59,7 +59,7 @@ class Autopilot:
         travel = {name: _travel(name, getattr(initial, name), config) for name in CONTROLS}
         start = Controls(*(float(getattr(initial, name)) for name in CONTROLS))
         self._saturation = Saturation(start, config.loops, travel, SAMPLE_TIME, safe={})
-        self._before = start
+        self._before, self._loaded = start, config.model
         self._reference = Reference(AircraftState(math.nan))
         self._events: deque[Event] = deque(maxlen=MAX_EVENTS)
 
@@ -114,7 +114,7 @@ class Autopilot:
 
     def save_model(self, path: str | os.PathLike[str], aircraft: str = "unnamed") -> None:
         """Writes the models of the loops that are tracking, under the name `aircraft`."""
-        model = saved_model(self.status(), self._reference, str(aircraft))
+        model = saved_model(self.status(), self._reference, str(aircraft), self._loaded)
         write_model(Path(path).expanduser(), model)
 
 

@@ -1,6 +1,7 @@
 """The schema of the autopilot's settings and of its saved models."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -72,6 +73,10 @@ class SavedModel(Section):
         return self
 
 
+def has_effect(input_coefficients: Iterable[float]) -> bool:
+    return math.hypot(*input_coefficients) >= 1e-6
+
+
 def _check_fit(name: str, loop: LoopModel) -> None:
     control, output, tuning = LOOPS[name]
     shapes = (
@@ -85,7 +90,7 @@ def _check_fit(name: str, loop: LoopModel) -> None:
         if given != needed:
             text = f"does not fit the {name} loop, which needs {needed}, not {given}; {_REMEDY}"
             raise KeyMistake(("loops", name, key), text)
-    if math.hypot(*loop.theta[tuning.order :]) < 1e-6:
+    if not has_effect(loop.theta[tuning.order :]):
         text = f"gives the {control} no effect; {_REMEDY}"
         raise KeyMistake(("loops", name, "theta"), text)
 

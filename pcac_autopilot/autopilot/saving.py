@@ -10,7 +10,7 @@ from ..errors import RunError
 from ..files.loading import dump_text
 from ..files.text import write_whole
 from ..records import LoopStatus
-from .config import LoopModel, SavedAxis, SavedModel
+from .config import LoopModel, SavedAxis, SavedModel, has_effect
 from .estimation.filters import path_lag
 from .estimation.state import DEFAULT_AIRSPEED
 from .loops.tuning import LOOPS
@@ -19,9 +19,19 @@ from .timing import SAMPLE_TIME, SLOW
 
 
 def saved_model(
-    statuses: Mapping[str, LoopStatus], reference: Reference, aircraft: str
+    statuses: Mapping[str, LoopStatus],
+    reference: Reference,
+    aircraft: str,
+    loaded: SavedModel | None = None,
 ) -> SavedModel | None:
-    """From each loop's last status and guidance's last word. None if no loop is tracking."""
+    """From each loop's last status and guidance's last word. None if no loop is tracking.
+
+    In its first steps a loop has yet to take up the model that was `loaded`, which then stands.
+    """
+    tracking = {name: one for name, one in statuses.items() if one.phase == "tracking"}
+    started = {name: one for name, one in tracking.items() if has_effect(one.theta[one.order :])}
+    if loaded and started.keys() != tracking.keys():
+        return loaded.model_copy(update={"version": 2, "aircraft": aircraft})
     loops = {
         name: LoopModel(
             outputs=tuple(status.outputs),
@@ -30,8 +40,8 @@ def saved_model(
             sample_time=status.sample_time,
             theta=tuple(float(coefficient) for coefficient in status.theta),
         )
-        for name, status in statuses.items()
-        if name in LOOPS and status.order == LOOPS[name].tuning.order and status.phase == "tracking"
+        for name, status in started.items()
+        if name in LOOPS and status.order == LOOPS[name].tuning.order
     }
     models = zip(AXES, (reference.pitch_axis, reference.roll_axis, reference.yaw_axis), strict=True)
     axes = {

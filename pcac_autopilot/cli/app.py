@@ -3,6 +3,7 @@
 import io
 import os
 import sys
+import warnings
 from enum import Enum
 from pathlib import Path
 from typing import Annotated
@@ -10,7 +11,7 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
-from ..errors import EXIT_FAILED, InputError, RunError, exit_status
+from ..errors import EXIT_FAILED, InputError, RunError, SlowPlanWarning, exit_status
 from ..threads import ONE_THREAD
 
 app = typer.Typer(
@@ -150,6 +151,7 @@ def main() -> None:
         os.environ.setdefault(variable, count)
     if isinstance(sys.stdout, io.TextIOWrapper):  # an ASCII terminal, and a path with an accent
         sys.stdout.reconfigure(errors="backslashreplace")
+    warnings.simplefilter("ignore", SlowPlanWarning)  # the scenario's check says it, with its key
     try:
         app(prog_name="pcac")
     except (InputError, RunError) as error:

@@ -18,8 +18,8 @@ MAX_ORDER = 200
 MAX_HORIZON = 2000
 MAX_WINDOW = 100_000
 MAX_COEFFICIENTS = 4000
-# The QP's work is cubic in its unknowns. With this many, a hard step takes seconds.
-MAX_UNKNOWNS = 1000
+# The QP's work is cubic in its unknowns. Past the first number a hard step takes seconds.
+SLOW_UNKNOWNS, MAX_UNKNOWNS = 1000, 2000
 
 
 class Forgetting(Section):
@@ -186,15 +186,8 @@ class PcacConfig(Tuning):
                 f"the model would have {self.coefficients} coefficients, and at most "
                 f"{MAX_COEFFICIENTS} are allowed; lower the order",
             )
-        moves = self.inputs * min(self.blocks or self.horizon, self.horizon)
-        slacks = self.horizon * int(np.isfinite(self.output_limits()).any(axis=0).sum())
-        if self.solver != "riccati" and moves + slacks > MAX_UNKNOWNS:
-            remedy = "" if slacks else ", give `blocks`, or use the riccati solver"
-            raise KeyMistake(
-                "horizon",
-                f"the plan would have {moves + slacks} unknowns, and at most {MAX_UNKNOWNS} are "
-                f"solved in good time; shorten the horizon{remedy}",
-            )
+        if too_many := _excess(self, MAX_UNKNOWNS, f"at most {MAX_UNKNOWNS} are allowed"):
+            raise KeyMistake("horizon", too_many)
 
     def _check_model_options(self) -> None:
         poles = np.array(() if self.noise_filter is None else self.noise_filter, ndmin=1)
@@ -239,3 +232,17 @@ class PcacConfig(Tuning):
             raise KeyMistake("du_min", "du_min must be zero or less, so that a control can rest")
         if (du_max < 0).any():
             raise KeyMistake("du_max", "du_max must be zero or more, so that a control can rest")
+
+
+def cost_warning(config: PcacConfig) -> str | None:
+    """For a plan that is allowed, but too large to fly in real time."""
+    return _excess(config, SLOW_UNKNOWNS, "a step may take seconds")
+
+
+def _excess(config: PcacConfig, unknowns: int, consequence: str) -> str | None:
+    moves = config.inputs * min(config.blocks or config.horizon, config.horizon)
+    slacks = config.horizon * int(np.isfinite(config.output_limits()).any(axis=0).sum())
+    if config.solver == "riccati" or moves + slacks <= unknowns:
+        return None
+    others = "" if slacks else ", give `blocks`, or use the riccati solver"
+    return f"the plan has {moves + slacks} unknowns, and {consequence}; shorten the horizon{others}"

@@ -1,15 +1,16 @@
 """Predictive cost adaptive control: RLS on an ARX model, its canonical form, then MPC."""
 
 import math
+import warnings
 from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..errors import InputError
+from ..errors import InputError, SlowPlanWarning
 from ..records import Floats
 from .arx import ArxModel
-from .config import PcacConfig
+from .config import PcacConfig, cost_warning
 from .kernels.limits import saturate
 from .paper.estimator import Estimator
 from .paper.planner import QuadraticPlanner
@@ -30,6 +31,8 @@ class Pcac:
     """
 
     def __init__(self, config: PcacConfig) -> None:
+        if warning := cost_warning(config):
+            warnings.warn(warning, SlowPlanWarning, stacklevel=2)
         self.config = config
         self.solver_status = "idle"
         """Of the last step: "solved", "failed", or "idle" if there was no history to plan from."""

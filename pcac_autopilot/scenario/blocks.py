@@ -16,7 +16,7 @@ from ..errors import InputError
 from ..events import Event
 from ..plants.external.adapter import Adapter
 from ..plants.external.config import ExternalPlant
-from ..plants.mavlink.config import LINK_DELAY, MavlinkPlant
+from ..plants.mavlink.config import ARDUPLANE, MavlinkPlant
 from ..records import Applied, Loop, Targets
 from ..signals import ANGULAR, CONTROLS, SIGNALS, SURFACES, AircraftState, Command, Controls
 from .commands import CommandGenerator
@@ -71,7 +71,7 @@ def build_guidance(scenario: Scenario) -> GuidanceBlock | None:
 
     adaptive = scenario.pid is None
     if scenario.mavlink:
-        return GuidanceBlock(Guidance(scenario.autopilot, False, adaptive, LINK_DELAY))
+        return GuidanceBlock(Guidance(scenario.autopilot, False, adaptive, ARDUPLANE))
     return GuidanceBlock(Guidance(scenario.autopilot, adaptive=adaptive))
 
 

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..control.config import cost_warning
 from ..plants.config import JsbsimPlant, LinearPlant, Nonlinear3dofPlant
 from ..plants.mavlink.config import FLOOR_MARGIN, MavlinkPlant
 from ..plants.models.atmosphere import air_density
@@ -51,6 +52,9 @@ def problems(scenario: Scenario) -> list[Problem]:
         from ..plants.jsbsim.trim import doubts
 
         found += [Problem(False, f"plant.aircraft: {text}") for text in doubts(scenario.plant)]
+    for name, loop in (scenario.loops or {}).items():
+        if warning := cost_warning(loop.pcac()):
+            found.append(Problem(False, f"loops.{name}.horizon: {warning}"))
     return [*found, *_too_low(scenario, start), *_too_slow(scenario, start)]
 
 

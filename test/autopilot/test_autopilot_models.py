@@ -7,7 +7,7 @@ import pytest
 import yaml
 from support.piloting import aircraft, change, fault, fly
 
-from pcac_autopilot import Autopilot, Controls, InputError
+from pcac_autopilot import Autopilot, Command, Controls, InputError
 from pcac_autopilot.errors import RunError
 from pcac_autopilot.scenario.loading import load_scenario, scenario_from_text, scenario_text
 from pcac_autopilot.sim.direct import DirectFlight
@@ -129,3 +129,17 @@ def test_a_file_that_does_not_fit_is_refused_with_its_cause(saved, tmp_path, edi
 def test_a_missing_file_is_named(tmp_path):
     with pytest.raises(InputError, match=r"nowhere\.yaml: cannot be read"):
         Autopilot(initial=Controls(), model=tmp_path / "nowhere.yaml")
+
+
+@pytest.mark.parametrize("steps", range(6))
+def test_a_model_can_be_saved_in_the_first_steps_after_loading_one(saved, tmp_path, steps):
+    plant = aircraft("c172p", seed=2)
+    pilot = Autopilot(plant.handover, saved)
+    for _ in range(steps):
+        state = plant.measured
+        plant.advance(pilot.step(state, Command(state.altitude, state.heading, state.airspeed)))
+    pilot.save_model(tmp_path / "again.yaml", "again")
+    before, after = (yaml.safe_load(p.read_text()) for p in (saved, tmp_path / "again.yaml"))
+    assert (after["aircraft"], after["loops"].keys()) == ("again", before["loops"].keys())
+    effect = before["axes"]["pitch"]["effects"][0]
+    assert after["axes"]["pitch"]["effects"][0] == pytest.approx(effect, rel=0.5)

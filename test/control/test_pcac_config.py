@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from support.toy_loops import config
 
-from pcac_autopilot import Forgetting, PcacConfig
+from pcac_autopilot import Forgetting, Pcac, PcacConfig
 
 
 def test_a_number_a_diagonal_and_a_matrix_are_the_same_weight():
@@ -76,3 +76,12 @@ def window(**changes):
 def test_a_mistake_is_refused_with_its_cause(mistake, message):
     with pytest.raises(ValueError, match=message):
         config(**mistake)
+
+
+def test_a_plan_of_over_a_thousand_unknowns_is_warned_of_and_flown():
+    config = PcacConfig(outputs=1, inputs=1, order=1, horizon=1001, theta0=[-0.5, 1.0], psi0=1e-9)
+    with pytest.warns(UserWarning, match="1001 unknowns.*seconds.*riccati"):
+        loop = Pcac(config)
+    requests = [loop.step([0.0], [0.0], [1.0])[0] for _ in range(2)]
+    assert (loop.solver_status, requests[-1] > 0) == ("solved", True)
+    assert PcacConfig(outputs=1, inputs=1, order=1, horizon=2000).horizon == 2000

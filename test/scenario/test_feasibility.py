@@ -103,3 +103,10 @@ def test_a_longitudinal_aircraft_flies_under_the_autopilot_or_a_pid_alone(
     assert [event.kind for event in flight.events] == ["completed"]
     with pytest.raises(InputError, match="cannot turn"):
         scenario_from_text(text_of(plant, commands={"heading_deg": 90}))
+
+
+def test_a_long_horizon_is_only_doubtful():
+    data = yaml.safe_load(shipped("scenarios")["altitude"].read_text(encoding="utf-8"))
+    next(iter(data["loops"].values()))["horizon"] = 1500
+    ((fatal, text),) = problems(scenario_from_text(yaml.safe_dump(data)))
+    assert (fatal, "horizon: the plan has 1500 unknowns" in text) == (False, True)

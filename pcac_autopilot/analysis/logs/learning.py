@@ -15,11 +15,12 @@ from ...autopilot.config import AutopilotConfig, LoopModel, SavedModel, Signs
 from ...autopilot.guidance.guidance import Guidance
 from ...autopilot.loops.adaptive import build_loop
 from ...autopilot.loops.tuning import LOOPS
+from ...autopilot.prior import NOTHING_KNOWN
 from ...autopilot.reference import AXES, Reference
 from ...autopilot.saving import saved_model
 from ...autopilot.timing import SAMPLE_TIME
 from ...errors import InputError
-from ...plants.mavlink.config import LINK_DELAY
+from ...plants.mavlink.config import ARDUPLANE
 from ...records import Applied, Floats, Indices
 from ...signals import AircraftState, Command, Controls
 from .flight_log import FlightLog
@@ -91,7 +92,7 @@ def _watch(log: FlightLog, rows: Indices) -> SavedModel | None:
     signs = Signs(elevator=1, aileron=1, rudder=1) if log.from_arduplane else None
     config = AutopilotConfig(signs=signs)
     guidance = Guidance(
-        config, delayed=False, link_delay=LINK_DELAY if log.from_arduplane else None
+        config, delayed=False, prior=ARDUPLANE if log.from_arduplane else NOTHING_KNOWN
     )
     loops = {name: build_loop(config, name, delayed=False) for name in config.loops}
     names, table = list(log.signals), np.column_stack(list(log.signals.values()))

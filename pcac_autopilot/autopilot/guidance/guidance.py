@@ -17,6 +17,7 @@ from ..estimation.screening import (
     StateScreen,
 )
 from ..estimation.state import StateEstimator
+from ..prior import NOTHING_KNOWN, Prior
 from ..reference import YAW, Reference
 from ..timing import FAST, LONGEST_GAP, SAMPLE_TIME, STRIDE, is_gap
 from .authority import authority
@@ -40,9 +41,7 @@ _NOTHING_TO_LEARN: tuple[Phase, ...] = ("tracking", "tracking", "tracking")
 class Guidance:
     """If `delayed`, as in the paper, `applied` is about to act; otherwise it has just acted.
 
-    Only `adaptive` loops need the surfaces identified. `link_delay`, in seconds, is what the link
-    to another autopilot adds. That one mixes the surfaces, so no other wiring is allowed for; and
-    the delay keeps its feedback from being learned as the aircraft.
+    Only `adaptive` loops need the surfaces identified.
     """
 
     _time: float  # of the last usable sample
@@ -57,11 +56,11 @@ class Guidance:
         config: AutopilotConfig,
         delayed: bool = True,
         adaptive: bool = True,
-        link_delay: float | None = None,
+        prior: Prior = NOTHING_KNOWN,
     ) -> None:
         self._config = config
         self._delayed, self._adaptive = delayed, adaptive
-        self._link_delay = link_delay
+        self._prior = prior
         self._commands = CommandScreen()
         self._events: list[Event] = []
         self._resets: int | None = None
@@ -140,7 +139,7 @@ class Guidance:
         if self._adaptive:
             from ..identification import identifier
 
-            self._identifier = identifier.Identifier(config, self._events, self._link_delay)
+            self._identifier = identifier.Identifier(config, self._events, self._prior)
         self._time, self._overruled_until = math.nan, -math.inf
         self._readings: tuple[float, ...] = ()
         self._controls = (0.0, 0.0, 0.0)

@@ -13,7 +13,7 @@ from ...records import Floats
 from ...signals import GRAVITY, AircraftState
 from ..estimation.filters import SMALL_ANGLE, clip, path_lag
 from . import regression
-from .hypotheses import SERVOS, Prior, noise_variances
+from .hypotheses import SERVOS, AxisPrior, noise_variances
 from .regression import DAMPING, EFFECT, SIZE, STIFFNESS
 
 # The model is scheduled on airspeed only by this factor, so no reading can make a gain run away.
@@ -24,7 +24,7 @@ class Estimator:
     """`posterior` holds at the airspeed `reference_speed`, by default that of the first sample."""
 
     def __init__(
-        self, priors: Sequence[Sequence[Prior]], slew_rate: float | None, airspeed: float | None
+        self, priors: Sequence[Sequence[AxisPrior]], slew_rate: float | None, airspeed: float | None
     ) -> None:
         self.bank, self.posterior = empty_bank(SIZE, len(priors[0]), len(SERVOS), noise_variances())
         self.cusum = empty_cusum(SIZE, SIZE)
@@ -116,7 +116,7 @@ class Estimator:
             weights[prior, servo] = kept
             mix(self.bank, self.posterior, axis)
 
-    def _start(self, axis: int, priors: Sequence[Prior]) -> None:
+    def _start(self, axis: int, priors: Sequence[AxisPrior]) -> None:
         bank, noises = self.bank, len(self.bank.noises)
         for index, prior in enumerate(priors):
             own = slice(index * len(SERVOS) * noises, (index + 1) * len(SERVOS) * noises)

@@ -12,6 +12,7 @@ from ...actuation import MOVE_LIMITS
 from ...records import Floats
 from ...signals import SURFACES
 from ..config import SavedAxis, Signs
+from ..prior import NOTHING_KNOWN, Prior
 from ..reference import AXES, PITCH, YAW
 from ..timing import SAMPLE_TIME
 
@@ -60,7 +61,7 @@ _UNCONVENTIONAL, _MISTAKEN = 0.3, 0.01
 _SAVED_SPREAD = 0.1
 
 
-class Prior(NamedTuple):
+class AxisPrior(NamedTuple):
     """Of one axis: three effects, damping, stiffness, and coupling with the other two rates."""
 
     mean: Floats
@@ -73,17 +74,14 @@ def noise_variances() -> Floats:
 
 
 def priors(
-    axis: int, signs: Signs | None, saved: SavedAxis | None, link_delay: float | None = None
-) -> list[Prior]:
-    """Each size, wired in any way and conventionally; and last, what was saved, if anything.
-
-    A `link_delay`, in seconds, says that another autopilot is in the way, and mixes the surfaces.
-    """
+    axis: int, signs: Signs | None, saved: SavedAxis | None, stated: Prior = NOTHING_KNOWN
+) -> list[AxisPrior]:
+    """Each size, wired in any way and conventionally; and last, what was saved, if anything."""
     sign = getattr(signs, SURFACES[axis], None) or 0
     odds = np.exp(-(np.log(_LAGS / _LAGS[USUAL_SERVO]) ** 2) / 2)
-    miswired = 0.0 if link_delay else _MISTAKEN if sign else _UNCONVENTIONAL
+    miswired = 0.0 if stated.mixed else _MISTAKEN if sign else _UNCONVENTIONAL
     found = []
-    for size in _UAV_SIZES if link_delay else SIZES:
+    for size in _UAV_SIZES if stated.small_uav else SIZES:
         effect = size * (_YAW_SHARE if axis == YAW else 1.0)
         damping, stiffness = math.sqrt(2 * effect), 2 * effect + 1
         # Roll's stiffness is the dihedral effect, on the sideslip that yaw's acts on.
@@ -92,13 +90,13 @@ def priors(
             _SPREAD * damping, _SPREAD * stiffness + 1, [_YAW_SHARE * math.sqrt(size)] * 2
         ]
         mean, effects = np.r_[np.zeros(len(AXES)), dynamics], np.full(len(AXES), effect)
-        found.append(Prior(mean, np.r_[effects, spread], odds * miswired))
+        found.append(AxisPrior(mean, np.r_[effects, spread], odds * miswired))
         mean, effects = mean.copy(), effects * _conventional(axis)
         if sign:
             mean[axis], effects[axis] = sign * effect, effect / 2
-        found.append(Prior(mean, np.r_[effects, spread], odds))
+        found.append(AxisPrior(mean, np.r_[effects, spread], odds))
     found.append(_saved_prior(axis, saved) if saved else found[0]._replace(odds=0.0 * odds))
-    possible = np.array([servo.delay >= (link_delay or 0.0) for servo in SERVOS])
+    possible = np.array([servo.delay >= stated.least_delay for servo in SERVOS])
     return [prior._replace(odds=prior.odds * possible) for prior in found]
 
 
@@ -108,7 +106,7 @@ def _conventional(axis: int) -> Floats:
     return shares
 
 
-def _saved_prior(axis: int, saved: SavedAxis) -> Prior:
+def _saved_prior(axis: int, saved: SavedAxis) -> AxisPrior:
     mean = np.r_[saved.effects, saved.damping, saved.stiffness, 0.0, 0.0]
     size, damping = np.abs(saved.effects).max(), abs(saved.damping) + 1.0
     effects = (
@@ -119,4 +117,4 @@ def _saved_prior(axis: int, saved: SavedAxis) -> Prior:
         [damping, abs(saved.stiffness) + damping, damping / 2, damping / 2]
     )
     odds = np.exp(-((np.log(_LAGS / saved.lag) / _YAW_SHARE) ** 2)) + _MISTAKEN**2
-    return Prior(mean, np.r_[effects, dynamics], odds / _MISTAKEN)
+    return AxisPrior(mean, np.r_[effects, dynamics], odds / _MISTAKEN)

@@ -13,6 +13,7 @@ from ...events import Event
 from ...records import Applied, Phase
 from ...signals import SURFACES, AircraftState
 from ..config import AutopilotConfig
+from ..prior import NOTHING_KNOWN, Prior
 from ..reference import AXES, PITCH, ROLL, UNKNOWN, AxisModel
 from ..saving import saved_axes
 from ..timing import FAST, FAST_GAIN, LONG, SAMPLE_TIME, STRIDE
@@ -41,13 +42,10 @@ class Identifier:
     """`axes`, `phases` and `probes` are of the latest step. Events go to `events`."""
 
     def __init__(
-        self, config: AutopilotConfig, events: list[Event], link_delay: float | None = None
+        self, config: AutopilotConfig, events: list[Event], prior: Prior = NOTHING_KNOWN
     ) -> None:
         saved = saved_axes(config.model) if config.model else {}
-        own = [
-            priors(axis, config.signs, saved.get(name), link_delay)
-            for axis, name in enumerate(AXES)
-        ]
+        own = [priors(axis, config.signs, saved.get(name), prior) for axis, name in enumerate(AXES)]
         airspeed = config.model.airspeed if config.model else None
         self._estimator = estimator = Estimator(own, config.slew_rate, airspeed)
         self._allocation = empty_allocation()
@@ -63,7 +61,7 @@ class Identifier:
         ]
         self._interconnect = Interconnect()
         # The axes that must act forwards, or the other autopilot could not be flying them.
-        self._forwards = [PITCH, ROLL] if link_delay else []
+        self._forwards = [PITCH, ROLL] if prior.acts_forwards else []
         self._move_limit = config.move_limits.elevator
         self._joined = 0.0  # s of unbroken samples
         self._steps, self._share = 0, 1.0

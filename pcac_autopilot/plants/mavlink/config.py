@@ -4,11 +4,12 @@ from typing import ClassVar, Literal
 
 from pydantic import Field
 
+from ...autopilot.prior import Prior
 from ...files.schema import Section
 from ...signals import CONTROLS, POSITION, SIGNALS
 
-#: s from a sample, through us and ArduPlane, until a surface can have begun to answer it.
-LINK_DELAY = 0.05
+#: The delay is of a sample's way through us and ArduPlane, as measured on its SITL.
+ARDUPLANE = Prior(least_delay=0.05, small_uav=True, mixed=True, acts_forwards=True)
 FLOOR_MARGIN = 10.0  # m above the guard's floor, under which no command is followed
 
 
