@@ -11,6 +11,7 @@ Positions = Sequence[float]
 
 class Airframe(Protocol):
     trim: Positions
+    held: Positions  # at the start, before any mistrim: the trim, except in a stall or a spiral
     travel: Positions  # what full stick, and full throttle, are in its own units
     substeps: int  # integration steps in a sample time
     engines: int

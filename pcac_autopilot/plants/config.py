@@ -14,6 +14,7 @@ from .catalog import resolve_jsbsim_aircraft
 from .disturbances.config import (
     BIAS_KEYS,
     Actuators,
+    Damage,
     EngineFailure,
     Fault,
     Frozen,
@@ -23,6 +24,7 @@ from .disturbances.config import (
     Sensors,
     SurfaceFault,
     Wind,
+    WingLoss,
 )
 from .disturbances.noise import noise_deviations
 from .disturbances.wiring import Wiring
@@ -78,6 +80,11 @@ class _SimulatedPlant(Section):
         """Whether its surfaces can be given as angles."""
         return True
 
+    @property
+    def _random_airframe(self) -> RandomAirframe | None:
+        """None unless the aircraft is drawn."""
+        return None
+
     @model_validator(mode="after")
     def _has_what_is_disturbed(self) -> "_SimulatedPlant":
         for index, fault in enumerate(self.faults):
@@ -91,6 +98,10 @@ class _SimulatedPlant(Section):
             raise KeyMistake("wiring", "needs an aircraft with all three surfaces; remove the key")
         if self.offset.bank_deg and "bank" not in self.signals:
             raise KeyMistake(("offset", "bank_deg"), "this aircraft cannot bank; remove the key")
+        for key in ("stall_deg", "spiral_bank_deg"):
+            if getattr(self.offset, key) is not None and not isinstance(self, JsbsimPlant):
+                text = "needs the nonlinear 6DOF of a plant of type jsbsim; remove the key"
+                raise KeyMistake(("offset", key), text)
         if self.wind.speed and "north" not in self.signals:
             text = "changes nothing on an aircraft with no position; keep only `turbulence`"
             raise KeyMistake(("wind", "speed"), text)
@@ -104,6 +115,8 @@ class _SimulatedPlant(Section):
             raise KeyMistake(("faults", index, "surface"), text)
         if isinstance(fault, EngineFailure) and "throttle" not in self.controls:
             raise KeyMistake(("faults", index), "this aircraft has no engine; remove the fault")
+        if isinstance(fault, Damage):
+            self._check_damage(index, fault)
         if isinstance(fault, SensorFault):
             for name in fault.signals or ():
                 self._check_signal(("faults", index, "signals"), name)
@@ -112,6 +125,23 @@ class _SimulatedPlant(Section):
             if not any(deviations[name] for name in fault.signals or self.signals):
                 text = "these signals have no noise; give them some under `noise`"
                 raise KeyMistake(("faults", index, "noisy"), text)
+
+    def _check_damage(self, index: int, fault: Damage) -> None:
+        key, airframe = ("faults", index), self._random_airframe
+        if airframe is None:
+            text = (
+                f"{fault.type} needs the geometry of `aircraft: random`, on a plant of type "
+                "jsbsim; fly that, or remove the fault"
+            )
+            raise KeyMistake(key, text)
+        if isinstance(fault, WingLoss) and airframe.tailless:
+            text = (
+                "a flying wing would lose an elevon and a winglet too, which is not modelled; "
+                "remove the fault, or `tailless`"
+            )
+            raise KeyMistake(key, text)
+        if isinstance(fault, WingLoss) and WingLoss in map(type, self.faults[:index]):
+            raise KeyMistake(key, "a flight can have only one wing_loss; remove this one")
 
     def _check_sensors(self, sensors: Sensors) -> None:
         for key in sensors.bias:
@@ -229,6 +259,10 @@ class JsbsimPlant(_SimulatedPlant):
     @property
     def takes_radians(self) -> bool:
         return False
+
+    @property
+    def _random_airframe(self) -> RandomAirframe | None:
+        return (self.airframe or RandomAirframe()) if self.aircraft == RANDOM else None
 
     @field_validator("aircraft")
     @classmethod

@@ -12,7 +12,7 @@ from .disturbances.config import Actuators, Sensors
 from .disturbances.faults import FaultSchedule
 from .disturbances.sensors import Instruments
 from .disturbances.wiring import wiring_matrix
-from .handover import handover_controls
+from .handover import handover_controls, holding_controls
 
 _FINE_RATE = 120.0  # Hz, at which JSBSim's aircraft are written to run
 _COARSE_RATE = 20.0  # Hz, enough for the other models while their controls are held
@@ -35,10 +35,11 @@ class Plant:
         self._airframe = airframe
         self._sample_time = sample_time
         self._units = airframe.travel if stick else (1.0, 1.0, 1.0, 1.0)
-        start = handover_controls(config.mistrim, airframe, seed)
         wiring = wiring_matrix(config.wiring, seed) if config.wiring else None
+        holding = holding_controls(airframe, wiring, config.faults)
+        start = handover_controls(config.mistrim, holding, airframe.travel, seed)
         self._servos = Servos(config.actuators, airframe, sample_time, start, wiring)
-        self._faults = FaultSchedule(config.faults, airframe, self._servos)
+        self._faults = FaultSchedule(config.faults, airframe, self._servos, seed)
         sensors = config.sensors or Sensors()
         self._instruments = Instruments(sensors, config.noise, config.faults, sample_time, seed)
         self._step = 0

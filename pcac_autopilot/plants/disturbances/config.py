@@ -7,6 +7,7 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from ...files.schema import KeyMistake, Section, one_or_list
 from ...signals import SIGNALS
+from ..draws import Drawn, Within
 
 Surface = Literal["elevator", "aileron", "rudder"]
 
@@ -190,6 +191,30 @@ class EngineFailure(Section):
     """Their numbers in the aircraft's file, from 0. Default: all."""
 
 
+class CgShift(Section):
+    """A load slides, and takes the centre of gravity with it. Needs `aircraft: random`."""
+
+    type: Literal["cg_shift"]
+    """Chooses this fault."""
+    time: float = Field(ge=0)
+    """s from the start."""
+    static_margin: Annotated[Drawn, Within(-0.5, 0.5)] = (-0.08, 0.0)
+    """In chords, after the shift, or [low, high] for a draw from the seed. Below 0 is unstable."""
+
+
+class WingLoss(Section):
+    """The outer part of one wing breaks off. Needs `aircraft: random`, with a tail."""
+
+    type: Literal["wing_loss"]
+    """Chooses this fault."""
+    time: float = Field(ge=0)
+    """s from the start."""
+    share: Annotated[Drawn, Within(0, 0.5)] = 0.1
+    """The part of that wing's length that is lost, or [low, high] for a draw from the seed."""
+    side: Literal["left", "right"] | None = None
+    """Default: drawn from the seed."""
+
+
 class SensorFault(Section):
     """What the faults of sensors share."""
 
@@ -249,7 +274,8 @@ class Dropout(SensorFault):
 
 
 SurfaceFault = Weakened | Reversed | Jammed
+Damage = CgShift | WingLoss
 Fault = Annotated[
-    SurfaceFault | Icing | EngineFailure | Frozen | Fading | Scaled | Dropout,
+    SurfaceFault | Damage | Icing | EngineFailure | Frozen | Fading | Scaled | Dropout,
     Field(discriminator="type"),
 ]

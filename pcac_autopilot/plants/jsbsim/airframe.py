@@ -9,16 +9,16 @@ from ...errors import RunError
 from ...signals import GRAVITY
 from ..airframe import FOOT, Positions
 from ..config import JsbsimPlant
-from ..disturbances.config import Turbulence
+from ..disturbances.config import Damage, Turbulence
 from ..disturbances.turbulence import fast_gusts
 from ..draws import stream
-from ..handover import handover_controls
 from ..random_airframe.config import RANDOM
+from ..random_airframe.damage import damaged_properties
 from ..random_airframe.design import draw_design
 from ..random_airframe.elevator_dynamics import ElevatorFilter
 from .loading import leak
 from .rig import SURFACE_COMMANDS, throttle_commands
-from .trim import trimmed_aircraft
+from .trim import LEVEL_ELEVATOR, trimmed_aircraft
 
 _MILSPEC = 3  # JSBSim's number for that model of turbulence
 
@@ -61,7 +61,8 @@ class JsbsimAirframe:
 
         node = fdm.get_property_manager().get_node
         throttles = throttle_commands(fdm)
-        self.trim: Positions = [fdm[name] for name in (*SURFACE_COMMANDS, throttles[0])]
+        self.held: Positions = [fdm[name] for name in (*SURFACE_COMMANDS, throttles[0])]
+        self.trim: Positions = [fdm[LEVEL_ELEVATOR], *self.held[1:]]
         self._surfaces = [node(name).set_double_value for name in SURFACE_COMMANDS]
         self._throttles = [node(name).set_double_value for name in throttles]
         self._sensors = [node(name).get_double_value for name in _SENSORS]
@@ -70,9 +71,8 @@ class JsbsimAirframe:
         self._design = None
         if config.aircraft == RANDOM:
             self._design = draw_design(config.airframe, config.altitude, seed)
-        elevator = handover_controls(config.mistrim, self, seed)[0]
         self._elevator_filters = [
-            ElevatorFilter(dynamics, sample_time / substeps, elevator)
+            ElevatorFilter(dynamics, sample_time / substeps, self.held[0])
             for dynamics in (self._design.elevator_dynamics if self._design else ())
         ]
         gusts = config.wind.gusts
@@ -83,6 +83,8 @@ class JsbsimAirframe:
 
     def fly(self, path: Sequence[Positions]) -> None:
         for elevator_filter in self._elevator_filters:
+            if self._mistrimmed:
+                elevator_filter.rest_at(path[0][0])
             path = elevator_filter.follow(path)
         try:
             self._run(self._preset(path) if self._mistrimmed else path)
@@ -106,6 +108,11 @@ class JsbsimAirframe:
             for axis in "xyz":
                 centre = fdm[f"inertia/cg-{axis}-in"]
                 fdm[f"external_reactions/ice-{name}/location-{axis}-in"] = centre
+
+    def damage(self, fault: Damage) -> None:
+        assert self._design  # the schema refuses damage to any other aircraft
+        for name, value in damaged_properties(self._design, fault).items():
+            self._fdm[name] = value
 
     def stop_engine(self, engine: int) -> None:
         """Closes its throttle and cuts its fuel or ignition, since an idling engine pulls."""

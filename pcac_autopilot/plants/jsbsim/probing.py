@@ -1,6 +1,7 @@
 """What a JSBSim aircraft shows on the rig: which controls it ignores, and where it stalls."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -33,8 +34,13 @@ def advice(controls: list[str]) -> str:
     )
 
 
-def stall_speed(condition: FlightCondition) -> float:
-    """m/s, true, at which the greatest lift with the stick centred is the weight. 0 if none."""
+class Stall(NamedTuple):
+    speed: float  # m/s, true, at which the greatest lift is the weight; 0 if it has no lift
+    alpha: float | None  # rad, of the greatest lift; None if the lift goes on rising
+
+
+def stall_of(condition: FlightCondition) -> Stall:
+    """With the stick centred."""
     fdm, lifts = Rig(condition).fdm, []
     for alpha in _ALPHAS.tolist():
         fdm["ic/alpha-rad"] = alpha
@@ -43,4 +49,7 @@ def stall_speed(condition: FlightCondition) -> float:
     rises = np.diff(lifts)
     stalled = np.flatnonzero(rises < _STALLING * np.maximum.accumulate(rises))
     most = max(lifts[: stalled[0] + 2] if len(stalled) else lifts)
-    return condition.airspeed * math.sqrt(fdm["inertia/weight-lbs"] / most) if most > 0 else 0.0
+    if most <= 0:
+        return Stall(0.0, None)
+    speed = condition.airspeed * math.sqrt(fdm["inertia/weight-lbs"] / most)
+    return Stall(speed, float(_ALPHAS[lifts.index(most)]) if len(stalled) else None)

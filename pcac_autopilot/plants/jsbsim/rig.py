@@ -143,6 +143,11 @@ class Rig:
         fdm["ic/theta-rad"] = level + math.radians(offset.pitch_deg)
         fdm["ic/psi-true-rad"] = self._heading
         fdm["ic/q-rad_sec"] = math.radians(offset.pitch_rate_deg_s)
+        if offset.turn_rate:
+            pitch, bank = fdm["ic/theta-rad"], fdm["ic/phi-rad"]
+            fdm["ic/p-rad_sec"] = -offset.turn_rate * math.sin(pitch)
+            fdm["ic/q-rad_sec"] = offset.turn_rate * math.cos(pitch) * math.sin(bank)
+            fdm["ic/r-rad_sec"] = offset.turn_rate * math.cos(pitch) * math.cos(bank)
         fdm["ic/u-fps"] = speed * math.cos(alpha)
         fdm["ic/v-fps"] = 0.0
         fdm["ic/w-fps"] = speed * math.sin(alpha)

@@ -16,14 +16,17 @@ from ..airframe import FOOT
 from ..catalog import cruise_speed, is_known_not_to_trim, jsbsim_file
 from ..config import JsbsimPlant
 from ..disturbances.config import Icing
-from ..handover import draw_upset
 from ..models.atmosphere import air_density
 from ..random_airframe.config import RANDOM
 from ..random_airframe.design import draw_design
 from ..random_airframe.jsbsim_model import aircraft_xml
 from .loading import temporary_file, translating_errors
-from .probing import advice, ignored_controls, stall_speed
+from .probing import advice, ignored_controls, stall_of
 from .rig import FlightCondition, Rig, Trim
+from .upsets import first_state
+
+#: Where level flight has the elevator. The command differs in a stall or a spiral.
+LEVEL_ELEVATOR = "trim/elevator-cmd-norm"
 
 _POUND = 0.45359237  # kg
 _CRUISE_LIFT = 0.35  # a lift coefficient that suits most aircraft
@@ -41,8 +44,10 @@ def trimmed_aircraft(config: JsbsimPlant, step: float, seed: int = 0) -> jsbsim.
     """The aircraft at the start of its flight: trimmed, then offset and carried by the wind."""
     with _file_and_cruise_speed(config, seed) as (file, cruise), translating_errors(file):
         condition, trim = _find_trim(config, file, config.airspeed or cruise or 0.0, step)
+        held, upset = first_state(config.offset, condition, trim, seed)
         rig = Rig(condition, icing=any(isinstance(fault, Icing) for fault in config.faults))
-        rig.hold(trim, draw_upset(config.offset, seed), config.wind.north_east)
+        rig.hold(held, upset, config.wind.north_east)
+        rig.fdm[LEVEL_ELEVATOR] = trim.elevator
         return rig.release()
 
 
@@ -59,7 +64,7 @@ def doubts(config: JsbsimPlant) -> list[str]:
 
 def stall_speed_of(config: JsbsimPlant, airspeed: float, seed: int) -> float:
     with _file_and_cruise_speed(config, seed) as (file, _), translating_errors(file):
-        return stall_speed(_condition(config, file, airspeed, _RIG_STEP))
+        return stall_of(_condition(config, file, airspeed, _RIG_STEP)).speed
 
 
 def _condition(config: JsbsimPlant, file: Path, airspeed: float, step: float) -> FlightCondition:

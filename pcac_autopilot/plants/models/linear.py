@@ -32,6 +32,7 @@ class LinearAirframe:
         aircraft = config.aircraft
         self.substeps = substeps
         self.trim: Positions = (0.0, 0.0, 0.0, aircraft.throttle)
+        self.held: Positions = self.trim
         self.travel: Positions = aircraft.travel.positions
         self._equations = _Equations(aircraft, math.radians(config.heading_deg))
         self._sample_time = sample_time

@@ -66,6 +66,7 @@ class LongitudinalAirframe:
         airspeed = config.airspeed or aircraft.airspeed
         alpha, self._elevator, self._throttle = solve_trim(aircraft, altitude, airspeed)
         self.trim: Positions = (0.0, 0.0, 0.0, self._throttle)
+        self.held: Positions = self.trim
         self._trim_elevator = self._elevator
         self.travel: Positions = aircraft.travel.positions
         self.substeps = substeps

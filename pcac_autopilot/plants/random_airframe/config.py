@@ -32,7 +32,7 @@ class Slosh(Section):
 
     frequency: Annotated[Drawn, Within(0.5, 30)] = (2.5, 6.0)
     """rad/s, of the poles, or [low, high]."""
-    zero_ratio: Annotated[Drawn, Within(0.5, 2)] = (1.1, 1.4)
+    zero_ratio: Annotated[Drawn, Within(0.5, 2)] = (0.75, 1.3)
     """The zeros' frequency over the poles', or [low, high]. Above 1 the phase lags between them."""
     damping: Annotated[Drawn, Within(0.005, 1)] = 0.04
     """The damping ratio of both pairs, or [low, high]."""

@@ -59,17 +59,20 @@ _TAILLESS_RANGES = {
     "elevon_arm": (0.9, 1.2),  # chords
     "tail_volume": (0.2, 0.3),
     "pitch_gyration": (0.45, 0.65),
-    "static_margin": (0.04, 0.12),
-    "elevator_incidence": (0.15, 0.22),
+    "static_margin": (0.06, 0.14),
+    "elevator_incidence": (0.1, 0.14),  # the elevons keep half their travel for rolling
     "roll_gyration": (0.16, 0.22),  # its mass is spread along the span
+    "adverse_yaw": (-0.05, 0.04),  # washout unloads the tips, where the elevons are
     "body_side_force": (0.0, 0.05),
     "rudder_sideslip": (0.0, 0.0),
 }
 #: From the least steady flying wing to the steadiest. They move between the two together.
+#: The weathercock outweighs the adverse yaw throughout, or the elevons would roll it the wrong way.
 _STEADINESS_RANGES = {
-    "dihedral_effect": (0.18, 0.01),
-    "weathercock": (-0.022, 0.04),  # of the winglets, less that of the centre body
-    "fin_side_force": (0.0, 0.55),
+    "dihedral_effect": (0.27, 0.01),
+    "yaw_from_rolling": (0.7, 0.02),  # over the lift coefficient; sweep adds to it
+    "weathercock": (0.015, 0.035),  # of the winglets, less that of the centre body
+    "fin_side_force": (0.03, 0.55),
     "fin_arm": (0.1, 0.38),  # spans
 }
 _STEADINESS_STEPS = 10  # in which the damping that was drawn is bracketed
@@ -78,6 +81,7 @@ _WING_LOADING, _WING_LOADING_POWER = 4.8, 0.39
 _ENGINE_LAYOUTS = ((0.0,), (0.0,), (-1.0, 1.0), (-1.8, -1.0, 1.0, 1.8))  # in engine arms
 _TAIL_LIFT_SLOPE = 3.8
 _DOWNWASH_SLOPE = 0.3
+_ELLIPTIC_YAW_FROM_ROLLING = 1 / 8  # over the lift coefficient, by strip theory
 
 
 @dataclass(frozen=True)
@@ -246,7 +250,7 @@ def _lateral(
         },
         "yaw": {
             "beta": drawn["weathercock"],
-            "p": -lift / 8 + 2 * fin * arm * drawn["fin_height"],
+            "p": -lift * drawn.get("yaw_from_rolling", _ELLIPTIC_YAW_FROM_ROLLING) + 2 * fin * arm * drawn["fin_height"],
             "r": -2 * fin * arm**2 - drawn["zero_lift_drag"] / 3,
             "aileron": -aileron * drawn["adverse_yaw"],
             "rudder": -rudder * arm,

@@ -44,7 +44,11 @@ class ElevatorFilter:
 
         self._lfilter = signal.lfilter
         self._polynomials = signal.bilinear(*dynamics, fs=1 / step)
-        self._state = signal.lfilter_zi(*self._polynomials) * start
+        self._unit_rest = signal.lfilter_zi(*self._polynomials)
+        self.rest_at(start)
+
+    def rest_at(self, elevator: float) -> None:
+        self._state = self._unit_rest * elevator
 
     def follow(self, path: Sequence[Positions]) -> list[Positions]:
         """The path of the controls, with the elevator as the airframe feels it."""

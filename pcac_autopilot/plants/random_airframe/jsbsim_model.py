@@ -6,6 +6,7 @@ import numpy as np
 
 from ..airframe import FOOT
 from ..models.atmosphere import SEA_LEVEL_DENSITY
+from .damage import AILERON_LEFT, DAMPING_LEFT, DIHEDRAL_LEFT, LIFT_LEFT
 from .design import Design
 from .lateral_modes import tilted_inertia
 
@@ -17,6 +18,15 @@ _PLATE_LIFT, _PLATE_DRAG = 1.05, 1.8  # the largest coefficients of a flat plate
 # A direct thruster gives a pound of thrust for each foot-pound a second, so a watt gives 1/FOOT N.
 _WATTS_PER_NEWTON = FOOT
 _ORIGIN = "<x>0</x><y>0</y><z>0</z>"
+#: The derivatives that come from the wing, and so shrink when a part of it is lost.
+_OF_THE_WING = {
+    ("roll", "beta"): DIHEDRAL_LEFT,
+    ("roll", "p"): DAMPING_LEFT,
+    ("roll", "r"): DAMPING_LEFT,
+    ("roll", "aileron"): AILERON_LEFT,
+    ("yaw", "p"): DAMPING_LEFT,
+    ("yaw", "aileron"): AILERON_LEFT,
+}
 
 
 def aircraft_xml(design: Design) -> str:
@@ -25,6 +35,8 @@ def aircraft_xml(design: Design) -> str:
     # The servo has its own stops, and a mode may swing what the airframe feels beyond them.
     stops = "" if design.elevator_dynamics else "<clipto><min>-1</min><max>1</max></clipto>"
     engines = range(len(design.engine_positions))
+    shares = (LIFT_LEFT, DIHEDRAL_LEFT, DAMPING_LEFT, AILERON_LEFT)
+    whole_wing = "".join(f'<property value="1">{name}</property>' for name in shares)
     return f"""<fdm_config name="random" version="2.0" release="BETA">
   <metrics>
     <wingarea unit="M2">{design.area}</wingarea>
@@ -41,6 +53,7 @@ def aircraft_xml(design: Design) -> str:
   <ground_reactions/>
   <propulsion>{"".join(_engine(design, index) for index in engines)}</propulsion>
   <flight_control name="Controls">
+    {whole_wing}
     <channel name="Surfaces">
       <summer name="fcs/pitch-stick">
         <input>fcs/elevator-cmd-norm</input><input>fcs/pitch-trim-cmd-norm</input>
@@ -113,11 +126,15 @@ def _aerodynamics(design: Design) -> str:
         "aileron": ("fcs/aileron-cmd-norm", by_alpha["attached"]),
         "rudder": ("fcs/rudder-cmd-norm",),
     }
+    by_alpha["lift"] = _apply("product", by_alpha["lift"], LIFT_LEFT)
     lengths = {"roll": "metrics/bw-ft", "pitch": "metrics/cbarw-ft", "yaw": "metrics/bw-ft"}
     axes = []
     for axis in ("lift", "drag", "side", "roll", "pitch", "yaw"):
         derivatives = design.derivatives.get(axis, {})
-        terms = [_apply("product", value, *factors[name]) for name, value in derivatives.items()]
+        terms = [
+            _apply("product", value, *factors[name], _OF_THE_WING.get((axis, name), 1.0))
+            for name, value in derivatives.items()
+        ]
         terms += [by_alpha[axis]] if axis in by_alpha else []
         coefficient = _apply("sum", *terms) if len(terms) > 1 else terms[0]
         load = _apply("product", "aero/qbar-area", lengths.get(axis, 1.0), coefficient)
