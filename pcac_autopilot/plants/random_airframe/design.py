@@ -236,6 +236,7 @@ def _lateral(
     drawn: dict[str, float], lift: float, lift_slope: float
 ) -> dict[str, dict[str, float]]:
     arm, fin = drawn["fin_arm"], drawn["fin_side_force"]
+    yaw_from_rolling = drawn.get("yaw_from_rolling", _ELLIPTIC_YAW_FROM_ROLLING)
     damping = drawn["roll_damping"] * lift_slope
     aileron = damping * drawn["roll_helix"]
     rudder = drawn["weathercock"] * drawn["rudder_sideslip"] / arm
@@ -250,7 +251,7 @@ def _lateral(
         },
         "yaw": {
             "beta": drawn["weathercock"],
-            "p": -lift * drawn.get("yaw_from_rolling", _ELLIPTIC_YAW_FROM_ROLLING) + 2 * fin * arm * drawn["fin_height"],
+            "p": -lift * yaw_from_rolling + 2 * fin * arm * drawn["fin_height"],
             "r": -2 * fin * arm**2 - drawn["zero_lift_drag"] / 3,
             "aileron": -aileron * drawn["adverse_yaw"],
             "rudder": -rudder * arm,
