@@ -5,7 +5,7 @@ from numpy.polynomial import Polynomial
 from ..airframe import FOOT
 from ..disturbances.config import CgShift, Damage
 from ..draws import bounds
-from .design import Design
+from .specification import Design
 
 #: The share of each of the wing's effects that is left. All start at 1.
 LIFT_LEFT = "wing/lift-left"

@@ -5,7 +5,6 @@ stability axes. Those of a control are per full stick, with JSBSim's signs.
 """
 
 import math
-from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
@@ -15,8 +14,9 @@ from ...signals import GRAVITY
 from ..draws import bounds, draw_each, stream
 from ..models.atmosphere import air_density
 from .config import HEAVIEST, LIGHTEST, RandomAirframe, Tailless
-from .elevator_dynamics import TransferFunction, draw_elevator_dynamics
+from .elevator_dynamics import draw_elevator_dynamics
 from .lateral_modes import dutch_roll_damping
+from .specification import Design
 
 #: The bounds of each uniform draw at 1 kg, then at 200 t. They blend by the mass's logarithm.
 #: A seed's airframe depends on this order, so a new row goes last.
@@ -82,39 +82,6 @@ _ENGINE_LAYOUTS = ((0.0,), (0.0,), (-1.0, 1.0), (-1.8, -1.0, 1.0, 1.8))  # in en
 _TAIL_LIFT_SLOPE = 3.8
 _DOWNWASH_SLOPE = 0.3
 _ELLIPTIC_YAW_FROM_ROLLING = 1 / 8  # over the lift coefficient, by strip theory
-
-
-@dataclass(frozen=True)
-class Design:
-    """One airframe, in SI units."""
-
-    mass: float
-    area: float
-    span: float
-    inertia: tuple[float, float, float]  # about the principal axes
-    cruise_speed: float  # true
-    cruise_density: float
-    cruise_alpha: float
-    cruise_lift: float
-    lift_slope: float
-    max_lift: float
-    stalled_lift: float
-    zero_lift_drag: float
-    induced_drag: float  # by the square of the lift coefficient
-    static_margin: float
-    #: By axis and then by variable. Lift and pitch leave out alpha, which has the stall in it.
-    derivatives: dict[str, dict[str, float]]
-    thrust: float  # of all engines at full throttle, in cruise
-    thrust_exponent: float
-    thrust_lapse: float
-    engine_lag: float
-    engine_positions: tuple[float, ...]  # to the right of the centre
-    principal_axis: float  # rad below the nose
-    elevator_dynamics: tuple[TransferFunction, ...]
-
-    @property
-    def chord(self) -> float:
-        return self.area / self.span
 
 
 def draw_design(config: RandomAirframe | None, altitude: float, seed: int) -> Design:

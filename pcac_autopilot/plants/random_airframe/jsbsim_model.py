@@ -7,8 +7,8 @@ import numpy as np
 from ..airframe import FOOT
 from ..models.atmosphere import SEA_LEVEL_DENSITY
 from .damage import AILERON_LEFT, DAMPING_LEFT, DIHEDRAL_LEFT, LIFT_LEFT
-from .design import Design
 from .lateral_modes import tilted_inertia
+from .specification import Design
 
 _STALL_WIDTH = math.radians(7)  # from the largest lift to a wing that is stalled all over
 _NEGATIVE_STALL = 0.65  # share of the largest lift that a cambered wing makes downward

@@ -1,15 +1,12 @@
 """A design's inertia in roll and yaw, and the Dutch roll that it has in cruise."""
 
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ...records import Floats
 from ...signals import GRAVITY
-
-if TYPE_CHECKING:
-    from .design import Design
+from .specification import Design
 
 
 def tilted_inertia(roll: float, yaw: float, tilt: float) -> tuple[float, float, float]:
@@ -21,14 +18,14 @@ def tilted_inertia(roll: float, yaw: float, tilt: float) -> tuple[float, float, 
     return roll + shift, yaw - shift, (yaw - roll) * math.sin(tilt) * math.cos(tilt)
 
 
-def dutch_roll_damping(design: "Design") -> float:
+def dutch_roll_damping(design: Design) -> float:
     """The damping ratio of the fastest lateral oscillation."""
     poles = np.linalg.eigvals(_lateral_matrix(design))
     pole = poles[np.argmax(poles.imag)]
     return float(-pole.real / abs(pole))
 
 
-def _lateral_matrix(design: "Design") -> Floats:
+def _lateral_matrix(design: Design) -> Floats:
     """For sideslip, roll rate, yaw rate and bank, in stability axes."""
     speed, (roll, _, yaw) = design.cruise_speed, design.inertia
     ixx, izz, ixz = tilted_inertia(roll, yaw, design.principal_axis - design.cruise_alpha)

@@ -16,7 +16,8 @@ from ...files.loading import first_mistake, load_file
 from ...files.shipped import find_file
 from ...files.text import read_text
 from ...plants.config import JsbsimPlant
-from ...plants.random_airframe.design import Design, draw_design
+from ...plants.random_airframe.design import draw_design
+from ...plants.random_airframe.specification import Design
 from ...scenario.blocks import build_plant
 from ...scenario.config import Scenario
 from .config import Aircraft, Campaign
