@@ -39,7 +39,6 @@ _LOWEST = 1e-3  # of the Nyquist frequency
 _MEMORY = 200  # steps, by which an impulse's answer has died away, unless a noise filter is slow
 _IMPULSE = 1e-4
 _THROTTLE = 0.5
-_ANGLES = {"pitch": "pitch", "roll": "bank"}
 
 
 @dataclass(frozen=True)
@@ -111,8 +110,7 @@ def _autopilot_response(flight: Flight, name: str, model: ArxModel) -> LoopRespo
         def step(y: Floats, u: Floats) -> Floats:
             values, reference = dict.fromkeys(SIGNALS, 0.0), level
             if isinstance(loop, SurfaceLoop):
-                values[log.outputs[0]] = math.radians(y[0])
-                values[_ANGLES.get(name, "altitude")] = math.radians(y[1])
+                values |= dict(zip(log.outputs, np.radians(y).tolist(), strict=False))
                 controls = Controls(*(u[0] * share for share in mix))
             else:
                 values["forward_accel"], controls = y[0], Controls(throttle=_THROTTLE + u[0])
@@ -128,8 +126,9 @@ def _autopilot_response(flight: Flight, name: str, model: ArxModel) -> LoopRespo
 
         return step
 
-    law()(np.zeros(2), np.zeros(1))
-    return _response(log, model, law, True, dead_time[0] + (delayed and name in AXES))
+    integral = name not in AXES  # a surface loop's angle is one of its outputs
+    law()(np.zeros(len(log.outputs) + integral), np.zeros(1))
+    return _response(log, model, law, integral, dead_time[0] + (delayed and name in AXES))
 
 
 def _response(

@@ -16,7 +16,7 @@ from .guidance.envelope import HIGHEST_ALPHA
 from .loops.pid import PidLoop
 from .loops.pid_config import PidConfig, PidSigns
 from .reference import Reference
-from .timing import LONG_GAIN
+from .timing import SAMPLE_TIME
 
 # Slower than this no surface has an effect, so the integrators stay at the hand-over.
 ROLLING = 3.0  # m/s
@@ -27,6 +27,7 @@ CLIMB_SPEED, FASTEST = 1.1, 1.5
 # An axis that swings both ways this fast is in a limit cycle, and each swing cuts its gains.
 SWING = 0.35  # rad/s
 BACKOFF, LEAST_GAIN = 0.6, 0.1
+RECOVERY_TIME = 15.0  # s
 _RATES = {"elevator": "pitch_rate", "aileron": "roll_rate", "rudder": "yaw_rate"}
 
 
@@ -40,7 +41,7 @@ class _Backoff:
             if rate * self._last_swing < 0:
                 self._gain = max(BACKOFF * self._gain, LEAST_GAIN)
             self._last_swing = rate
-        self._gain += LONG_GAIN * (1.0 - self._gain)
+        self._gain += SAMPLE_TIME / RECOVERY_TIME * (1.0 - self._gain)
         return self._gain
 
 

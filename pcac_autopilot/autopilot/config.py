@@ -1,7 +1,6 @@
 """The schema of the autopilot's settings and of its saved models."""
 
 import math
-from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -11,6 +10,7 @@ from pydantic import Field, ValidationInfo, field_validator, model_validator
 from ..actuation import MOVE_LIMITS
 from ..files.loading import load_file
 from ..files.schema import KeyMistake, Section, beside_file, unknown
+from ..records import LoopStatus
 from ..signals import SURFACES, Controls
 from .loops.tuning import LOOPS
 from .timing import SAMPLE_TIME
@@ -23,7 +23,7 @@ class LoopModel(Section):
     """What one loop has learned."""
 
     outputs: tuple[str, ...] = Field(max_length=20)
-    """The rate that the model predicts."""
+    """The signals that the model predicts, its rate first."""
     inputs: tuple[str, ...] = Field(max_length=20)
     """The control that it predicts it from."""
     order: int = Field(ge=1, le=100)
@@ -53,8 +53,8 @@ class SavedAxis(Section):
 class SavedModel(Section):
     """What the autopilot has learned of one aircraft."""
 
-    version: Literal[1, 2] = 1
-    """Of the file format. Version 1 has no `aircraft` and no `axes`."""
+    version: Literal[1, 2, 3] = 1
+    """Of the file format. Before 3 a loop has one output; 1 has no `aircraft` and no `axes`."""
     aircraft: str | None = Field(None, max_length=4096)
     """The aircraft that it came from."""
     airspeed: float | None = Field(None, ge=1, le=1000)
@@ -69,28 +69,30 @@ class SavedModel(Section):
         for name, loop in self.loops.items():
             if name not in LOOPS:
                 raise KeyMistake(("loops", name), unknown("loop", name, LOOPS))
-            _check_fit(name, loop)
+            _check_fit(name, loop, self.version)
         return self
 
 
-def has_effect(input_coefficients: Iterable[float]) -> bool:
-    return math.hypot(*input_coefficients) >= 1e-6
+def has_effect(loop: "LoopModel | LoopStatus") -> bool:
+    return math.hypot(*loop.theta[loop.order * len(loop.outputs) ** 2 :]) >= 1e-6
 
 
-def _check_fit(name: str, loop: LoopModel) -> None:
-    control, output, tuning = LOOPS[name]
+def _check_fit(name: str, loop: LoopModel, version: int) -> None:
+    control, outputs, tuning = LOOPS[name]
+    outputs = outputs if version >= 3 else outputs[:1]
+    size = tuning.order * len(outputs) * (len(outputs) + 1)
     shapes = (
-        ("outputs", ", ".join(loop.outputs), output),
+        ("outputs", ", ".join(loop.outputs), ", ".join(outputs)),
         ("inputs", ", ".join(loop.inputs), control),
         ("order", loop.order, tuning.order),
         ("sample_time", round(loop.sample_time, 9), round(tuning.sample_time, 9)),
-        ("theta", f"{len(loop.theta)} numbers", f"{2 * tuning.order} numbers"),
+        ("theta", f"{len(loop.theta)} numbers", f"{size} numbers"),
     )
     for key, given, needed in shapes:
         if given != needed:
             text = f"does not fit the {name} loop, which needs {needed}, not {given}; {_REMEDY}"
             raise KeyMistake(("loops", name, key), text)
-    if not has_effect(loop.theta[tuning.order :]):
+    if not has_effect(loop):
         text = f"gives the {control} no effect; {_REMEDY}"
         raise KeyMistake(("loops", name, "theta"), text)
 
@@ -146,6 +148,8 @@ class AutopilotConfig(Section):
     """Default: all 1."""
     probe_size: float | None = Field(None, ge=0.02, le=0.5)
     """The largest probe of a surface, in stick; the throttle's is in proportion. Default: 0.2."""
+    freeze_rls: bool | None = None
+    """For comparison: the surface loops learn nothing, and fly on the bank's models alone."""
     model: SavedModel | None = None
     """A saved model's file, or its contents. The loops in it skip their learning."""
 

@@ -11,11 +11,13 @@ from ..files.loading import dump_text
 from ..files.text import write_whole
 from ..records import LoopStatus
 from .config import LoopModel, SavedAxis, SavedModel, has_effect
-from .estimation.filters import path_lag
+from .estimation.filters import SIDESLIP_MEMORY, path_lag
 from .estimation.state import DEFAULT_AIRSPEED
 from .loops.tuning import LOOPS
 from .reference import AXES, PITCH, ROLL, Reference
-from .timing import SAMPLE_TIME, SLOW
+from .timing import SAMPLE_TIME
+
+_FITTED_TIME = 1.5  # s of a step response: what the loop planned on, and so had to have right
 
 
 def saved_model(
@@ -29,9 +31,9 @@ def saved_model(
     In its first steps a loop has yet to take up the model that was `loaded`, which then stands.
     """
     tracking = {name: one for name, one in statuses.items() if one.phase == "tracking"}
-    started = {name: one for name, one in tracking.items() if has_effect(one.theta[one.order :])}
+    started = {name: one for name, one in tracking.items() if has_effect(one)}
     if loaded and started.keys() != tracking.keys():
-        return loaded.model_copy(update={"version": 2, "aircraft": aircraft})
+        return loaded.model_copy(update={"version": max(loaded.version, 2), "aircraft": aircraft})
     loops = {
         name: LoopModel(
             outputs=tuple(status.outputs),
@@ -56,7 +58,15 @@ def saved_model(
     }
     airspeed = reference.pitch_axis.airspeed
     known = {"airspeed": airspeed} if airspeed >= 1 else {}
-    model = {"version": 2, "aircraft": aircraft, **known, "loops": loops, "axes": axes or None}
+    # The bag of an earlier release holds its loops, which make a file of that release's version.
+    version = 3 if all(loop.outputs == LOOPS[name].outputs for name, loop in loops.items()) else 2
+    model = {
+        "version": version,
+        "aircraft": aircraft,
+        **known,
+        "loops": loops,
+        "axes": axes or None,
+    }
     return SavedModel.model_validate(model) if loops else None
 
 
@@ -83,9 +93,9 @@ def _fit(axis: int, loop: LoopModel, airspeed: float) -> SavedAxis | None:
     from .identification.hypotheses import SERVOS
 
     f, g = np.split(np.array(loop.theta), 2)
-    time = np.arange(0.0, SLOW / 2, SAMPLE_TIME)
+    time = np.arange(0.0, _FITTED_TIME, SAMPLE_TIME)
     rate = np.radians(lfilter([0.0, *g], [1.0, *f], np.ones(len(time))))
-    kept = 1.0 - SAMPLE_TIME / (path_lag(airspeed) if axis == PITCH else SLOW / 2)
+    kept = 1.0 - SAMPLE_TIME / (path_lag(airspeed) if axis == PITCH else SIDESLIP_MEMORY)
     angle = lfilter([SAMPLE_TIME], [1.0, -kept], rate if axis == PITCH else -rate) * (axis != ROLL)
     fits = []
     for servo in SERVOS:

@@ -30,6 +30,8 @@ class Pcac:
     An argument of the wrong size raises InputError. No value does, be it NaN or infinite.
     """
 
+    _planner: RiccatiPlanner | BlockedPlanner | QuadraticPlanner
+
     def __init__(self, config: PcacConfig) -> None:
         if warning := cost_warning(config):
             warnings.warn(warning, SlowPlanWarning, stacklevel=2)
@@ -38,7 +40,7 @@ class Pcac:
         """Of the last step: "solved", "failed", or "idle" if there was no history to plan from."""
         self.solver_failures = 0
         """How many steps have failed."""
-        self._estimator = (IncrementalEstimator if config.incremental else Estimator)(config)
+        self._estimator = self._new_estimator()
         self._y, self._u = self._estimator.y, self._estimator.u
         self._probe = StartupProbe(config) if config.probe else None
         self._reference = np.zeros((config.horizon, len(config.tracked)))
@@ -95,11 +97,13 @@ class Pcac:
         """The paper's lambda_k. 1 forgets nothing."""
         return 1.0 / self._estimator.beta
 
+    def _new_estimator(self) -> Estimator | IncrementalEstimator:
+        return (IncrementalEstimator if self.config.incremental else Estimator)(self.config)
+
     def _reweigh(self, config: PcacConfig) -> None:
         """Takes a configuration that differs in nothing but q, p and r."""
         self.config = config
         model, reference = self._estimator.model, self._reference
-        self._planner: RiccatiPlanner | BlockedPlanner | QuadraticPlanner
         if config.solver == "riccati":
             self._planner = RiccatiPlanner(config, model, reference)
         elif config.blocks or np.isfinite(config.output_limits()).any():

@@ -106,7 +106,7 @@ def test_nothing_is_saved_before_anything_is_learned(tmp_path):
 @pytest.mark.parametrize(
     ("edit", "words"),
     [
-        (lambda model: model.update(version=3), "format 3 is newer"),
+        (lambda model: model.update(version=4), "format 4 is newer"),
         (lambda model: model["loops"].update(pich=model["loops"]["pitch"]), "did you mean 'pitch'"),
         (lambda model: model["loops"]["pitch"].update(order=6), "needs 8, not 6"),
         (lambda model: model["loops"]["pitch"].update(sample_time=0.1), "needs 0.05, not 0.1"),

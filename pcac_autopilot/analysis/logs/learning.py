@@ -19,6 +19,7 @@ from ...autopilot.prior import NOTHING_KNOWN
 from ...autopilot.reference import AXES, Reference
 from ...autopilot.saving import saved_model
 from ...autopilot.timing import SAMPLE_TIME
+from ...control.arx import ArxModel
 from ...errors import InputError
 from ...plants.mavlink.config import ARDUPLANE
 from ...records import Applied, Floats, Indices
@@ -120,11 +121,13 @@ def _validate(log: FlightLog, rows: Indices, model: SavedModel, axis: str) -> Va
         else max(effects, key=abs)
     )
     pressure = (log.signals["airspeed"] / (model.airspeed or math.nan)) ** 2
+    loop = model.loops[axis]
     errors: list[Floats] = []
     for stretch in np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1):
-        rate = np.degrees(np.nan_to_num(log.signals[f"{axis}_rate"][stretch]))
+        outputs = np.degrees([np.nan_to_num(log.signals[name][stretch]) for name in loop.outputs])
+        changes = np.diff(outputs)
         moves = np.diff(log.controls[stretch, : len(AXES)] @ effects / own) * pressure[stretch[1:]]
-        both = [_errors(model.loops[axis], axis, np.diff(rate), m) for m in (moves, 0 * moves)]
+        both = [_errors(loop, axis, changes, one) for one in (moves, 0 * moves)]
         errors.append(np.array(both)[:, _SETTLING:])
     joined = np.hstack(errors)
     error, without = np.sqrt(np.mean(joined**2, axis=1)) if joined.size else (math.nan, math.nan)
@@ -133,8 +136,18 @@ def _validate(log: FlightLog, rows: Indices, model: SavedModel, axis: str) -> Va
 
 def _errors(loop: LoopModel, axis: str, changes: Floats, moves: Floats) -> Floats:
     """Of the CARIMA predictor that the loop flies on, given the moves that were to come."""
-    f, g = np.split(np.array(loop.theta), 2)
-    f, prefilter = np.r_[1.0, f], np.poly(LOOPS[axis].tuning.prefilter)
-    innovations = lfilter(f, prefilter, changes) - lfilter(g, prefilter, moves)
-    response = lfilter(prefilter, f, np.ones(HORIZON))
-    return np.asarray(lfilter(response, [1.0], innovations))
+    outputs, noise_filter = len(loop.outputs), np.poly(LOOPS[axis].tuning.noise_filter)
+    model = ArxModel.from_theta(np.array(loop.theta), loop.order, outputs, 1)
+    assert model  # a saved model's coefficients are finite, and as many as it needs
+    f = np.dstack([np.eye(outputs), *np.hsplit(model.f, loop.order)])  # by output, output and lag
+    innovations = [
+        sum(lfilter(f[i, j], noise_filter, changes[j]) for j in range(outputs))
+        - lfilter(model.g[i], noise_filter, moves)
+        for i in range(outputs)
+    ]
+    # What an innovation adds to the first output at each later step: T / (F D).
+    response = np.zeros((HORIZON, outputs, outputs))
+    for step, pushed in enumerate(lfilter(noise_filter, [1.0], np.ones(HORIZON))):
+        lags = range(1, min(step, loop.order) + 1)
+        response[step] = pushed * np.eye(outputs) - sum(f[..., k] @ response[step - k] for k in lags)
+    return np.sum([lfilter(response[:, 0, j], [1.0], innovations[j]) for j in range(outputs)], 0)

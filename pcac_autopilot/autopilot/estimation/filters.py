@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 from math import isnan
 
 from ...signals import GRAVITY, wrap_angle
-from ..timing import FAST_GAIN, SAMPLE_TIME, SLOW, SLOW_GAIN
+from ..timing import SAMPLE_TIME
 from .screening import NO_SAMPLE, Sample
 
 # A typical angle of attack above the zero-lift angle, CL / CL_alpha. The flight path lags the
@@ -14,13 +15,26 @@ LIFT_ANGLE = 0.09  # rad
 # The kinematics of a turn are used up to this bank, and small angles, such as biases, up to this.
 STEEPEST_BANK, SMALL_ANGLE = math.radians(60.0), 0.3  # rad
 LEAST_COSINE = math.cos(STEEPEST_BANK)
-MIN_PATH_LAG = 0.15  # s
-DRIFT_GAIN = 0.15  # 1/s, on an angle that is integrated from its gyro
-OBSERVER_GAIN = 0.5  # 1/s, on one that has no gyro either
-LEVEL_GAIN = 0.02  # 1/s2, on the bank at which the heading stays put
-BIAS_GAIN = 0.03  # 1/s2, on the accelerometer's bias
-CLIMB_GAIN = 0.6  # a step, on a measured climb rate
-BARO_GAIN = 4.0  # 1/s, on the altitude where no climb rate is measured
+SIDESLIP_MEMORY = 1.5  # s, in which side force takes a sideslip away
+
+
+@dataclass(frozen=True)
+class FilterTuning:
+    least_path_lag: float = 0.15  # s
+    drift_gain: float = 0.15  # 1/s, on an angle that is integrated from its gyro
+    observer_gain: float = 0.5  # 1/s, on one that has no gyro either
+    level_gain: float = 0.02  # 1/s2, on the bank at which the heading stays put
+    bias_gain: float = 0.03  # 1/s2, on the accelerometer's bias
+    climb_gain: float = 0.6  # a step, on a measured climb rate
+    baro_gain: float = 4.0  # 1/s, on the altitude where no climb rate is measured
+    alpha_time: float = 3.0  # s, plus two path lags: slower than the height loop that it trims
+    pitching_time: float = 0.5  # s, which keeps the gyro's noise out of the acceleration
+    differencing_time: float = 0.5  # s, likewise for the pitot's, where there is no accelerometer
+    mean_speed_time: float = 2.0  # s, so that no gain follows a gust
+    heading_time: float = 3.0  # s, slower than a Dutch roll, or the ailerons would chase the nose
+
+
+TUNING = FilterTuning()
 
 
 def first(*values: float) -> float:
@@ -38,7 +52,7 @@ def clip(value: float, lowest: float, highest: float) -> float:
 def path_lag(airspeed: float) -> float:
     """s, by which the flight path lags the pitch."""
     lag = LIFT_ANGLE * airspeed / GRAVITY
-    return lag if lag > MIN_PATH_LAG else MIN_PATH_LAG
+    return lag if lag > TUNING.least_path_lag else TUNING.least_path_lag
 
 
 class Attitude:
@@ -77,9 +91,9 @@ class Attitude:
             pitch_error = steady_pitch - self.pitch
             sideways = r * airspeed - first(sample.lateral_accel, 0.0)
             bank_error = math.asin(clip(sideways / GRAVITY, -1.0, 1.0)) - self.bank
-            gain = OBSERVER_GAIN / max(2 * path_lag(airspeed), 1.0)
+            gain = TUNING.observer_gain / max(2 * path_lag(airspeed), 1.0)
             self.known = not isnan(q) or not isnan(pitch)
-            pitch_gain = bank_gain = DRIFT_GAIN
+            pitch_gain = bank_gain = TUNING.drift_gain
             if isnan(q):
                 q = self.pitch_rate + predicted[0] + SAMPLE_TIME * gain**2 * pitch_error
                 pitch_gain = 2 * gain
@@ -108,7 +122,7 @@ class Vertical:
         self.turn_alpha = _turn_alpha(attitude.bank)
         alpha_residual = attitude.pitch - self.climb_rate / airspeed - self.turn_alpha - self.alpha
         # Low-passed pitch less flight-path angle: guidance's integral action, with no windup.
-        memory = SLOW + 2 * path_lag(airspeed)
+        memory = TUNING.alpha_time + 2 * path_lag(airspeed)
         self.alpha += SAMPLE_TIME / memory * clip(alpha_residual, -LIFT_ANGLE, LIFT_ANGLE)
         if isnan(self.altitude):
             self.altitude = sample.altitude
@@ -116,11 +130,11 @@ class Vertical:
         innovation = 0.0 if isnan(innovation) else innovation
         if isnan(sample.climb_rate):
             lift = airspeed / path_lag(airspeed) * alpha_residual
-            self.altitude += SAMPLE_TIME * (self.climb_rate + BARO_GAIN * innovation)
-            self.climb_rate += SAMPLE_TIME * (lift + BARO_GAIN**2 / 2 * innovation)
+            self.altitude += SAMPLE_TIME * (self.climb_rate + TUNING.baro_gain * innovation)
+            self.climb_rate += SAMPLE_TIME * (lift + TUNING.baro_gain**2 / 2 * innovation)
         else:
             self.altitude += SAMPLE_TIME * (sample.climb_rate + innovation)
-            self.climb_rate += CLIMB_GAIN * (sample.climb_rate - self.climb_rate)
+            self.climb_rate += TUNING.climb_gain * (sample.climb_rate - self.climb_rate)
 
 
 class Speed:
@@ -136,25 +150,28 @@ class Speed:
         sinking = (self.mean * math.sin(attitude.pitch) - vertical.climb_rate) / max(
             math.cos(attitude.bank), LEAST_COSINE
         )
-        self._pitch_rate += FAST_GAIN * (attitude.pitch_rate - self._pitch_rate)
+        self._pitch_rate += (
+            SAMPLE_TIME / TUNING.pitching_time * (attitude.pitch_rate - self._pitch_rate)
+        )
         self.gravity_term = GRAVITY * math.sin(attitude.pitch) + self._pitch_rate * sinking
 
     def update(self, airspeed: float, forward_accel: float, has_accelerometer: bool) -> None:
         if not isnan(forward_accel):
             self.forward_accel = forward_accel
         elif not has_accelerometer:
+            gain = SAMPLE_TIME / TUNING.differencing_time
             change = first(
-                (airspeed - self._previous) / SAMPLE_TIME, self.acceleration * (1 - FAST_GAIN)
+                (airspeed - self._previous) / SAMPLE_TIME, self.acceleration * (1 - gain)
             )
-            self.forward_accel += FAST_GAIN * (change + self.gravity_term - self.forward_accel)
+            self.forward_accel += gain * (change + self.gravity_term - self.forward_accel)
             self.bias = 0.0
         self._previous = airspeed
         self.acceleration = self.forward_accel - self.gravity_term - self.bias
         if not isnan(airspeed):
             innovation = airspeed - self.airspeed
             self.airspeed = max(self.airspeed + SAMPLE_TIME * (self.acceleration + innovation), 1.0)
-            self.bias -= SAMPLE_TIME * BIAS_GAIN * innovation
-            self.mean += SAMPLE_TIME / 2.0 * (airspeed - self.mean)
+            self.bias -= SAMPLE_TIME * TUNING.bias_gain * innovation
+            self.mean += SAMPLE_TIME / TUNING.mean_speed_time * (airspeed - self.mean)
 
 
 class Course:
@@ -175,11 +192,10 @@ class Course:
         )
         innovation = wrap_angle(sample.heading - self.heading)
         if not isnan(innovation):
-            # Slower than a Dutch roll: the ailerons should steer the path, not chase the nose.
-            self.heading += SLOW_GAIN * innovation
+            self.heading += SAMPLE_TIME / TUNING.heading_time * innovation
             change = (
                 SAMPLE_TIME
-                * LEVEL_GAIN
+                * TUNING.level_gain
                 * clip(innovation * airspeed / GRAVITY, -SMALL_ANGLE, SMALL_ANGLE)
             )
             self.level = clip(self.level - change, -SMALL_ANGLE, SMALL_ANGLE)

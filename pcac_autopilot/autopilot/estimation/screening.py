@@ -1,26 +1,39 @@
 """Outlier rejection: range and rate gates on the measurements and the commands."""
 
 import math
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from ...signals import AircraftState, Command, wrap_angle
-from ..timing import FAST_GAIN, SAMPLE_TIME
+from ..timing import SAMPLE_TIME
 
-# A jump is a spike until it has lasted: each refusal lets a jump this many times larger through.
-WIDENING = 3.0
+
+class Bounds(NamedTuple):
+    highest: float  # beyond any aeroplane's flight
+    jump: float  # the change in one step that passes at once
+
+
+ALTITUDE = Bounds(5e4, 5.0)  # m
+SPEED = Bounds(1000.0, 5.0)  # m/s
+ANGLE = Bounds(1e5, 0.2)  # rad
+RATE = Bounds(15.0, 0.35)  # rad/s
+ACCELERATION = Bounds(50.0, 5.0)  # m/s2
 # A signal that has been bad for this many steps is missing, and is derived from the others.
-STEPS_TO_MISSING = round(1 / FAST_GAIN)
-# The largest value, beyond any aeroplane's flight, and the change in one step that passes at once.
-ALTITUDE = 5e4, 5.0  # m
-SPEED = 1000.0, 5.0  # m/s
-ANGLE = 1e5, 0.2  # rad
-RATE = 15.0, 0.35  # rad/s
-ACCELERATION = 50.0, 5.0  # m/s2
-_USUAL_CHANGES = 6  # mean changes, which pass on top of the jump
-_ROUNDING = 1e-5  # of the jump; a simulator's signal that changes by less has merely settled
-_UNLIKELY = 1e-3  # repeats are refused once a sensor as lively as this one would hardly give them
-_STEADY = 2e-4  # rad a step
-_MEAN_GAIN = FAST_GAIN / 2
+STEPS_TO_MISSING = 10
+
+
+@dataclass(frozen=True)
+class GateTuning:
+    widening: float = 3.0  # a jump is a spike until it lasts: each refusal lets this much more by
+    usual_changes: float = 6.0  # mean changes, which pass on top of the jump
+    rounding: float = 1e-5  # of the jump; a simulator's signal that changes less has only settled
+    unlikely: float = 1e-3  # the chance below which so lively a sensor's repeats are refused
+    steady: float = 2e-4  # rad a step, of an angle whose rate may well read zero
+    mean_gain: float = 0.05  # a step, so that a signal's habits are those of the last second
+    ramp_tolerance: float = 0.05  # by which two differences of a command may differ in a ramp
+
+
+TUNING = GateTuning()
 
 
 class Gate:
@@ -32,9 +45,9 @@ class Gate:
         """Only a `sensor` can be stuck: a command may rest for as long as it likes."""
         self._lowest = -highest if lowest is None else lowest
         self._highest, self._jump, self._sensor = highest, jump, sensor
-        self._angle = jump == ANGLE[1]
+        self._angle = jump == ANGLE.jump
         # Until it is known, the air may be rough.
-        self._mean_change = jump / 2 if jump == RATE[1] else 0.0
+        self._mean_change = jump / 2 if jump == RATE.jump else 0.0
         self._liveliness = 0.0  # the share of the samples that differ from the one before
         self._refusals = self._repeats = 0
         self.bad_steps = STEPS_TO_MISSING
@@ -56,21 +69,21 @@ class Gate:
         change = abs(value - self._last)
         if change == 0.0:
             self._repeats += 1
-            unlikely = (1.0 - self._liveliness + _UNLIKELY) ** self._repeats < _UNLIKELY
+            unlikely = (1.0 - self._liveliness + TUNING.unlikely) ** self._repeats < TUNING.unlikely
             if self._sensor and unlikely and not self._is_in_deadband(value):
                 self.stuck = self.missing
                 return self._refuse()
         elif self._repeats:
-            self._liveliness *= (1 - _MEAN_GAIN) ** self._repeats
+            self._liveliness *= (1 - TUNING.mean_gain) ** self._repeats
             self._repeats, self.stuck = 0, False
-        allowed = self._jump + _USUAL_CHANGES * self._mean_change
+        allowed = self._jump + TUNING.usual_changes * self._mean_change
         if change > allowed and self._angle:
             change = abs(wrap_angle(change))
         if change <= allowed:
-            self._mean_change += _MEAN_GAIN * (change - self._mean_change)
+            self._mean_change += TUNING.mean_gain * (change - self._mean_change)
             if change:
-                lively = change > _ROUNDING * self._jump
-                self._liveliness += _MEAN_GAIN * (lively - self._liveliness)
+                lively = change > TUNING.rounding * self._jump
+                self._liveliness += TUNING.mean_gain * (lively - self._liveliness)
             self.jumped, self._trusted = False, True
         elif self._trusted and change > allowed * self._widening():
             self._refusals += 1
@@ -85,7 +98,7 @@ class Gate:
     def _is_in_deadband(self, value: float) -> bool:
         """Some gyros read a tiny rate as zero, Gazebo's too. The angle bears them out."""
         angle = self.integral
-        return bool(angle and not (value or angle.bad_steps) and angle._mean_change < _STEADY)
+        return bool(angle and not (value or angle.bad_steps) and angle._mean_change < TUNING.steady)
 
     def _refuse(self) -> float:
         self.bad_steps += 1
@@ -94,7 +107,7 @@ class Gate:
 
     def _widening(self) -> float:
         lost = min(self.bad_steps - self._refusals, STEPS_TO_MISSING)
-        return (1 + lost / 2) * WIDENING**self._refusals
+        return (1 + lost / 2) * TUNING.widening**self._refusals
 
 
 class Sample(NamedTuple):
@@ -122,7 +135,7 @@ class StateScreen:
     def __init__(self) -> None:
         self.altitude = Gate(*ALTITUDE)
         self.climb_rate, self.airspeed = Gate(*SPEED), Gate(*SPEED, lowest=1.0)
-        self.pitch, self.bank = Gate(math.pi / 2, ANGLE[1]), Gate(math.tau, ANGLE[1])
+        self.pitch, self.bank = Gate(math.pi / 2, ANGLE.jump), Gate(math.tau, ANGLE.jump)
         self.heading = Gate(*ANGLE)
         self.roll_rate, self.pitch_rate, self.yaw_rate = Gate(*RATE), Gate(*RATE), Gate(*RATE)
         self.forward_accel, self.lateral_accel = Gate(*ACCELERATION), Gate(*ACCELERATION)
@@ -172,7 +185,7 @@ class ScreenedCommand:
             self._given_rate = 0.0
         # Without a given rate, two equal differences in a row are taken for a ramp.
         slope = (value - self.value) / SAMPLE_TIME
-        steady = abs(slope - self._slope) < _MEAN_GAIN * abs(slope)
+        steady = abs(slope - self._slope) < TUNING.ramp_tolerance * abs(slope)
         self.rate = self._given_rate or (slope if steady else 0.0)
         self._slope = slope
         if not math.isnan(value):
@@ -185,10 +198,10 @@ class CommandScreen:
     def __init__(self) -> None:
         self.altitude = ScreenedCommand(Gate(*ALTITUDE, sensor=False), Gate(*SPEED, sensor=False))
         self.heading = ScreenedCommand(
-            Gate(*ANGLE, sensor=False), Gate(2.0, ANGLE[1], sensor=False)
+            Gate(*ANGLE, sensor=False), Gate(2.0, ANGLE.jump, sensor=False)
         )
         self.airspeed = math.nan
-        self._airspeed_gate = Gate(SPEED[0], 2.0, lowest=1.0, sensor=False)
+        self._airspeed_gate = Gate(SPEED.highest, 2.0, lowest=1.0, sensor=False)
 
     def take(self, command: Command) -> None:
         self.altitude.take(command.altitude, command.climb_rate)

@@ -6,13 +6,14 @@ from math import isnan
 from operator import attrgetter
 
 from ...signals import AircraftState
-from ..timing import FAST_GAIN
+from ..timing import SAMPLE_TIME
 from .airspeed import AirspeedCheck
 from .filters import Attitude, Course, Speed, Vertical, first
 from .screening import NO_SAMPLE, STEPS_TO_MISSING, Sample, StateScreen
 
 # Stands in when neither a sensor nor a command gives an airspeed.
 DEFAULT_AIRSPEED = 30.0  # m/s
+BALL_TIME = 0.5  # s, which keeps vibration out of the sideways acceleration
 _JUMPED = attrgetter("jumped")
 
 
@@ -64,11 +65,11 @@ class StateEstimator:
         speed.update(math.nan if passing else believed, sample.forward_accel, inertial)
         self.has_airspeed = passing or not isnan(believed)
         sideways = 0.0 if isnan(sample.lateral_accel) else sample.lateral_accel
-        self.lateral_accel += FAST_GAIN * (sideways - self.lateral_accel)
+        self.lateral_accel += SAMPLE_TIME / BALL_TIME * (sideways - self.lateral_accel)
         return jumped
 
     def follow_pilot(self, sample: Sample) -> None:
-        """While another flies. The bank's bias and the pitot's witnesses assume our own flying."""
+        """While another flies. The bank's bias and the pitot's checks assume our own flying."""
         self.course.heading, self.course.level = first(sample.heading, self.course.heading), 0.0
         if not (self.pitot.refused or self._screen.airspeed.bad_steps):
             vertical = self.vertical

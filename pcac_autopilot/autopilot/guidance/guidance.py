@@ -18,8 +18,8 @@ from ..estimation.screening import (
 )
 from ..estimation.state import StateEstimator
 from ..prior import NOTHING_KNOWN, Prior
-from ..reference import YAW, Reference
-from ..timing import FAST, LONGEST_GAP, SAMPLE_TIME, STRIDE, is_gap
+from ..reference import PITCH, ROLL, Reference
+from ..timing import LONGEST_GAP, SAMPLE_TIME, STRIDE, is_gap
 from .authority import authority
 from .monitor import Monitor
 from .outer_loops import OuterLoops
@@ -29,6 +29,8 @@ if TYPE_CHECKING:
 
 # Identical samples count as repeats this many times, and then as data if their time advances.
 MAX_REPEATS = STEPS_TO_MISSING // 2
+OVERRULED_TIME = 0.5  # s for which one overruled move counts, as the next may match by chance
+PILOT_TIME = 2.0  # s of being overruled, after which it is a pilot and not a rounded control
 _ALL_MEASURED: tuple[bool, ...] = (True, True, True)
 _NO_CHANGE: tuple[float, ...] = (0.0, 0.0, 0.0)
 _NO_MODEL = (math.inf, math.inf, math.inf)
@@ -45,6 +47,7 @@ class Guidance:
     """
 
     _time: float  # of the last usable sample
+    _flown_at: float  # when it last had the surfaces
     _steps: int
     _unproven: bool
     _controls: tuple[float, ...]
@@ -94,31 +97,18 @@ class Guidance:
         moved_on = gap and not 0.0 <= time - self._time < LONGEST_GAP
         self._time = time
         if overruled or moved_on:
-            self._overruled_until = time + FAST * overruled
+            self._overruled_until = time + OVERRULED_TIME * overruled
         flying = applied.engaged and not self.overruled
-
+        self._flown_at = time if flying else self._flown_at
+        piloted = not (applied.engaged and time - self._flown_at < PILOT_TIME)
         gap = self._start_filters(sample, applied) or gap
         controls = past if self._delayed and not gap else self._controls
-        reference = self._estimate(sample, gap, controls, flying)
-        monitor, outer_loops, identifier = self._monitor, self._outer_loops, self._identifier
-        if not applied.engaged:
-            self._estimator.follow_pilot(sample)
-        if moved_on or not applied.engaged:
-            outer_loops.reset_references()
-        elif not flying:
-            outer_loops.stay_near()
-        outer_loops.steer(reference, held.throttle)
-        monitor.listen(reference, controls, identifier.noise if identifier else _NO_MODEL, flying)
         self._steps += 1
-        if self._steps == 1 or not self._steps % STRIDE:
-            learned = identifier.phases if identifier else _NOTHING_TO_LEARN
-            monitor.review(reference, self._estimator, outer_loops, learned, flying)
-            if self._unproven and (applied.engaged or learned[:YAW] == ["tracking"] * YAW):
-                self._unproven = False
-                self._events += [_LEARNED] * (not applied.engaged)
-        reference.phases, reference.backoffs = monitor.phases, monitor.backoffs
-        if not self._steps % STRIDE:
-            outer_loops.authority = authority(reference)
+
+        reference, measured = self._estimate(sample, gap, piloted)
+        self._identify(reference, controls, measured, flying)
+        self._guide(reference, held.throttle, flying, moved_on or piloted)
+        self._watch(reference, controls, flying)
         return reference
 
     def set_limits(self, config: AutopilotConfig) -> None:
@@ -140,11 +130,11 @@ class Guidance:
             from ..identification import identifier
 
             self._identifier = identifier.Identifier(config, self._events, self._prior)
-        self._time, self._overruled_until = math.nan, -math.inf
+        self._time, self._overruled_until, self._flown_at = math.nan, -math.inf, -math.inf
         self._readings: tuple[float, ...] = ()
         self._controls = (0.0, 0.0, 0.0)
         self._repeats = self._steps = 0
-        self._unproven = self._adaptive  # until it has flown, or has learned by watching
+        self._unproven = self._adaptive  # until pitch and roll are known
 
     def _screened(self, state: AircraftState, time: float, gap: bool) -> Sample | None:
         """None if there is nothing to fly on: neither an attitude nor a gyro, or a frozen link."""
@@ -154,7 +144,7 @@ class Guidance:
         same, self._readings = readings == self._readings, readings
         self._repeats = self._repeats + 1 if same else 0
         attitude = abs(state.pitch) < math.pi or abs(state.bank) <= math.tau
-        if not (attitude or abs(state.pitch_rate) < RATE[0]):
+        if not (attitude or abs(state.pitch_rate) < RATE.highest):
             return None
         if self._repeats > MAX_REPEATS and time == self._time:
             return None
@@ -179,8 +169,9 @@ class Guidance:
         return True
 
     def _estimate(
-        self, sample: Sample, gap: bool, controls: tuple[float, ...], flying: bool
-    ) -> Reference:
+        self, sample: Sample, gap: bool, piloted: bool
+    ) -> tuple[Reference, tuple[bool, ...]]:
+        """The state to fly on, and which of its rates the bank may learn from."""
         estimator, identifier, screen = self._estimator, self._identifier, self._screen
         predicted, measured, usable = _NO_CHANGE, _ALL_MEASURED, _ALL_MEASURED
         if math.isnan(sample.pitch_rate + sample.roll_rate + sample.yaw_rate):
@@ -194,10 +185,39 @@ class Guidance:
             )
         restarted = estimator.update(sample, predicted, gap)
         state = estimator.state(self._time)
-        reference = Reference(state, True, False not in measured, restarted, measured=usable)
-        if identifier:
-            airspeed, calm = estimator.speed.mean, self._monitor.calm
-            identifier.step(state, airspeed, controls, measured, restarted, flying, calm)
+        if piloted:
+            estimator.follow_pilot(sample)
+        return Reference(state, True, False not in measured, restarted, measured=usable), measured
+
+    def _identify(
+        self,
+        reference: Reference,
+        controls: tuple[float, ...],
+        measured: tuple[bool, ...],
+        flying: bool,
+    ) -> None:
+        if identifier := self._identifier:
+            state, airspeed, calm = reference.state, self._estimator.speed.mean, self._monitor.calm
+            identifier.step(state, airspeed, controls, measured, reference.restarted, flying, calm)
             reference.pitch_axis, reference.roll_axis, reference.yaw_axis = identifier.axes
             reference.probes = identifier.probes
-        return reference
+
+    def _guide(self, reference: Reference, throttle: float, flying: bool, afresh: bool) -> None:
+        if afresh:
+            self._outer_loops.reset_references()
+        elif not flying:
+            self._outer_loops.stay_near()
+        self._outer_loops.steer(reference, throttle)
+
+    def _watch(self, reference: Reference, controls: tuple[float, ...], flying: bool) -> None:
+        monitor, identifier = self._monitor, self._identifier
+        monitor.listen(reference, controls, identifier.noise if identifier else _NO_MODEL, flying)
+        if self._steps == 1 or not self._steps % STRIDE:
+            learned = identifier.phases if identifier else _NOTHING_TO_LEARN
+            monitor.review(reference, self._estimator, self._outer_loops, learned, flying)
+            if self._unproven and learned[PITCH] == learned[ROLL] == "tracking":
+                self._unproven = False
+                self._events += [_LEARNED] * (not flying)
+        reference.phases, reference.backoffs = monitor.phases, monitor.backoffs
+        if not self._steps % STRIDE:
+            self._outer_loops.authority = authority(reference)

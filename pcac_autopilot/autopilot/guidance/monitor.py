@@ -2,52 +2,82 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
 
 from ...events import Event
 from ...records import Phase
 from ..estimation.screening import Sample, StateScreen
 from ..estimation.state import StateEstimator
 from ..reference import AXES, PITCH, ROLL, YAW, Reference
-from ..timing import LONG, SAMPLE_TIME, SLOW, STRIDE
-from .envelope import MARGIN
-from .oscillation import LARGE_AMPLITUDE, OscillationDetector
+from ..timing import SAMPLE_TIME, STRIDE
+from .oscillation import OscillationDetector
 from .outer_loops import OuterLoops
 
 STEP = STRIDE * SAMPLE_TIME
-# Errors that need to shrink, by PROGRESS of these every few seconds.
-PITCH_ERROR, BANK_ERROR = math.radians(8.0), math.radians(15.0)
-ALTITUDE_ERROR = 15.0  # m
-PROGRESS = 0.3
-# Each limit cycle multiplies a loop's move weight by this, and divides its gain on the angle by
-# the square root. It is undone over minutes.
-BACKOFF, MOST_BACKOFF, RECOVERY_TIME = 4.0, 250.0, 600.0
 _SPEED = len(AXES)  # the speed loop's place among the phases
 
 
+class Tolerance(NamedTuple):
+    error: float
+    patience: float  # s for which it may be exceeded with no progress
+    progress: float = math.inf  # by which the error must shrink in that time
+
+
+@dataclass(frozen=True)
+class MonitorTuning:
+    # An attitude gets no credit for shrinking, or an oscillation would earn it twice a cycle.
+    pitch: Tolerance = Tolerance(math.radians(8.0), 4.0)  # noqa: RUF009
+    bank: Tolerance = Tolerance(math.radians(15.0), 4.0)  # noqa: RUF009
+    altitude: Tolerance = Tolerance(15.0, 6.0, 4.5)  # noqa: RUF009
+    heading: Tolerance = Tolerance(math.radians(15.0), 15.0, math.radians(4.5))  # noqa: RUF009
+    airspeed: Tolerance = Tolerance(0.18, 6.0, 0.054)  # of its command  # noqa: RUF009
+    followed_share: float = 0.5  # of the climb or the turn that is asked for, which is progress too
+    # Each limit cycle multiplies a loop's move weight by this, and divides its gain on the angle by
+    # the square root. It is undone over minutes.
+    backoff: float = 4.0
+    most_backoff: float = 250.0
+    recovery_time: float = 600.0  # s
+    blind_backoff: float = 8.0  # an observer, or a compass's differences, need a gentle loop
+    probed_amplitude: float = math.radians(16.0)  # rad/s, the most that a probe could account for
+    cycling_time: float = 3.0  # s for which an alarm stands
+    cycling_periods: float = 6.0  # more, in which the next alarm would come
+    longest_period: float = 2.0  # s, that counts for those
+
+
+TUNING = MonitorTuning()
+
+
 class Progress:
-    """An error is out of hand once it has been over its limit for a while, and not shrunk.
+    """An error is out of hand once it has been over its limit for a while, with no progress."""
 
-    An attitude's gets no credit for shrinking, or an oscillation would earn it twice a cycle.
-    """
-
-    def __init__(self, limit: float, patience: float, attitude: bool = False) -> None:
-        self._limit, self._patience = limit, patience
-        self._progress = math.inf if attitude else PROGRESS * limit
+    def __init__(self, tolerance: Tolerance) -> None:
+        self._tolerance = tolerance
         self._error = self._largest = self._time = 0.0
         self.stalled = False
 
-    def step(self, error: float) -> bool:
+    def step(self, error: float, followed: bool) -> bool:
+        """`followed` says that the aircraft is closing the error as it was asked to."""
+        limit, patience, progress = self._tolerance
         size = abs(error) if math.isfinite(error) else 0.0
         self._error = error = self._error + STEP * (size - self._error)
-        if error < self._limit:
+        if error < limit:
             self._largest = self._time = 0.0
-            self.stalled = self.stalled and error > self._limit / 2
-        elif error < self._largest - self._progress:
-            self._largest, self._time = error, 0.0
+            self.stalled = self.stalled and error > limit / 2
+        elif followed:
+            self._largest, self._time = error, max(min(self._time, patience) - STEP, 0.0)
+            self.stalled = self.stalled and self._time > 0.0
+        elif error < self._largest - progress:
+            self._largest, self._time = error, patience * self.stalled
         else:
             self._largest, self._time = max(self._largest, error), self._time + STEP
-            self.stalled = self.stalled or self._time > self._patience
+            self.stalled = self.stalled or self._time > patience
         return self.stalled
+
+
+def _is_followed(error: float, asked: float, rate: float) -> bool:
+    """Whether a rate that would close the error is asked for, and enough of it is flown."""
+    return error * asked > 0.0 and rate / asked > TUNING.followed_share
 
 
 class Monitor:
@@ -58,13 +88,8 @@ class Monitor:
         self._detectors = [OscillationDetector() for _ in AXES]
         self._cycling = [0.0 for _ in AXES]  # s for which each is still taken to oscillate
         self._backoffs = [1.0 for _ in AXES]
-        self._errors = {
-            "pitch": Progress(PITCH_ERROR, SLOW + 1, attitude=True),
-            "bank": Progress(BANK_ERROR, SLOW + 1, attitude=True),
-            "altitude": Progress(ALTITUDE_ERROR, 2 * SLOW),
-            "heading": Progress(BANK_ERROR, LONG),
-            "airspeed": Progress(MARGIN + MARGIN / 2, 2 * SLOW),
-        }
+        judged = "pitch", "bank", "altitude", "heading", "airspeed"
+        self._errors = {name: Progress(getattr(TUNING, name)) for name in judged}
         self._fitted: set[str] = set()  # the signals that have been measured at some time
         self.warnings: dict[str, Event] = {}
         self.phases: tuple[Phase, ...] = ("learning", "learning", "learning", "learning")
@@ -86,9 +111,12 @@ class Monitor:
                 detector.clear()
             push = a * x + b * y + c * z
             if detector.step(rates[axis], push, model.damping, noise[axis]):
-                self._cycling[axis] = SLOW + 2 * SLOW * min(detector.period, 2.0)
+                period = min(detector.period, TUNING.longest_period)
+                self._cycling[axis] = TUNING.cycling_time + TUNING.cycling_periods * period
                 if not model.backlash:  # which a gentler loop would only take longer to cross
-                    self._backoffs[axis] = min(BACKOFF * self._backoffs[axis], MOST_BACKOFF)
+                    self._backoffs[axis] = min(
+                        TUNING.backoff * self._backoffs[axis], TUNING.most_backoff
+                    )
 
     def review(
         self,
@@ -102,22 +130,25 @@ class Monitor:
         state = reference.state
         phases: list[Phase] = [*learned, "tracking"]
         pitch_error, bank_error = state.pitch - reference.pitch, state.bank - reference.bank
-        self.calm = (abs(pitch_error) < PITCH_ERROR or learned[PITCH] == "failed") and abs(
-            bank_error
-        ) < BANK_ERROR
+        level = abs(pitch_error) < TUNING.pitch.error or learned[PITCH] == "failed"
+        self.calm = level and abs(bank_error) < TUNING.bank.error
         self._check_sensors(estimator)
         starved = reference.underspeed or (self._starved and "altitude" in self.warnings)
         self._starved = starved = starved and learned[PITCH] != "failed"
         off_speed = state.airspeed / reference.airspeed - 1.0 if learned[PITCH] != "failed" else 0.0
+        height, heading = outer_loops.altitude_error, outer_loops.heading_error
+        climbing = _is_followed(height, reference.climb_rate, state.climb_rate)
+        # A descent at the glide's slope may gather more speed than a clean airframe can shed.
+        gliding = climbing and height < 0.0 < off_speed
         errors = (
-            ("pitch", pitch_error * (learned[PITCH] != "failed"), PITCH),
-            ("bank", bank_error, ROLL),
-            ("altitude", outer_loops.altitude_error, _SPEED if starved else PITCH),
-            ("heading", outer_loops.heading_error, ROLL),
-            ("airspeed", off_speed * estimator.has_airspeed, _SPEED),
+            ("pitch", pitch_error * (learned[PITCH] != "failed"), False, PITCH),
+            ("bank", bank_error, False, ROLL),
+            ("altitude", height, climbing, _SPEED if starved else PITCH),
+            ("heading", heading, _is_followed(heading, reference.turn_rate, state.yaw_rate), ROLL),
+            ("airspeed", off_speed * estimator.has_airspeed, gliding, _SPEED),
         )
-        for name, error, loop in errors:
-            stalled = self._errors[name].step(error * flying)
+        for name, error, followed, loop in errors:
+            stalled = self._errors[name].step(error * flying, followed)
             self._note(
                 name, stalled, "not_tracking", "guidance", "the {} does not follow its command"
             )
@@ -133,7 +164,11 @@ class Monitor:
         name, detector = AXES[axis], self._detectors[axis]
         angle, rate = self._screen.axes[axis]
         blind = angle.missing and rate.missing
-        if reference.probes and reference.probes[axis] and detector.amplitude < LARGE_AMPLITUDE:
+        if (
+            reference.probes
+            and reference.probes[axis]
+            and detector.amplitude < TUNING.probed_amplitude
+        ):
             detector.clear()
         self._cycling[axis] -= STEP
         cycling = self._cycling[axis] > 0.0
@@ -146,10 +181,9 @@ class Monitor:
             phases[axis] = "failed"
         elif cycling and phases[axis] == "tracking":
             phases[axis] = "relearning"
-        self._backoffs[axis] **= 1.0 - STEP / RECOVERY_TIME
-        # An observer, or the differences of a compass, are only good for a gentle loop.
+        self._backoffs[axis] **= 1.0 - STEP / TUNING.recovery_time
         gentle = blind or (axis == YAW and rate.missing)
-        return self._backoffs[axis] * (2 * BACKOFF if gentle else 1.0)
+        return self._backoffs[axis] * (TUNING.blind_backoff if gentle else 1.0)
 
     def _check_sensors(self, estimator: StateEstimator) -> None:
         for name, gate in zip(Sample._fields, self._screen.gates, strict=True):

@@ -1,17 +1,28 @@
 """Detects a limit cycle in one rate, from the half cycles between its zero crossings."""
 
 import math
+from dataclasses import dataclass
 
-from ..timing import FAST, SAMPLE_TIME, SLOW, SLOW_GAIN
+from ..timing import SAMPLE_TIME
 
-LEAST_AMPLITUDE = math.radians(4.0)  # rad/s
-LARGE_AMPLITUDE = 4 * LEAST_AMPLITUDE  # no probe gives it, and twice as much counts double
-# Two half cycles are alike if length and peak differ by less than this share. Also the hysteresis.
-ALIKE = 0.3
-# Gusts ring a rate too, but no model predicts them: a peak must be this many innovations.
-PREDICTABLE = 7.0
-# Each half cycle counts for its length plus FAST, so that slow ones need not be as many.
-EVIDENCE = 8.0  # s
+
+@dataclass(frozen=True)
+class OscillationTuning:
+    least_amplitude: float = math.radians(4.0)  # rad/s, below which it does no harm
+    violent: float = math.radians(32.0)  # rad/s, above which a half cycle counts double
+    alike: float = 0.3  # the share by which two half cycles' lengths and peaks may differ
+    hysteresis: float = 0.3  # of a peak, by which the rate must cross its mean
+    mean_time: float = 3.0  # s
+    longest: float = 6.0  # s, of a half cycle; any slower is a manoeuvre
+    predictable: float = 7.0  # innovations in a peak: gusts ring a rate too, but unpredictably
+    driven: float = 0.7  # of a peak, that the controls must account for
+    # A half cycle counts for its length and a little more, so that slow ones need not be as many.
+    least_credit: float = 0.5  # s
+    most_credit: float = 2.5  # s
+    evidence: float = 8.0  # s, for an alarm
+
+
+TUNING = OscillationTuning()
 
 
 class OscillationDetector:
@@ -30,9 +41,10 @@ class OscillationDetector:
         """`push` is the angular acceleration of the controls, or NaN where that is unknown."""
         change, self._rate = rate - self._rate, rate
         # Without a model, the innovation is that of a straight line through the last two samples.
-        self._variance += SLOW_GAIN * ((change - self._change) ** 2 - self._variance)
+        gain = SAMPLE_TIME / TUNING.mean_time
+        self._variance += gain * ((change - self._change) ** 2 - self._variance)
         self._change = change
-        self._mean += SLOW_GAIN * (rate - self._mean)
+        self._mean += gain * (rate - self._mean)
         swing = self._side * (rate - self._mean)
         self._time += SAMPLE_TIME
         if swing > self._peak:
@@ -41,20 +53,25 @@ class OscillationDetector:
             self._highest = push
         elif push < self._lowest:
             self._lowest = push
-        if swing >= -ALIKE * self._peak:
+        if swing >= -TUNING.hysteresis * self._peak:
             return False
         time, peak = self._time, self._peak
         driven = (self._highest - self._lowest) / math.hypot(damping, math.pi / time)
-        regular = abs(time - self._last_time) < ALIKE * time + SAMPLE_TIME and time < 2 * SLOW
-        sustained = (1 - ALIKE) * self.amplitude < peak < self.amplitude / ALIKE
-        large = peak > max(LEAST_AMPLITUDE, PREDICTABLE * math.sqrt(min(variance, self._variance)))
-        cycling = regular and sustained and large and not driven < (1 - ALIKE) * peak
-        weight = (min(time, 2.0) + FAST) * (2.0 if peak > 2 * LARGE_AMPLITUDE else 1.0)
+        regular = (
+            abs(time - self._last_time) < TUNING.alike * time + SAMPLE_TIME
+            and time < TUNING.longest
+        )
+        sustained = (1 - TUNING.alike) * self.amplitude < peak < self.amplitude / TUNING.alike
+        large = peak > max(
+            TUNING.least_amplitude, TUNING.predictable * math.sqrt(min(variance, self._variance))
+        )
+        cycling = regular and sustained and large and not driven < TUNING.driven * peak
+        weight = min(time + TUNING.least_credit, TUNING.most_credit) * (1 + (peak > TUNING.violent))
         self._evidence = self._evidence + weight if cycling else 0.0
         self.amplitude, self.period, self._last_time = peak, time + self._last_time, time
         self._side, self._time, self._peak = -self._side, 0.0, -swing
         self._lowest = self._highest = push
-        if self._evidence < EVIDENCE:
+        if self._evidence < TUNING.evidence:
             return False
         self._evidence = 0.0
         return True

@@ -4,6 +4,7 @@ All of it is kinematics, scaled by the airspeed, so it needs no model of the air
 """
 
 import math
+from dataclasses import dataclass
 from math import isnan
 
 from ...signals import GRAVITY, wrap_angle
@@ -12,30 +13,40 @@ from ..estimation.filters import SMALL_ANGLE, clip, first, path_lag
 from ..estimation.screening import CommandScreen, ScreenedCommand
 from ..estimation.state import StateEstimator
 from ..reference import Reference
-from ..timing import FAST, SAMPLE_TIME
-from .authority import ROLL_RATE, Authority
-from .envelope import MARGIN, SpeedEnvelope
+from ..timing import SAMPLE_TIME
+from .authority import Authority
+from .envelope import SpeedEnvelope
 
-ALTITUDE_GAIN = 0.45  # 1/s
-PATH_GAIN = 0.3  # plus 1 for each second by which the path lags the pitch
-MAX_PATH_GAIN = 1.5
-STEEPEST_CLIMB = 0.12  # of the airspeed
-SLOPE_WITHOUT_AIRSPEED = 0.03  # of the airspeed
-VERTICAL_ACCELERATION = 3.5  # m/s2
-LEVEL_OFF_DECELERATION = 1.2  # m/s2
-ENERGY_SHARE = 0.3  # of a flight-path error that is fed to the throttle
-PATH_ERROR_DEADBAND = 0.02  # rad; beyond it, all of the error is fed
-TRIM_SHARE = 0.17  # of the phugoid's frequency, at which the trim speed is sought with no elevator
-PHUGOID_GAIN = 2.0  # on the airspeed error, since the throttle must then damp the phugoid
-HEADING_GAIN = 0.25  # 1/s
-MAX_BANK_PER_HEADING = 2.2
-LEAD_BANK = 0.6  # rad: the heading is closed no faster than this can be rolled out
-# Towards level wings and out of a dive, the references move this many times faster.
-RECOVERY = 3.0
-# Guidance stays this far inside the attitude limits, which the loops hold against gusts.
-HEADROOM = 0.88
-# A turn already begun goes on, unless the other way round is shorter by twice this.
-REVERSAL_BAND = math.radians(25.0)
+
+@dataclass(frozen=True)
+class OuterTuning:
+    altitude_gain: float = 0.45  # 1/s, well below the pitch loop's bandwidth
+    path_gain: float = 0.3  # plus 1 for each second by which the path lags the pitch
+    max_path_gain: float = 1.5
+    steepest_climb: float = 0.12  # of the airspeed
+    slope_without_airspeed: float = 0.03  # likewise, which a held throttle can keep up
+    vertical_acceleration: float = 3.5  # m/s2
+    level_off_deceleration: float = 1.2  # m/s2
+    energy_share: float = 0.3  # of a flight-path error that is fed to the throttle
+    path_error_deadband: float = 0.02  # rad; beyond it, all of the error is fed
+    spare_speed: float = 0.06  # of the airspeed; from this excess to twice it, that feed fades
+    # With no elevator, the throttle damps the phugoid and seeks the speed that holds the height.
+    phugoid_gain: float = 2.0  # on the airspeed error
+    trim_share: float = 0.17  # of the phugoid's frequency
+    trim_speed_range: float = 0.24  # of the airspeed
+    heading_gain: float = 0.25  # 1/s
+    max_bank_per_heading: float = 2.2
+    lead_bank: float = 0.6  # rad: the heading is closed no faster than this can be rolled out
+    recovery: float = 3.0  # how much faster the references move to level wings and out of a dive
+    headroom: float = 0.88  # of the attitude limits, which the loops hold against gusts
+    # A turn already begun goes on, unless the other way round is shorter by twice this.
+    reversal_band: float = math.radians(25.0)
+    # While someone else flies, the references stay within half a second's change of the aircraft.
+    near_climb_rate: float = 1.75  # m/s
+    near_bank: float = 0.15  # rad
+
+
+TUNING = OuterTuning()
 
 
 class OuterLoops:
@@ -43,7 +54,7 @@ class OuterLoops:
         self, config: AutopilotConfig, estimator: StateEstimator, commands: CommandScreen
     ) -> None:
         self._config = config
-        self._altitude_gain = ALTITUDE_GAIN * config.pace("altitude")
+        self._altitude_gain = TUNING.altitude_gain * config.pace("altitude")
         self._heading_pace = config.pace("heading")
         self._commands = commands
         self._estimator = estimator
@@ -69,9 +80,9 @@ class OuterLoops:
     def stay_near(self) -> None:
         """While someone else flies, keeps the shaped commands near the aircraft."""
         bank, climb_rate = self._attitude.bank, self._vertical.climb_rate
-        reach = VERTICAL_ACCELERATION * FAST
+        reach, tilt = TUNING.near_climb_rate, TUNING.near_bank
         self._climb_rate = clip(self._climb_rate, climb_rate - reach, climb_rate + reach)
-        self._bank = clip(self._bank, bank - ROLL_RATE * FAST, bank + ROLL_RATE * FAST)
+        self._bank = clip(self._bank, bank - tilt, bank + tilt)
 
     def steer(self, reference: Reference, throttle: float) -> None:
         """Fills in what the loops are to fly."""
@@ -85,7 +96,7 @@ class OuterLoops:
             reference.airspeed_error = self._airspeed_error(airspeed)
             reference.underspeed = allowed < demand
         else:
-            steepest = SLOPE_WITHOUT_AIRSPEED * airspeed
+            steepest = TUNING.slope_without_airspeed * airspeed
             allowed = clip(demand, -steepest, steepest)
         reference.pitch = self._pitch_for(allowed, airspeed)
         reference.turn_rate = self._turn_rate_demand(commands.heading, airspeed)
@@ -105,38 +116,42 @@ class OuterLoops:
             error = max(error, floor - self._vertical.altitude)
             demand = max(demand, self._closing_rate(floor - self._vertical.altitude))
         self.altitude_error = error
-        limit = self._config.max_climb_rate or STEEPEST_CLIMB * airspeed
+        limit = self._config.max_climb_rate or TUNING.steepest_climb * airspeed
         return clip(demand, -limit, limit)
 
     def _closing_rate(self, error: float) -> float:
         closing = 0.0 if isnan(error) else self.authority.pitch_pace * self._altitude_gain * error
         # A square-root law for large errors, so that levelling off takes a bounded deceleration.
-        knee = LEVEL_OFF_DECELERATION / self._altitude_gain
+        knee = TUNING.level_off_deceleration / self._altitude_gain
         if abs(closing) > knee:
             closing = math.copysign(math.sqrt(knee * (2 * abs(closing) - knee)), closing)
         return closing
 
     def _pitch_for(self, climb_rate: float, airspeed: float) -> float:
-        vertical, change = self._vertical, VERTICAL_ACCELERATION * SAMPLE_TIME
-        diving = self._climb_rate < -STEEPEST_CLIMB * airspeed
-        rise = RECOVERY * change if diving else change
+        vertical, change = self._vertical, TUNING.vertical_acceleration * SAMPLE_TIME
+        diving = self._climb_rate < -TUNING.steepest_climb * airspeed
+        rise = TUNING.recovery * change if diving else change
         self._climb_rate += clip(climb_rate - self._climb_rate, -change, rise)
-        gain = self.authority.pitch_pace * clip(PATH_GAIN + path_lag(airspeed), 0.0, MAX_PATH_GAIN)
+        gain = self.authority.pitch_pace * clip(
+            TUNING.path_gain + path_lag(airspeed), 0.0, TUNING.max_path_gain
+        )
         path = (self._climb_rate + gain * (self._climb_rate - vertical.climb_rate)) / airspeed
-        limit = HEADROOM * math.radians(self._config.max_pitch_deg)
+        limit = TUNING.headroom * math.radians(self._config.max_pitch_deg)
         pitch = clip(vertical.alpha + vertical.turn_alpha + path, -limit, limit)
         return self._envelope.limit_angle_of_attack(pitch, self._attitude.bank, vertical, airspeed)
 
     def _forward_accel(self, climb_rate: float, airspeed: float) -> float:
         """Total-energy feed-forward: g (sin(pitch) + path error), plus the commanded dV/dt."""
         error = (climb_rate - self._vertical.climb_rate) / airspeed
-        error -= (1 - ENERGY_SHARE) * clip(error, -PATH_ERROR_DEADBAND, PATH_ERROR_DEADBAND)
+        error -= (1 - TUNING.energy_share) * clip(
+            error, -TUNING.path_error_deadband, TUNING.path_error_deadband
+        )
         speed = self._speed
         if self.authority.phugoid:
             error = 0.0
         elif error > 0.0:  # excess speed pays for a pull-out, so the throttle need not
             excess = speed.airspeed / min(self._envelope.airspeed, self._envelope.command) - 1.0
-            error *= clip(2.0 - 2.0 * excess / MARGIN, 0.0, 1.0)
+            error *= clip(2.0 - excess / TUNING.spare_speed, 0.0, 1.0)
         return speed.gravity_term + GRAVITY * error + speed.bias + self._envelope.acceleration
 
     def _airspeed_error(self, airspeed: float) -> float:
@@ -145,31 +160,37 @@ class OuterLoops:
         if not phugoid:
             self._trim_speed = 0.0
             return error
-        missing, most = self._climb_rate - self._vertical.climb_rate, 2 * MARGIN * airspeed
-        change = SAMPLE_TIME * TRIM_SHARE * phugoid * missing
+        missing, most = (
+            self._climb_rate - self._vertical.climb_rate,
+            TUNING.trim_speed_range * airspeed,
+        )
+        change = SAMPLE_TIME * TUNING.trim_share * phugoid * missing
         self._trim_speed = clip(self._trim_speed + change, -most, most)
-        return PHUGOID_GAIN * (error - clip(self._trim_speed + missing, -most, most))
+        return TUNING.phugoid_gain * (error - clip(self._trim_speed + missing, -most, most))
 
     def _turn_rate_demand(self, command: ScreenedCommand, airspeed: float) -> float:
         heading = self._held[1] if isnan(command.value) else command.value
         error = wrap_angle(heading - self._course.heading)
         if isnan(error):
             return command.rate
-        if abs(error - self.heading_error) > math.pi and abs(error) > math.pi - REVERSAL_BAND:
+        if (
+            abs(error - self.heading_error) > math.pi
+            and abs(error) > math.pi - TUNING.reversal_band
+        ):
             error -= math.copysign(math.tau, error)
         self.heading_error = error
-        most = self.authority.roll_rate / LEAD_BANK
-        gain = min(MAX_BANK_PER_HEADING * GRAVITY / airspeed, HEADING_GAIN, most)
+        most = self.authority.roll_rate / TUNING.lead_bank
+        gain = min(TUNING.max_bank_per_heading * GRAVITY / airspeed, TUNING.heading_gain, most)
         return command.rate + self._heading_pace * gain * error
 
     def _bank_for(self, turn_rate: float, airspeed: float) -> float:
-        limit = HEADROOM * math.radians(self._config.max_bank_deg)
+        limit = TUNING.headroom * math.radians(self._config.max_bank_deg)
         steepest = self.authority.bank
         bank = clip(math.atan(turn_rate * airspeed / GRAVITY), -steepest, steepest)
         bank = clip(bank + self._course.level, -limit, limit)
         self._bank = clip(self._bank, -limit, limit)
         levelling = (bank - self._bank) * self._bank < 0.0
-        change = self.authority.roll_rate * SAMPLE_TIME * (RECOVERY if levelling else 1.0)
+        change = self.authority.roll_rate * SAMPLE_TIME * (TUNING.recovery if levelling else 1.0)
         self._bank += clip(bank - self._bank, -change, change)
         return self._bank
 

@@ -13,7 +13,7 @@ from ...control.kernels.jit import kernel
 from ...control.kernels.linalg import solve_positive_definite
 from ...control.robust.filter_bank import Posterior
 from ...records import Floats
-from ..reference import PITCH, ROLL, YAW
+from ..reference import ROLL, YAW
 from .regression import EFFECT, SIZE
 
 # A side effect on an earlier axis costs this many times the wanted effect, and on roll as much
@@ -66,7 +66,7 @@ def _bound_adverse_yaw(effects: Floats, alive: Floats) -> None:
 
     While no channel is dead, an aileron channel that rolls most is taken for the ailerons.
     """
-    if alive[PITCH] * alive[YAW] and effects[ROLL, ROLL] == _largest(effects[ROLL]) != 0.0:
+    if effects[ROLL, ROLL] == _largest(effects[ROLL]) != 0.0:
         most = _WEAK * abs(effects[ROLL, ROLL])
         effects[YAW, ROLL] = min(max(effects[YAW, ROLL], -most), most)
 

@@ -1,29 +1,67 @@
 """What is known of one surface channel, as a state machine, and how hard that has it probed."""
 
 import math
+from dataclasses import dataclass
 from enum import Enum
 
 import numpy as np
 
-from ...control.robust.cusum import ALARM, HERE
+from ...control.robust.cusum import REVERSED
 from ..estimation.filters import first
-from ..reference import ROLL, YAW
-from ..timing import FAST, FAST_GAIN, SAMPLE_TIME
+from ..reference import PITCH, ROLL, YAW
+from ..timing import SAMPLE_TIME
 from .estimator import Estimator
-from .probe import FIRST_SIZE, Probe
+from .probe import Probe
 from .regression import DAMPING, EFFECT, STIFFNESS
 
-# Standard deviations by which an effect must stand out: at once, and after the longest search.
-KNOWN, SEEN = 8.0, 3.5
-PROBE_TIME, FAINT_TIME, LONGEST_SEARCH, REST = 2.0, 6.0, 12.0, 18.0  # s
-# A probe's response is this many times the innovations, and in a search SEARCH_RATE more.
-SIGNAL_TO_NOISE = 3.0
-SEARCH_RATE = math.radians(3.0)  # rad/s
-LARGEST_SWING = math.radians(15.0)  # rad, from peak to peak
-# A channel is dead below this share of the strongest effect there is, or of its own former one.
-NEGLIGIBLE, JAMMED = 0.015, 0.06
-# After an alarm, the spread of an effect: this much of itself, and a quarter as much of its axis's.
-REOPENED = 0.4
+
+@dataclass(frozen=True)
+class ChannelTuning:
+    """See docs/theory.md, section 5. Evidence is a sum of the CUSUM."""
+
+    # Standard deviations by which an effect must stand out.
+    known: float = 8.0  # to end a search early
+    seen: float = 3.5  # after the longest search
+    settled: float = 2.0  # before an alarm may turn round what a search has found so far
+    # Times, in s.
+    shortest_search: float = 2.0  # two cycles of the slowest probe
+    longest_search: float = 12.0
+    shortest_check: float = 1.0
+    faint_check: float = 6.0  # then it goes bold, as to a faint probe a jam looks like backlash
+    longest_retry: float = 4.0
+    rest: float = 18.0  # between checks
+    stagger: float = 2.0  # more for each later channel, so that they are not checked together
+    alarm_gap: float = 0.25  # before one alarm's effect can show
+    pinned_time: float = 0.25  # at a stop, before a check is due
+    mean_time: float = 0.5  # of a watched control, from which a move is measured
+    excited_time: float = 1.0  # for which the aircraft answers such a move
+    # Evidence.
+    alive: float = 14.0  # that a checked channel is not dead
+    alive_in_flight: float = 28.0  # the same without a probe, which feedback alone can half give
+    doubt: float = 3.5  # for a change, that keeps a check going
+    losing: float = 1.0  # for a reversal, each step that the aircraft moves against a stop
+    losing_rate: float = math.radians(3.0)  # rad/s, at which it counts as moving
+    # Probes.
+    signal_to_noise: float = 3.0  # a search's response, over the innovations
+    search_rate: float = math.radians(3.0)  # rad/s more
+    faint_signal_to_noise: float = 0.5  # a check's at first; it gains as much each second
+    largest_swing: float = math.radians(15.0)  # rad, from peak to peak
+    watched_move: float = 0.05  # stick, that teaches as much as a probe
+    # Shares of an effect.
+    negligible: float = 0.015  # of the strongest there is: below it a channel is dead
+    faint: float = 0.12  # of the strongest: below it an unseen channel cannot be hiding in gusts
+    jammed: float = 0.06  # of its own former one: below it, too, a channel is dead
+    feeble: float = 0.12  # of its former one, which feedback alone can seem to give
+    weakened: float = 0.4  # of its former one, at most, for an unseen channel to count as dead
+    # The spread of an effect after an alarm, as a share of it.
+    reversed_spread: float = 0.2
+    reversed_again_spread: float = 0.4
+    changed_spread: float = 0.6
+    unknown_spread: float = 0.8
+    cross_spread: float = 0.25  # of the axis's strongest effect, that counts beside its own
+
+
+TUNING = ChannelTuning()
 
 
 class State(Enum):
@@ -65,24 +103,27 @@ class Channel:
         """False, with nothing changed, if the trigger means nothing in this state."""
         if state := TRANSITIONS.get((self.state, trigger)):
             self.state, self.time = state, 0.0
-            self._estimator.cusum.lives[self._index] = 0.0
+            self._estimator.cusum.alive_sums[self._index] = 0.0
         return state is not None
 
     def alarm(self, factor: float) -> None:
         """The CUSUM puts the effect at `factor` times the estimate. A reversal cannot wait."""
         searching = self.state is State.SEARCHING
         # In a first search the bank weighs both signs itself.
-        settled = self._former.any() and self.time > FAST / 2 and self._significance() > 2
+        settled = self._former.any() and self.time > TUNING.alarm_gap
+        settled = settled and self._significance() > TUNING.settled
         if (not searching or settled) and self.fire("reversed" if factor < 0 else "changed"):
             effects = self._estimator.effects[:, self._index]
             if not searching and np.abs(effects).max() > np.abs(self._former).max():
                 self._former = effects.copy()
-            if factor > -1.0:
-                self._reopen(factor if factor < 0 else (1 + factor) / 2, REOPENED + REOPENED / 2)
+            if factor >= 0.0:
+                self._reopen((1 + factor) / 2, TUNING.changed_spread)
             elif self._is_rudder():
-                self._reopen(0.0, 2 * REOPENED)  # a damper can stand aside while a probe decides
+                # A damper can stand aside while a probe decides.
+                self._reopen(0.0, TUNING.unknown_spread)
             else:
-                self._reopen(factor, REOPENED * (1.0 if searching else 1 / 2))
+                spread = TUNING.reversed_again_spread if searching else TUNING.reversed_spread
+                self._reopen(factor, spread)
         else:
             self._estimator.cusum.sums[self._index] = 0.0
 
@@ -95,18 +136,20 @@ class Channel:
         pinned = not calm and abs(control) + self.probe.size + move_limit > 1.0
         self._pinned = self._pinned + SAMPLE_TIME if pinned else 0.0
         if pinned and self._is_losing(control):
-            self._estimator.cusum.sums[self._index, HERE] += 1.0  # evidence of a reversal
+            self._estimator.cusum.sums[self._index, REVERSED] += TUNING.losing
         if self.state not in PROBED:
-            self._size, lives = 0.0, self._estimator.cusum.lives
+            self._size, alive = 0.0, self._estimator.cusum.alive_sums
             # A damper only answers the rate, so its moves fit the model even if they do nothing.
-            if review and self.state is State.KNOWN and lives[self._index] > 2 * ALARM:
-                self.time, lives[self._index] = self.time * self._is_rudder(), 0.0
-            if self._pinned > FAST / 2 or (calm and self.time > REST + PROBE_TIME * self._index):
+            if review and self.state is State.KNOWN and alive[self._index] > TUNING.alive_in_flight:
+                self.time, alive[self._index] = self.time * self._is_rudder(), 0.0
+            rested = calm and self.time > TUNING.rest + TUNING.stagger * self._index
+            if rested or self._pinned > TUNING.pinned_time:
                 if self.fire("rested"):
-                    self._reopen(0.0, 2 * REOPENED)
+                    self._reopen(0.0, TUNING.unknown_spread)
                 self.fire("due")
         elif review or not self._size:
-            if self.time > (PROBE_TIME / 2 if self.state is State.CHECKING else PROBE_TIME):
+            checking = self.state is State.CHECKING
+            if self.time > (TUNING.shortest_check if checking else TUNING.shortest_search):
                 self.conclude()
             self._size = self._wanted_size()
         if self._size or self.probe.position:
@@ -121,11 +164,12 @@ class Channel:
         """For a step at which someone else flies: no probe, and no verdict for want of one."""
         self.time = self._size = 0.0
         self.probe.step(0.0, move_limit)
-        self._mean = first(self._mean + FAST_GAIN * (control - self._mean), control)
-        moved = abs(control - self._mean) > FIRST_SIZE
-        self._excited_for = 2 * FAST if moved else self._excited_for - SAMPLE_TIME
+        gain = SAMPLE_TIME / TUNING.mean_time
+        self._mean = first(self._mean + gain * (control - self._mean), control)
+        moved = abs(control - self._mean) > TUNING.watched_move
+        self._excited_for = TUNING.excited_time if moved else self._excited_for - SAMPLE_TIME
         self._watched = (self._watched + SAMPLE_TIME * self.excited) * (self.state in PROBED)
-        if self.state is State.SEARCHING and self._watched > PROBE_TIME:
+        if self.state is State.SEARCHING and self._watched > TUNING.shortest_search:
             self.conclude()
 
     def conclude(self) -> None:
@@ -133,21 +177,29 @@ class Channel:
         bounds = np.abs(estimator.effects[:, self._index]) + 2 * estimator.spreads[:, self._index]
         main, strongest = np.abs(self._former).argmax(), np.abs(estimator.effects).max()
         left = bounds[main] / abs(self._former[main]) if self._former.any() else math.inf
-        overdue = self.time > (LONGEST_SEARCH if self.state is State.SEARCHING else 2 * PROBE_TIME)
+        searching = self.state is State.SEARCHING
+        overdue = self.time > (TUNING.longest_search if searching else TUNING.longest_retry)
         # Air so rough that a strong control could hide in it is no proof of a dead one.
-        unseen = significance < SEEN and (left < REOPENED or bounds.max() < 2 * JAMMED * strongest)
-        feeble = abs(estimator.effects[main, self._index]) < 2 * JAMMED * abs(self._former[main])
-        unseen = unseen or (feeble and left < REOPENED)  # feedback alone can give it that much
+        weakened = left < TUNING.weakened
+        unseen = significance < TUNING.seen and (
+            weakened or bounds.max() < TUNING.faint * strongest
+        )
+        feeble = abs(estimator.effects[main, self._index]) < TUNING.feeble * abs(self._former[main])
+        unseen = unseen or (feeble and weakened)
         if self.state is State.CHECKING:
-            doubted = estimator.cusum.sums[self._index].max() > ALARM / 4
-            longest = LONGEST_SEARCH if doubted else FAINT_TIME
-            if left < 2 * JAMMED:
+            doubted = estimator.cusum.sums[self._index].max() > TUNING.doubt
+            longest = TUNING.longest_search if doubted else TUNING.faint_check
+            if left < TUNING.feeble:
                 self.fire("changed")
-            elif estimator.cusum.lives[self._index] > ALARM or self.time > longest:
+            elif estimator.cusum.alive_sums[self._index] > TUNING.alive or self.time > longest:
                 self.fire("found")
-        elif bounds.max() < NEGLIGIBLE * strongest or left < JAMMED or (overdue and unseen):
+        elif (
+            bounds.max() < TUNING.negligible * strongest
+            or left < TUNING.jammed
+            or (overdue and unseen)
+        ):
             self.fire("nothing")
-        elif significance > (SEEN if overdue and self.state is State.SEARCHING else KNOWN):
+        elif significance > (TUNING.seen if overdue and searching else TUNING.known):
             if not unseen:
                 self.fire("found")
         elif overdue and self.state is State.RETRYING:
@@ -157,13 +209,14 @@ class Channel:
         """Whether the aircraft pitches or rolls against the way that this control is held."""
         effects = self._estimator.effects[:, self._index]
         axis = np.abs(effects).argmax()
-        along = self._estimator.signals.sample[0, axis] * np.sign(effects[axis] * control)
-        return bool(axis != YAW and along < -SEARCH_RATE)
+        along = self._estimator.signals.rates[axis] * np.sign(effects[axis] * control)
+        return bool(axis != YAW and along < -TUNING.losing_rate)
 
     def _is_rudder(self) -> bool:
         effects = np.abs(self._estimator.effects)
         return bool(
-            effects[YAW].argmax() == self._index and self._index not in effects[:YAW].argmax(axis=1)
+            effects[YAW].argmax() == self._index
+            and self._index not in effects[[PITCH, ROLL]].argmax(axis=1)
         )
 
     def _significance(self) -> float:
@@ -173,17 +226,16 @@ class Channel:
     def _reopen(self, factor: float, share: float) -> None:
         effects = np.abs(self._estimator.effects)
         own = np.maximum(effects[:, self._index], np.abs(self._former) * (not factor))
-        spreads = share * np.hypot(own, effects.max(axis=1) / 4)
+        spreads = share * np.hypot(own, TUNING.cross_spread * effects.max(axis=1))
         self._estimator.reopen(self._index, factor, spreads)
 
     def _wanted_size(self) -> float:
-        """The largest whose proven rate and likely angle stay in bounds on every axis."""
+        """The largest whose proven rate and likely angle stay in bounds on every axis (equation 8)."""
         if self.state not in PROBED:
             return 0.0
         estimator, at, size = self._estimator, EFFECT + self._index, 1.0
         ratio, half_period = estimator.speed_ratio, self.probe.half_period
-        # To a faint probe a jam looks like backlash, so a check that stays in doubt goes bold.
-        faint = self.state is State.CHECKING and not self._pinned and self.time < FAINT_TIME
+        faint = self.state is State.CHECKING and not self._pinned and self.time < TUNING.faint_check
         variances = estimator.posterior.covariance[:, at, at].tolist()
         noises = estimator.cusum.variances.tolist()
         for axis, mean in enumerate(estimator.posterior.mean.tolist()):
@@ -193,13 +245,12 @@ class Channel:
             impedance = math.hypot(
                 ratio * mean[DAMPING], max(abs(frequency - spring), frequency / 2)
             )
-            noise = SIGNAL_TO_NOISE * math.sqrt(noises[axis])
-            # A check starts faint, and grows while it is undecided.
-            allowed = (
-                noise * (1.0 + self.time) / 2 / SIGNAL_TO_NOISE if faint else noise + SEARCH_RATE
-            )
+            noise = math.sqrt(noises[axis])
+            allowed = TUNING.signal_to_noise * noise + TUNING.search_rate
+            if faint:
+                allowed = TUNING.faint_signal_to_noise * noise * (1.0 + self.time)
             if effect > spread:
                 size = min(size, allowed * impedance / (ratio**2 * (effect - spread)))
             swing = ratio**2 * math.hypot(effect, spread) / impedance * half_period
-            size = min(size, LARGEST_SWING / swing) if swing else size
+            size = min(size, TUNING.largest_swing / swing) if swing else size
         return size

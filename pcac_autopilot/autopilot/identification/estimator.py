@@ -1,23 +1,58 @@
-"""Estimates the control-effectiveness matrix B, with its covariance, from the gyros."""
+"""Estimates the control-effectiveness matrix B, with its covariance, from the gyros.
+
+See docs/theory.md, sections 2 and 3.
+"""
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from ...actuation import MANOEUVRE_STICK
 from ...control.kernels.jit import bind
-from ...control.robust.cusum import ALARM, HERE, empty_cusum
-from ...control.robust.filter_bank import ACCELERATION, RATE, empty_bank, mix
+from ...control.robust.cusum import CusumTuning, empty_cusum
+from ...control.robust.filter_bank import (
+    ACCELERATION,
+    MEASUREMENT,
+    RATE,
+    empty_bank,
+    mix,
+    prune,
+    spawn,
+)
 from ...records import Floats
 from ...signals import GRAVITY, AircraftState
 from ..estimation.filters import SMALL_ANGLE, clip, path_lag
 from . import regression
-from .hypotheses import SERVOS, AxisPrior, noise_variances
+from .hypotheses import FIRST_NOISES, FORMER_SIGN, SAVED, SERVOS, AxisPrior, noise_variances
 from .regression import DAMPING, EFFECT, SIZE, STIFFNESS
 
-# The model is scheduled on airspeed only by this factor, so no reading can make a gain run away.
-SPEED_RANGE = 2.5
+
+@dataclass(frozen=True)
+class EstimatorTuning:
+    capacity: int = 120  # hypotheses an axis: those that it starts with, and a saved model's
+    speed_range: float = 2.5  # the most that it schedules by, so no reading makes a gain run away
+    mistrim: float = 0.4  # stick, allowed for at a start
+    jump: float = 0.3  # stick's worth of moment that may come with a change
+    dynamics_spread: float = 0.3  # of the damping and the stiffness, when an effect has changed
+    stiffness_spread: float = 0.7  # of the stiffness after a step in moment: a load may have moved
+    moved_share: float = 0.5  # of an axis's strongest effect, in a channel that counts for it
+    former_sign: float = -5.0  # the log odds, after a reversal's alarm, that it was false
+    cusum: CusumTuning = CusumTuning()  # noqa: RUF009
+
+
+TUNING = EstimatorTuning()
+
+
+class Evidence(NamedTuple):
+    """The CUSUM's largest sums."""
+
+    change: float = 0.0  # that this channel is now `factor` times as effective
+    channel: int = 0
+    factor: float = 1.0
+    moment: float = 0.0  # that the moment about this axis has stepped
+    axis: int = 0
 
 
 class Estimator:
@@ -26,31 +61,29 @@ class Estimator:
     def __init__(
         self, priors: Sequence[Sequence[AxisPrior]], slew_rate: float | None, airspeed: float | None
     ) -> None:
-        self.bank, self.posterior = empty_bank(SIZE, len(priors[0]), len(SERVOS), noise_variances())
-        self.cusum = empty_cusum(SIZE, SIZE)
-        self.signals = regression.empty_signals(np.array(SERVOS))
-        if slew_rate:
-            self.signals.servos[:, 2] = np.minimum(self.signals.servos[:, 2], slew_rate)
+        sizes = SIZE, FORMER_SIGN + 1, len(SERVOS)
+        self.bank, self.posterior = empty_bank(*sizes, noise_variances(), TUNING.capacity)
+        self.cusum, most = empty_cusum(SIZE, SIZE, TUNING.cusum), slew_rate or math.inf
+        servos = [servo._replace(slew_rate=min(servo.slew_rate, most)) for servo in SERVOS]
+        self.signals = regression.empty_signals(servos)
         self.reference_speed, self.speed_ratio = airspeed, 1.0
-        self._sample = self.signals.sample.reshape(-1)
+        self.effects: Floats = self.posterior.mean[:, EFFECT:DAMPING]
+        """B, by axis and channel."""
+        self._variances = self.posterior.covariance.diagonal(axis1=1, axis2=2)[:, EFFECT:DAMPING]
         self._priors = priors
-        for axis, own in enumerate(priors):
-            self._start(axis, own)
+        self._prune = bind(prune, self.bank, then=(0,))
+        self._spawn = bind(spawn, self.bank, then=(0, 0, 0, 0, 0, 0.0))
+        self._mix = bind(mix, self.bank, self.posterior, then=(0,))
+        for axis in range(SIZE):
+            self._start(axis)
         arguments = self.bank, self.posterior, self.cusum, self.signals
         self._step = bind(regression.step, *arguments, then=(0.0, 0.0, 0.0))
-        regressors, rates = self.signals.regressors, self.signals.sample[0]
-        self._start_regressors = bind(regression.move_regressors, regressors, rates, 1.0, 0.0)
-
-    @property
-    def effects(self) -> Floats:
-        """B, by axis and channel."""
-        return self.posterior.mean[:, EFFECT:DAMPING]
+        self._start_regressors = bind(regression.move_regressors, self.signals, 1.0, 0.0)
 
     @property
     def spreads(self) -> Floats:
-        """Its standard deviations."""
-        variances = self.posterior.covariance.diagonal(axis1=1, axis2=2)[:, EFFECT:DAMPING]
-        return np.sqrt(np.maximum(variances, np.finfo(float).tiny))
+        """The standard deviations of B."""
+        return np.sqrt(np.maximum(self._variances, 1e-300))
 
     def step(
         self,
@@ -59,87 +92,111 @@ class Estimator:
         controls: Sequence[float],
         measured: Sequence[bool],
         restarted: bool,
-    ) -> tuple[float, int, float]:
-        """Returns the CUSUM's largest sum, with the channel and the gain that it speaks for.
-
-        `controls` led to this state, and `measured` says which of its rates to learn from.
-        """
-        self._sample[:] = state.pitch_rate, state.roll_rate, state.yaw_rate, *controls, *measured
+    ) -> Evidence:
+        """`controls` led to this state, and `measured` says which of its rates to learn from."""
+        signals, most = self.signals, TUNING.speed_range
+        signals.rates[:] = state.pitch_rate, state.roll_rate, state.yaw_rate
+        signals.controls[:], signals.measured[:] = controls, measured
         self.reference_speed = self.reference_speed or airspeed
-        self.speed_ratio = clip(airspeed / self.reference_speed, 1 / SPEED_RANGE, SPEED_RANGE)
+        self.speed_ratio = clip(airspeed / self.reference_speed, 1 / most, most)
         if restarted:
             self._restart()
-            return 0.0, 0, 1.0
+            return Evidence()
         slip = GRAVITY * math.sin(state.bank) * math.cos(state.pitch) / airspeed
         slip += state.roll_rate * clip(state.alpha, -SMALL_ANGLE, SMALL_ANGLE)
-        return self._step(self.speed_ratio, path_lag(airspeed), slip)
+        return Evidence._make(self._step(self.speed_ratio, path_lag(airspeed), slip))
 
     def reopen(self, channel: int, factor: float, spreads: Floats) -> None:
         """The channel has become about `factor` times as effective, give or take `spreads`."""
-        bank, at = self.bank, EFFECT + channel
+        bank, at, sizes = self.bank, EFFECT + channel, np.abs(self.effects)
+        moved = sizes[:, channel] > TUNING.moved_share * sizes.max(axis=1)
         bank.means[..., at] *= factor
         bank.covariances[..., at, :] = bank.covariances[..., at] = 0.0
-        bank.covariances[..., at, at] = np.square(spreads)[:, None]
-        jumps = np.square(MANOEUVRE_STICK / 2 * spreads)
-        bank.covariances[..., ACCELERATION, ACCELERATION] += jumps[:, None]
-        for state in (DAMPING, STIFFNESS):  # which may be what has changed
-            moved = np.abs(self.effects[:, channel]) > np.abs(self.effects).max(axis=1) / 2
-            spread = SMALL_ANGLE * np.abs(self.posterior.mean[:, state]) * moved * (factor != 0.0)
-            bank.covariances[..., state, state] += np.square(spread)[:, None]
-        self.cusum.sums.fill(0.0)
-        # The whitening starts again from the bank, or what it has yet to absorb would count twice.
-        self.signals.whitening.fill(0.0)
-        self.signals.whitening[:, 0] = self.posterior.mean[:, :EFFECT]
-        self.cusum.gains.fill(0.0)
-        # A head start for the test that would take a false reversal back.
-        self.cusum.sums[channel, HERE] = ALARM / 2 * (factor < 0.0)
+        self._inflate(at, spreads)
+        self._inflate(ACCELERATION, TUNING.jump * np.maximum(spreads, sizes[:, channel]))
+        for state in (DAMPING, STIFFNESS) if factor else ():  # which may be what has changed
+            self._inflate(state, TUNING.dynamics_spread * self.posterior.mean[:, state] * moved)
         for axis in range(SIZE):
-            mix(bank, self.posterior, axis)
+            if factor < 0.0 and moved[axis]:
+                self._keep_former_sign(axis, channel, factor)
+            self._mix(axis)
+        self.clear_evidence()
+        # The whitening starts again from the bank, or what it has yet to absorb would count twice.
+        self.signals.whitening[:] = self.posterior.mean[:, :EFFECT]
+        self.signals.channel_whitening.fill(0.0)
+        self.cusum.gains.fill(0.0)
+
+    def allow_for_moment(self, axis: int) -> None:
+        """The moment about the axis has stepped, and its stiffness may have changed with it."""
+        own = np.arange(SIZE) == axis
+        self._inflate(ACCELERATION, TUNING.jump * self.cusum.strengths * own)
+        self._inflate(STIFFNESS, TUNING.stiffness_spread * self.posterior.mean[:, STIFFNESS] * own)
+
+    def clear_evidence(self) -> None:
+        self.cusum.sums.fill(0.0)
+        self.cusum.step_sums.fill(0.0)
 
     def forget(self, axis: int) -> None:
         """Returns one axis to its priors."""
-        bank = self.bank
-        bank.means[axis] = bank.covariances[axis] = 0.0
-        bank.spans[axis] = 0, bank.log_weights.shape[1]
-        self._start(axis, self._priors[axis])
+        self._start(axis)
         self._restart()
 
     def keep_likeliest(self, axis: int) -> None:
         """Keeps one prior and one servo: a blend of servos that fit alike is a model of none."""
-        priors, servos = self.posterior.priors[axis], self.posterior.inputs[axis]
-        if priors.max() * servos.max() < 1.0 - 1e-9:
-            weights = self.bank.log_weights[axis].reshape(len(priors), len(servos), -1)
-            servo = servos.argmax()
-            prior = weights[:, servo].max(axis=1).argmax()
-            kept = weights[prior, servo] - weights[prior, servo].max()
-            weights.fill(-math.inf)
-            weights[prior, servo] = kept
-            mix(self.bank, self.posterior, axis)
+        bank, count = self.bank, self.bank.counts[axis]
+        if count > len(bank.noises):
+            logs = bank.log_probabilities[axis, :count]
+            logs[bank.input_of[axis, :count] != self.posterior.inputs[axis].argmax()] = -math.inf
+            logs[bank.prior_of[axis, :count] != bank.prior_of[axis, logs.argmax()]] = -math.inf
+            self._prune(axis)
+            self._mix(axis)
 
-    def _start(self, axis: int, priors: Sequence[AxisPrior]) -> None:
-        bank, noises = self.bank, len(self.bank.noises)
-        for index, prior in enumerate(priors):
-            own = slice(index * len(SERVOS) * noises, (index + 1) * len(SERVOS) * noises)
-            bank.means[axis, own, EFFECT:] = prior.mean
-            bank.covariances[axis, own, EFFECT:, EFFECT:] = np.diag(prior.spread**2)
-            with np.errstate(divide="ignore"):
-                bank.log_weights[axis, own] = np.log(prior.odds).repeat(noises)
-        bank.log_weights[axis] -= bank.log_weights[axis].max()
-        mix(bank, self.posterior, axis)
+    def _keep_former_sign(self, axis: int, channel: int, factor: float) -> None:
+        """As a rival hypothesis, so that the next samples can take a false alarm back."""
+        bank = self.bank
+        rivals = bank.prior_of[axis] == FORMER_SIGN
+        bank.prior_of[axis, rivals] = 0  # an earlier rival has won, or is no longer one
+        leader = self._prune(axis)
+        labels = FORMER_SIGN, int(bank.input_of[axis, leader]), int(bank.noise_of[axis, leader])
+        if (rival := self._spawn(axis, leader, *labels, TUNING.former_sign)) >= 0:
+            bank.means[axis, rival, EFFECT + channel] /= factor
+
+    def _inflate(self, state: int, spreads: Floats) -> None:
+        self.bank.covariances[..., state, state] += np.square(spreads)[:, None]
+
+    def _start(self, axis: int) -> None:
+        bank, at = self.bank, 0
+        bank.means[axis] = bank.covariances[axis] = 0.0
+        for prior in self._priors[axis]:
+            for servo in np.flatnonzero(prior.odds):
+                own = axis, slice(at, at := at + len(FIRST_NOISES))
+                bank.means[own][:, EFFECT:] = prior.mean
+                bank.covariances[own][:, EFFECT:, EFFECT:] = np.diag(prior.spread**2)
+                bank.log_probabilities[own] = math.log(prior.odds[servo])
+                bank.prior_of[own], bank.input_of[own] = prior.label, servo
+                bank.noise_of[own] = range(len(FIRST_NOISES))
+        bank.counts[axis] = at
+        self._prune(axis)
+        self._mix(axis)
 
     def _restart(self) -> None:
         """Keeps the coefficients, and allows for any mistrim."""
         bank, signals = self.bank, self.signals
-        rates, controls, _ = signals.sample
-        for values in (signals.regressors, signals.whitening, signals.open_loop, self.cusum.sums):
-            values.fill(0.0)
         for values in (signals.commands, signals.shafts, signals.surfaces, signals.trims):
-            values[:] = controls
+            values[:] = signals.controls
+        signals.regressors.fill(0.0)
         self._start_regressors()
-        signals.regressors[:, 1], signals.whitening[:, 0, 0] = 0.0, rates
+        for values in (signals.changes, signals.whitening, signals.channel_whitening):
+            values.fill(0.0)
+        signals.open_loop_rates[:] = signals.open_loop_angles[:] = 0.0
+        signals.whitening[:, RATE] = signals.rates
+        self.clear_evidence()
         variances = bank.covariances.diagonal(axis1=-2, axis2=-1)
         squares = (bank.means**2 + variances)[..., EFFECT:DAMPING].max(axis=-1)
-        bank.means[..., RATE], bank.means[..., ACCELERATION] = rates[:, None], 0.0
+        bank.means[..., RATE], bank.means[..., ACCELERATION] = signals.rates[:, None], 0.0
         bank.covariances[..., :EFFECT, :] = bank.covariances[..., :EFFECT] = 0.0
-        bank.covariances[..., RATE, RATE] = np.resize(bank.noises[:, 0], squares.shape[1])
-        bank.covariances[..., ACCELERATION, ACCELERATION] = MANOEUVRE_STICK**2 * squares
+        bank.covariances[..., RATE, RATE] = bank.noises[bank.noise_of, MEASUREMENT]
+        bank.covariances[..., ACCELERATION, ACCELERATION] = TUNING.mistrim**2 * squares
+
+    def saved_probability(self, axis: int) -> float:
+        return float(self.posterior.priors[axis, SAVED])

@@ -1,9 +1,10 @@
-"""The servos, disturbances and airframes that the estimator allows for.
+"""The servos, disturbances and airframes that the bank allows for (docs/theory.md, section 2).
 
 They are grids over what aeroplanes from 1 kg to 200 t are like, and describe none in particular.
 """
 
 import math
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -24,46 +25,70 @@ class Servo(NamedTuple):
     backlash: float = 0.0  # stick, either way
 
 
-_DELAY_SHARE = 0.4  # of a servo's whole lag
-_LINEAR = [
-    Servo(_DELAY_SHARE * lag, (1 - _DELAY_SHARE) * lag) for lag in np.geomspace(0.04, 0.55, 7)
-]
-USUAL_SERVO = len(_LINEAR) // 2
-#: The last two are the usual one with a fault, so that they win only where that shows.
-SERVOS = (
-    *_LINEAR,
-    *(_LINEAR[USUAL_SERVO]._replace(delay=delay) for delay in (0.4, 0.65)),  # a slow link
-    _LINEAR[USUAL_SERVO]._replace(slew_rate=0.5),
-    _LINEAR[USUAL_SERVO]._replace(backlash=0.025),
-)
+USUAL = Servo(delay=0.06, lag=0.09)
+# Each is the usual one with a fault, so that it wins only where that fault shows.
+SLEWING, LOOSE = USUAL._replace(slew_rate=0.5), USUAL._replace(backlash=0.025)
+#: The bank starts with these, and switches to the others.
+FIRST_SERVOS = (Servo(0.02, 0.03), USUAL, Servo(0.14, 0.21), Servo(0.4, 0.09), Servo(0.65, 0.09))
+SERVOS = (*FIRST_SERVOS, Servo(0.04, 0.06), Servo(0.09, 0.14), Servo(0.22, 0.33), SLEWING, LOOSE)
 _LAGS = np.array([servo.delay + servo.lag for servo in SERVOS])
 
-_GYRO, _VIBRATION = math.radians(0.25), math.radians(2.5)
-_WALKS = np.geomspace(0.001, 1.0, 6)
-#: Standard deviations of the gyro (rad/s), of white angular acceleration, as in fast gusts, and
-#: of a step of its random walk, as in turbulence (both rad/s2).
+
+class Noise(NamedTuple):
+    """Standard deviations."""
+
+    gyro: float = math.radians(0.25)  # rad/s
+    white: float = 0.0  # rad/s2 of angular acceleration, as in fast gusts
+    walk: float = 0.0  # rad/s2, a step of its random walk, as in turbulence
+
+
+#: Likewise.
+FIRST_NOISES = (
+    Noise(walk=0.006),
+    Noise(walk=0.18),
+    Noise(white=1.8, walk=0.06),
+    Noise(white=11.0, walk=0.37),
+)
 NOISES = (
-    *((_GYRO, 0.0, walk) for walk in _WALKS),
-    *((_GYRO, white, white / 30.0) for white in np.geomspace(0.3, 22.0, 5)),
-    *((_VIBRATION, 0.0, walk) for walk in _WALKS[2::2]),
+    *FIRST_NOISES,
+    *(Noise(walk=walk) for walk in (0.001, 0.03, 1.0)),
+    *(Noise(white=white, walk=white / 30) for white in (0.5, 4.5)),
+    *(Noise(gyro=math.radians(2.5), walk=walk) for walk in (0.016, 0.25)),  # a vibrating mount
 )
 
-#: rad/s2 for full stick, from an airliner's to a small UAV's. The stiffness is about twice that,
-#: and the damping is about the stiffness's square root.
-SIZES = np.geomspace(1.0, 40.0, 3)
-#: Behind another autopilot it is a UAV. In fast gusts an airliner's would take seconds to rule out.
-_UAV_SIZES = np.geomspace(20.0, 45.0, len(SIZES))
-_YAW_SHARE = 0.3  # of the effect and stiffness of pitch and roll; also of a lateral cross effect
-_SPREAD = 0.7  # of the damping and the stiffness
-_CROSS_EFFECT = 0.02  # between pitch and the lateral axes, with each channel on its own surface
-# The odds against other wiring, and against what the user or a saved model states.
-_UNCONVENTIONAL, _MISTAKEN = 0.3, 0.01
-_SAVED_SPREAD = 0.1
+
+@dataclass(frozen=True)
+class AirframePriors:
+    """A size is in rad/s2 for full stick. Odds are against a conventional airframe's."""
+
+    sizes: tuple[float, ...] = (1.0, 6.3, 40.0)  # an airliner's, a light aircraft's, a UAV's
+    miswired_sizes: tuple[float, ...] = (2.5, 25.0)
+    uav_sizes: tuple[float, ...] = (20.0, 30.0, 45.0)  # in gusts the others take long to rule out
+    yaw_share: float = 0.3  # of the size, since a rudder is the weakest surface
+    stiffness_ratio: float = 2.0  # over the effect: full stick trims half a radian
+    least_stiffness: float = 1.0  # 1/s2
+    dynamics_spread: float = 0.7  # of the damping and the stiffness
+    coupling_spread: float = 0.3  # of the size's square root, which is about the damping
+    lateral_cross_effect: float = 0.15  # between roll and yaw, with each channel on its own surface
+    pitch_cross_effect: float = 0.02  # between pitch and those, likewise
+    told_spread: float = 0.5  # of an effect whose sign was stated
+    miswired_odds: float = 0.3
+    mistaken_odds: float = 0.01  # that a stated sign or a saved model is wrong
+    saved_effect_spread: float = 0.1  # of a saved effect: the load and the air have changed since
+    saved_dynamics_spread: float = 0.3
+    saved_lag_spread: float = 0.3  # of its logarithm
+
+
+PRIORS = AirframePriors()
+#: The labels of two priors, after those of the sizes: a saved model, and a sign before an alarm.
+SAVED = len(PRIORS.sizes) + len(PRIORS.miswired_sizes)
+FORMER_SIGN = SAVED + 1
 
 
 class AxisPrior(NamedTuple):
     """Of one axis: three effects, damping, stiffness, and coupling with the other two rates."""
 
+    label: int
     mean: Floats
     spread: Floats
     odds: Floats  # by servo
@@ -76,45 +101,56 @@ def noise_variances() -> Floats:
 def priors(
     axis: int, signs: Signs | None, saved: SavedAxis | None, stated: Prior = NOTHING_KNOWN
 ) -> list[AxisPrior]:
-    """Each size, wired in any way and conventionally; and last, what was saved, if anything."""
+    """Each size wired conventionally, some wired in any way, and what was saved, if anything."""
     sign = getattr(signs, SURFACES[axis], None) or 0
-    odds = np.exp(-(np.log(_LAGS / _LAGS[USUAL_SERVO]) ** 2) / 2)
-    miswired = 0.0 if stated.mixed else _MISTAKEN if sign else _UNCONVENTIONAL
+    odds = np.exp(-(np.log(_LAGS / (USUAL.delay + USUAL.lag)) ** 2) / 2)
+    odds[len(FIRST_SERVOS) :] = 0.0
     found = []
-    for size in _UAV_SIZES if stated.small_uav else SIZES:
-        effect = size * (_YAW_SHARE if axis == YAW else 1.0)
-        damping, stiffness = math.sqrt(2 * effect), 2 * effect + 1
-        # Roll's stiffness is the dihedral effect, on the sideslip that yaw's acts on.
-        dynamics = np.array([-damping, stiffness if axis == YAW else -stiffness, 0.0, 0.0])
-        spread = np.r_[
-            _SPREAD * damping, _SPREAD * stiffness + 1, [_YAW_SHARE * math.sqrt(size)] * 2
-        ]
-        mean, effects = np.r_[np.zeros(len(AXES)), dynamics], np.full(len(AXES), effect)
-        found.append(AxisPrior(mean, np.r_[effects, spread], odds * miswired))
-        mean, effects = mean.copy(), effects * _conventional(axis)
+    for size in PRIORS.uav_sizes if stated.small_uav else PRIORS.sizes:
+        mean, spread = _sized(axis, size)
+        spread[: len(AXES)] *= _conventional(axis)
         if sign:
-            mean[axis], effects[axis] = sign * effect, effect / 2
-        found.append(AxisPrior(mean, np.r_[effects, spread], odds))
-    found.append(_saved_prior(axis, saved) if saved else found[0]._replace(odds=0.0 * odds))
+            mean[axis], spread[axis] = sign * spread[axis], PRIORS.told_spread * spread[axis]
+        found.append(AxisPrior(len(found), mean, spread, odds))
+    miswired = PRIORS.mistaken_odds if sign else PRIORS.miswired_odds
+    for size in () if stated.mixed else PRIORS.miswired_sizes:
+        found.append(AxisPrior(len(found), *_sized(axis, size), odds * miswired))
+    found += [_saved_prior(axis, saved)] if saved else []
     possible = np.array([servo.delay >= stated.least_delay for servo in SERVOS])
     return [prior._replace(odds=prior.odds * possible) for prior in found]
 
 
+def _sized(axis: int, size: float) -> tuple[Floats, Floats]:
+    """The mean and the spread, where any channel may move the axis either way."""
+    effect = size * (PRIORS.yaw_share if axis == YAW else 1.0)
+    damping = math.sqrt(PRIORS.stiffness_ratio * effect)  # a damping ratio of a half
+    stiffness = PRIORS.stiffness_ratio * effect + PRIORS.least_stiffness
+    # Roll's stiffness is the dihedral effect, on the sideslip that yaw's acts on.
+    mean = [0.0, 0.0, 0.0, -damping, stiffness if axis == YAW else -stiffness, 0.0, 0.0]
+    dynamics = PRIORS.dynamics_spread * np.array([damping, stiffness]) + [
+        0.0,
+        PRIORS.least_stiffness,
+    ]
+    coupling = PRIORS.coupling_spread * math.sqrt(size)
+    return np.array(mean), np.r_[effect, effect, effect, dynamics, coupling, coupling]
+
+
 def _conventional(axis: int) -> Floats:
-    shares = np.full(len(AXES), _CROSS_EFFECT if axis == PITCH else _YAW_SHARE / 2)
-    shares[PITCH], shares[axis] = _CROSS_EFFECT, 1.0
+    cross = PRIORS.pitch_cross_effect if axis == PITCH else PRIORS.lateral_cross_effect
+    shares = np.full(len(AXES), cross)
+    shares[PITCH], shares[axis] = PRIORS.pitch_cross_effect, 1.0
     return shares
 
 
 def _saved_prior(axis: int, saved: SavedAxis) -> AxisPrior:
     mean = np.r_[saved.effects, saved.damping, saved.stiffness, 0.0, 0.0]
-    size, damping = np.abs(saved.effects).max(), abs(saved.damping) + 1.0
-    effects = (
-        _SAVED_SPREAD * np.abs(saved.effects)
-        + size * np.minimum(_conventional(axis), _SAVED_SPREAD) / 2
+    sizes, damping = np.abs(saved.effects), abs(saved.damping) + 1.0
+    cross = np.minimum(_conventional(axis), PRIORS.saved_effect_spread) / 2
+    effects = PRIORS.saved_effect_spread * sizes + cross * sizes.max()
+    dynamics = np.array([damping, abs(saved.stiffness) + damping, damping / 2, damping / 2])
+    odds = np.exp(-((np.log(_LAGS / saved.lag) / PRIORS.saved_lag_spread) ** 2))
+    odds[np.argsort(odds)[: -len(FIRST_SERVOS)]] = 0.0
+    spread = np.r_[effects, PRIORS.saved_dynamics_spread * dynamics]
+    return AxisPrior(
+        SAVED, mean, spread, (odds + PRIORS.mistaken_odds**2 * (odds > 0)) / PRIORS.mistaken_odds
     )
-    dynamics = _YAW_SHARE * np.array(
-        [damping, abs(saved.stiffness) + damping, damping / 2, damping / 2]
-    )
-    odds = np.exp(-((np.log(_LAGS / saved.lag) / _YAW_SHARE) ** 2)) + _MISTAKEN**2
-    return AxisPrior(mean, np.r_[effects, dynamics], odds / _MISTAKEN)

@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
 from ...actuation import MAIN_SHARE
 from ...control.kernels.jit import bind
-from ...control.robust.cusum import ALARM
 from ...events import Event
 from ...records import Applied, Phase
 from ...signals import SURFACES, AircraftState
@@ -16,18 +16,39 @@ from ..config import AutopilotConfig
 from ..prior import NOTHING_KNOWN, Prior
 from ..reference import AXES, PITCH, ROLL, UNKNOWN, AxisModel
 from ..saving import saved_axes
-from ..timing import FAST, FAST_GAIN, LONG, SAMPLE_TIME, STRIDE
+from ..timing import SAMPLE_TIME, STRIDE
 from .allocation import allocate, empty_allocation
 from .channel import PROBED, Channel, State
-from .estimator import Estimator
-from .hypotheses import SERVOS, priors
+from .estimator import Estimator, Evidence
+from .hypotheses import LOOSE, SERVOS, SLEWING, priors
 from .interconnect import Interconnect
 from .regression import DAMPING, STIFFNESS
 
-# A slew limit or a backlash is allowed for once it is this likely, and a saved model is dropped
-# once it is this unlikely.
-SURE = 0.95
-LINGERING = 0.1  # the uncertainty that each multiple of a seemingly lost effect adds
+
+@dataclass(frozen=True)
+class IdentifierTuning:
+    """Evidence is a sum of the CUSUM (docs/theory.md, section 3)."""
+
+    alarm: float = 14.0  # a million to one, which ordinary flight does not reach
+    suspicion: float = 7.0  # at which a check is due
+    sign_doubt: float = 7.0  # for a reversal, at which the loops stop relying on the sign
+    suspect_uncertainty: float = 3.0  # that they are then given
+    moment_margin: float = 3.0  # by which a changed effect must outweigh a step in moment
+    moment_alarm: float = 10.0
+    moment_time: float = 2.0  # s after that, for which the bank learns from every sample
+    trim_time: float = 0.5  # s after a start, in which a mistrim would pass for a change
+    settling_time: float = 15.0  # s after the start, for which every hypothesis keeps its chance
+    fault_probability: float = 0.95  # at which a slew limit or a backlash is allowed for
+    dropped_probability: float = 0.05  # at which a saved model is given up
+    news_ratio: float = 2.0  # an effect that changes by less than this factor is no news
+    news_time: float = 0.5  # s for which a new phase must be due
+    lingering: float = 0.1  # the uncertainty that each multiple of a seemingly lost effect adds
+    used_share: float = MAIN_SHARE / 2  # in an axis's mix, of a channel that counts for it
+    transfer_time: float = 0.5  # s, over which the loops' moves grow when they get the controls
+
+
+TUNING = IdentifierTuning()
+_FAULTY_SERVOS = SERVOS.index(SLEWING), SERVOS.index(LOOSE)
 _NEWS: dict[tuple[Phase, Phase], tuple[str, str]] = {
     ("tracking", "relearning"): ("effect_changed", "what moves {} has changed, and is relearned"),
     ("learning", "failed"): ("no_effect", "no surface moves {}"),
@@ -65,6 +86,8 @@ class Identifier:
         self._move_limit = config.move_limits.elevator
         self._joined = 0.0  # s of unbroken samples
         self._steps, self._share = 0, 1.0
+        self._suspect: int | None = None  # the channel that may have reversed
+        self._stepped = [-math.inf for _ in AXES]  # the step at which each moment last did
         self._tracked: list[list[float]] = [[] for _ in AXES]  # the effects, when last known
         self._doubted = [0.0 for _ in AXES]  # s for which another phase has been due
         self.axes = [UNKNOWN for _ in AXES]
@@ -74,7 +97,7 @@ class Identifier:
     @property
     def predicted(self) -> list[float]:
         """The change of each rate at the last step, by the model alone."""
-        return self._estimator.signals.open_loop[:, 0].tolist()
+        return self._estimator.signals.open_loop_rates.tolist()
 
     @property
     def noise(self) -> list[float]:
@@ -97,23 +120,17 @@ class Identifier:
             controls = self._interconnect.hide(controls)
         elif self._interconnect.release():
             restarted = True
-        evidence, suspect, factor = self._estimator.step(
-            state, airspeed, controls, measured, restarted
-        )
+        evidence = self._estimator.step(state, airspeed, controls, measured, restarted)
         self._joined = 0.0 if restarted else self._joined + SAMPLE_TIME
-        if self._joined < FAST:  # the mistrim is not known yet
-            self._estimator.cusum.sums.fill(0.0)
-        elif evidence > ALARM:
-            channels[suspect].alarm(factor)
-        elif evidence > ALARM / 2:
-            channels[suspect].fire("due")
+        was_suspect = self._suspect
+        self._weigh(evidence)
         if self._forwards:
             self._keep_signs(flying)
         self._steps += 1
         # Bumpless transfer: the loops' moves start small when the controls come back to them.
-        self._share = min(self._share + FAST_GAIN, 1.0) if flying else FAST_GAIN
+        self._share = min(self._share * flying + SAMPLE_TIME / TUNING.transfer_time, 1.0)
         first, second, third = channels
-        review = restarted or not self._steps % STRIDE
+        review = restarted or not self._steps % STRIDE or self._suspect != was_suspect
         review = review or State.SEARCHING in (first.state, second.state, third.state)
         for channel, control in zip(channels, controls, strict=True):
             if flying:
@@ -130,6 +147,26 @@ class Identifier:
             if getattr(applied.lower, name) == getattr(applied.upper, name):
                 channel.state = State.ABSENT
 
+    def _weigh(self, evidence: Evidence) -> None:
+        """Acts on the likeliest change, once it is likely enough."""
+        estimator, channel = self._estimator, self._channels[evidence.channel]
+        self._suspect = None
+        if self._joined < TUNING.trim_time:
+            estimator.clear_evidence()
+        elif evidence.change > evidence.moment + TUNING.moment_margin:
+            if evidence.change > TUNING.alarm:
+                channel.alarm(evidence.factor)
+            elif evidence.change > TUNING.suspicion:
+                channel.fire("due")
+            if TUNING.sign_doubt < evidence.change <= TUNING.alarm and evidence.factor < 0.0:
+                self._suspect = evidence.channel
+        elif evidence.moment > TUNING.moment_alarm and not self._has_stepped(evidence.axis):
+            estimator.allow_for_moment(evidence.axis)
+            self._stepped[evidence.axis], estimator.signals.forced[evidence.axis] = self._steps, 1.0
+
+    def _has_stepped(self, axis: int) -> bool:
+        return (self._steps - self._stepped[axis]) * SAMPLE_TIME < TUNING.moment_time
+
     def _keep_signs(self, flying: bool) -> None:
         """Feedback on gusts looks like a reversed control. Only our own flying can show one."""
         for axis in [a for a in self._forwards if self._estimator.effects[a, a] < 0.0]:
@@ -140,13 +177,13 @@ class Identifier:
                 self._forwards.remove(axis)
 
     def _review(self, flying: bool) -> None:
-        estimator, allocation = self._estimator, self._allocation
+        estimator, allocation, signals = self._estimator, self._allocation, self._estimator.signals
         self._drop_contradicted_models()
-        if self._steps * SAMPLE_TIME < LONG:
-            estimator.signals.usual[:] = estimator.cusum.variances
+        if self._steps * SAMPLE_TIME < TUNING.settling_time:
+            signals.usual[:] = estimator.cusum.variances
         else:
-            for axis, (least, learning, most) in enumerate(estimator.signals.learning.T.tolist()):
-                if not learning and (most if flying else not least):
+            for axis, learning in enumerate(signals.learning.tolist()):
+                if not learning and (signals.allowed[axis] if flying else not signals.forced[axis]):
                     estimator.keep_likeliest(axis)
         states = [channel.state for channel in self._channels]
         allocation.alive[:] = [s not in (State.DEAD, State.RETRYING, State.ABSENT) for s in states]
@@ -155,20 +192,23 @@ class Identifier:
             # Until a search ends, an effect that seems to have gone may still be there.
             for axis, before in enumerate(self._tracked):
                 if before and (gain := allocation.gains[axis]):
-                    lost = max(math.hypot(*before) / abs(gain) - 2.0, 0.0)
-                    allocation.uncertainties[axis] += LINGERING * lost
+                    lost = max(math.hypot(*before) / abs(gain) - TUNING.news_ratio, 0.0)
+                    allocation.uncertainties[axis] += TUNING.lingering * lost
+        if self._suspect is not None:
+            # Its loop takes the stick back to trim, which is safe with either sign and tests both.
+            relying = np.abs(allocation.mixes[:, self._suspect]) > MAIN_SHARE
+            allocation.uncertainties[relying] += TUNING.suspect_uncertainty
         self.axes = self._axis_models()
         searched = State.SEARCHING in states or State.RETRYING in states
         for axis, model in enumerate(self.axes):
             pairs = zip(self._channels, model.mix, strict=True)
-            used = [channel for channel, share in pairs if abs(share) > MAIN_SHARE / 2]
+            used = [channel for channel, share in pairs if abs(share) > TUNING.used_share]
             main = [channel.state for channel in used]
-            # In quiet flight the controls only answer noise, which would teach it the controller.
-            probed = searched or any(s in PROBED for s in main)
-            # Someone else's is worse: with nothing known yet, it would pick the wrong airframe.
+            probed = searched or self._has_stepped(axis) or any(s in PROBED for s in main)
+            # Until the axis is known, a watched flight counts only where its pilot excites it.
             unknown, excited = State.SEARCHING in main, any(one.excited for one in used)
-            estimator.signals.learning[0, axis] = probed if flying else unknown
-            estimator.signals.learning[2, axis] = flying or excited or not unknown
+            signals.forced[axis] = probed if flying else unknown
+            signals.allowed[axis] = flying or excited or not unknown
             if states[axis] is not State.ABSENT:
                 self._follow_phase(axis, model, State.SEARCHING in main, State.SEARCHING in states)
 
@@ -176,14 +216,12 @@ class Identifier:
         estimator, allocation = self._estimator, self._allocation
         ratio, probabilities = estimator.speed_ratio, estimator.posterior.inputs
         servos = (probabilities @ estimator.signals.servos).tolist()
-        (*_, slow_pitch, loose_pitch), (*_, slow_roll, loose_roll) = probabilities[
-            [PITCH, ROLL]
-        ].tolist()
-        slew_rate = self._move_limit / SAMPLE_TIME
-        if max(slow_pitch, slow_roll) > SURE:
-            slew_rate = min(slew_rate, SERVOS[-2].slew_rate)
-        slew_rate *= self._share
-        backlash = SERVOS[-1].backlash * (max(loose_pitch, loose_roll) > SURE)
+        of_pitch, of_roll, _ = probabilities.tolist()
+        slewing, loose = (
+            max(of_pitch[at], of_roll[at]) > TUNING.fault_probability for at in _FAULTY_SERVOS
+        )
+        slew_rate = min(self._move_limit / SAMPLE_TIME, SLEWING.slew_rate if slewing else math.inf)
+        slew_rate, backlash = self._share * slew_rate, LOOSE.backlash * loose
         rows = zip(
             (ratio**2 * allocation.effects).tolist(),
             (ratio**2 * estimator.spreads).tolist(),
@@ -192,7 +230,7 @@ class Identifier:
             allocation.uncertainties.tolist(),
             estimator.posterior.mean.tolist(),
             servos,
-            estimator.signals.learning[1].tolist(),
+            estimator.signals.learning.tolist(),
             strict=True,
         )
         airspeed = ratio * (estimator.reference_speed or math.nan)
@@ -205,14 +243,14 @@ class Identifier:
                 uncertainty,
                 ratio * mean[DAMPING],
                 ratio**2 * mean[STIFFNESS],
-                servo[0],
-                servo[1],
+                delay,
+                lag,
                 slew_rate,
                 backlash,
                 airspeed,
                 learning,
             )
-            for effects, spreads, mix, gain, uncertainty, mean, servo, learning in rows
+            for effects, spreads, mix, gain, uncertainty, mean, (delay, lag, *_), learning in rows
         ]
 
     def _follow_phase(
@@ -229,7 +267,7 @@ class Identifier:
             due = "relearning"
         interval = SAMPLE_TIME * (1 if any_searched else STRIDE)
         self._doubted[axis] = self._doubted[axis] + interval if due != phase else 0.0
-        if self._doubted[axis] >= FAST:
+        if self._doubted[axis] >= TUNING.news_time:
             self.phases[axis] = due
             if news := _NEWS.get((phase, due)):
                 self._events.append(Event(news[0], AXES[axis], news[1].format(AXES[axis])))
@@ -244,10 +282,14 @@ class Identifier:
             self._estimator.effects[axis] @ before,
             self._estimator.spreads[axis] @ abs(before),
         )
-        return bool(change + spread < 1 / 2 or change - spread > 2)
+        return bool(change + spread < 1 / TUNING.news_ratio or change - spread > TUNING.news_ratio)
 
     def _drop_contradicted_models(self) -> None:
-        for axis in [a for a in self._saved if self._estimator.posterior.priors[a, -1] < 1 - SURE]:
+        for axis in [
+            a
+            for a in self._saved
+            if self._estimator.saved_probability(a) < TUNING.dropped_probability
+        ]:
             self._saved.remove(axis)
             text = f"the saved model of {AXES[axis]} does not fit this aircraft, and is dropped"
             self._events.append(Event("model_dropped", AXES[axis], text))

@@ -6,9 +6,10 @@ Their effects are then collinear, and the estimator would share the roll out bet
 import math
 from collections.abc import Sequence
 
-from ..timing import LONG_GAIN
+from ..timing import SAMPLE_TIME
 
 IN_STEP = 0.95  # the correlation of their moves
+CORRELATION_TIME = 15.0  # s, over which that is taken: several turns
 
 
 class Interconnect:
@@ -22,9 +23,10 @@ class Interconnect:
         elevator, aileron, rudder = controls
         (x, y), self._last = (aileron - self._last[0], rudder - self._last[1]), (aileron, rudder)
         if math.isfinite(x + y):
-            self._aileron_power += LONG_GAIN * (x * x - self._aileron_power)
-            self._rudder_power += LONG_GAIN * (y * y - self._rudder_power)
-            self._cross += LONG_GAIN * (x * y - self._cross)
+            gain = SAMPLE_TIME / CORRELATION_TIME
+            self._aileron_power += gain * (x * x - self._aileron_power)
+            self._rudder_power += gain * (y * y - self._rudder_power)
+            self._cross += gain * (x * y - self._cross)
             if self._cross**2 > IN_STEP**2 * self._aileron_power * self._rudder_power:
                 self._hidden += y
         return elevator, aileron, rudder - self._hidden

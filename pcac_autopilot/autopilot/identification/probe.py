@@ -1,14 +1,25 @@
-"""The square waves by which a channel's effect is found."""
+"""The square waves by which a channel's effect is found (docs/theory.md, section 5)."""
+
+from dataclasses import dataclass
 
 from ..estimation.filters import clip
-from ..reference import YAW
-from ..timing import FAST_GAIN, SAMPLE_TIME
+from ..timing import SAMPLE_TIME
 
-# The shortest half period of each channel's wave, in steps. No two share a rhythm.
-HALF_PERIODS = (5, 3, 7)
-FIRST_SIZE = 0.05  # stick
-STRETCH = 1.5  # a wave at its largest size grows this much longer: servos and gusts hide less of it
-GROWTH = 1.2  # a step; half as fast for the slowest wave, whose effect shows last
+
+@dataclass(frozen=True)
+class ProbeTuning:
+    """Triples are by channel. The rudder's wave is the slowest, and its effect shows last."""
+
+    half_periods: tuple[float, ...] = (0.25, 0.15, 0.35)  # s, the shortest; no two share a rhythm
+    lengths: tuple[float, ...] = (1.0, 1.5, 2.0)  # factors on those, for one cycle after another
+    first_size: float = 0.05  # stick, which upsets no aircraft
+    growths: tuple[float, ...] = (1.2, 1.2, 1.095)  # a step
+    # A wave at its largest size grows this much longer, so that servos and gusts hide less of it.
+    stretches: tuple[float, ...] = (1.5, 1.5, 0.0)
+    stretch_time: float = 1.0  # s
+
+
+TUNING = ProbeTuning()
 
 
 class Probe:
@@ -18,10 +29,7 @@ class Probe:
     """
 
     def __init__(self, channel: int, largest: float) -> None:
-        self._largest = largest
-        self._shortest = HALF_PERIODS[channel]
-        self._growth = GROWTH ** (1 / 2 if channel == YAW else 1)
-        self._stretch = 0.0 if channel == YAW else STRETCH
+        self._channel, self._largest = channel, largest
         self._phase = 0.0  # in half periods
         self._starved = 0.0  # how far even the largest size gets too little response, from 0 to 1
         self.size = self.position = 0.0
@@ -29,17 +37,18 @@ class Probe:
     @property
     def half_period(self) -> float:
         """s."""
-        cycle = int(self._phase / 2) % len(HALF_PERIODS)
-        return self._shortest * (1 + cycle / 2) * (1 + self._stretch * self._starved) * SAMPLE_TIME
+        length = TUNING.lengths[int(self._phase / 2) % len(TUNING.lengths)]
+        stretch = 1 + TUNING.stretches[self._channel] * self._starved
+        return TUNING.half_periods[self._channel] * length * stretch
 
     def step(self, wanted: float, move_limit: float) -> None:
         """Moves `position` along a wave that grows to the size `wanted`."""
         if wanted:
             # It grows only once the first pulse has had time to show.
-            growth = self._growth if self._phase > 1.0 else 1.0
-            self.size = min(max(growth * self.size, FIRST_SIZE), wanted, self._largest)
+            growth = TUNING.growths[self._channel] if self._phase > 1.0 else 1.0
+            self.size = min(max(growth * self.size, TUNING.first_size), wanted, self._largest)
             starved = self.size == self._largest
-            self._starved += FAST_GAIN / 2 * (starved - self._starved)
+            self._starved += SAMPLE_TIME / TUNING.stretch_time * (starved - self._starved)
             # A slow servo needs longer to get there.
             self._phase += min(SAMPLE_TIME / self.half_period, move_limit / (2 * self.size))
         else:

@@ -1,4 +1,4 @@
-"""One step of the effectiveness estimator: its regressors, its filters and its CUSUM.
+"""One step of the bank: its regressors, its filters and its CUSUM (docs/theory.md, equation 1).
 
 On each axis, with u the three channels after a servo, and s the airspeed over that at the start:
 
@@ -8,68 +8,90 @@ The angle is the angle of attack or the sideslip that the rates imply, so no van
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ...control.kernels.jit import kernel
-from ...control.robust.cusum import CENTRE, TRIM, Cusum, accumulate, whiten
+from ...control.robust.cusum import Cusum, accumulate, whiten
 from ...control.robust.filter_bank import (
+    ACCELERATION,
     FIRST_COEFFICIENT,
+    RATE,
     STATES,
     Bank,
     Posterior,
     advance,
-    loosen,
+    inflate,
 )
 from ...records import Floats
+from ..estimation.filters import SIDESLIP_MEMORY
 from ..reference import AXES, PITCH, ROLL, YAW
-from ..timing import FAST_GAIN, LONG_GAIN, SAMPLE_TIME, SLOW, SLOW_GAIN
-from .hypotheses import SERVOS, USUAL_SERVO
+from ..timing import SAMPLE_TIME
+from .hypotheses import SERVOS, USUAL, Noise, Servo
 
 SIZE = len(AXES)
 # Where the coefficients are in a filter's state.
 EFFECT, DAMPING = FIRST_COEFFICIENT, FIRST_COEFFICIENT + SIZE
 STIFFNESS, COUPLING = DAMPING + 1, DAMPING + 2
-SIDESLIP_MEMORY = SLOW / 2  # s, in which side force takes a sideslip away
+_USUAL_SERVO, _LEAST_VARIANCE = SERVOS.index(USUAL), Noise().gyro ** 2
 
-_AGEING = 0.003  # of a coefficient, a step of learning
-_AGEING_FLOOR = 0.2  # of the largest of its kind, so that a zero can move too
-# Out of a probe, the coefficients learn at half weight when the controls explain this many times
-# the variance of the innovations; at under half of that, not at all.
-_EXCITED = 8.0
-_LEAST_WHITENING = 0.35  # the gain on the rate
+
+class RegressionTuning(NamedTuple):
+    ageing: float = 0.003  # of a coefficient, a step of learning: fuel burns and ice grows
+    ageing_floor: float = 0.2  # of the largest of its kind, so that a zero can move too
+    surprise: float = 8.0  # times the usual variance, from which the ageing grows with the error
+    fastest_ageing: float = 64.0  # the most that it grows by
+    # Out of a probe, the coefficients learn at half weight when the controls explain this many
+    # times the variance of the innovations; at under half of that, not at all.
+    excited: float = 8.0
+    excitation_time: float = 0.5  # s: one manoeuvre
+    usual_time: float = 7.5  # s, in which the usual variance may grow by e; it falls at once
+    trim_time: float = 15.0  # s, over which a channel's mean is its trim
+    whitening_time: float = 3.0  # s; slow, since the bank takes a fault for rougher air
+    # So that a drift of the trim cannot pile up into evidence: on the rate, and in 1/s.
+    least_whitening: tuple[float, float] = (0.35, 1.225)
+    least_damping: float = 0.33  # 1/s, of the open-loop model, which must not drift off
+
+
+TUNING = RegressionTuning()
 
 
 class Signals(NamedTuple):
-    """What the estimator is given at each step, and what it keeps beside its filters."""
+    """What the bank is given at each step, and what it keeps beside its filters."""
 
-    sample: Floats  # rows of the rates, the controls that led to them, and 1 where measured
-    learning: Floats  # by axis: the least share of an update, the share used, and the most
+    rates: Floats
+    controls: Floats  # that led to them
+    measured: Floats  # by axis: 1, or 0 for a rate that is not to be learned from
+    forced: Floats  # by axis: 1 to learn from every sample, as under a probe
+    allowed: Floats  # by axis: 0 to learn from none
+    learning: Floats  # by axis: the share of its update that the last sample got
     servos: Floats  # a row of hypotheses.Servo for each
     commands: Floats  # by age and channel
     shafts: Floats  # by servo and channel
     surfaces: Floats  # likewise, after the backlash
-    trims: Floats  # the recent mean of each channel
-    regressors: Floats  # by axis: their values, then their changes, placed as in a filter's state
-    whitening: Floats  # by axis, then the model and each channel: a rate and an acceleration
-    excitation: Floats  # by axis, the power of the controls' share over the usual variance
-    usual: Floats  # by axis, the variance of the innovations over the last minute or so
-    open_loop: Floats  # by axis: the changes of rate and angle that the model alone predicts
+    trims: Floats  # by channel
+    regressors: Floats  # by axis, placed as their coefficients are in a filter's state
+    changes: Floats  # of those, in the last step
+    whitening: Floats  # by axis: the state of the mean model's fixed-gain filter
+    channel_whitening: Floats  # by axis and channel: the same for that channel's share
+    excitation: Floats  # by axis: the power of the controls' share over the usual variance
+    usual: Floats  # by axis: the variance of the innovations in recent calm
+    open_loop_rates: Floats  # by axis: the change that the model alone predicts
+    open_loop_angles: Floats
 
 
-def empty_signals(servos: Floats) -> Signals:
-    ages, positions = int(servos[:, 0].max() / SAMPLE_TIME) + 2, (len(SERVOS), SIZE)
-    histories: tuple[Any, ...] = (
-        (ages, SIZE),
-        positions,
-        positions,
-        SIZE,
-        (SIZE, 2, STATES),
-        (SIZE, 1 + SIZE, 2),
-    )
-    kept = [np.zeros(shape) for shape in (*histories, SIZE, SIZE, (SIZE, 2))]
-    return Signals(np.zeros((SIZE, SIZE)), np.outer([0.0, 0.0, 1.0], np.ones(SIZE)), servos, *kept)
+def empty_signals(servos: list[Servo]) -> Signals:
+    ages = int(max(servo.delay for servo in servos) / SAMPLE_TIME) + 2
+    shapes = dict.fromkeys(Signals._fields, (SIZE,)) | {
+        "commands": (ages, SIZE),
+        **dict.fromkeys(("shafts", "surfaces"), (len(servos), SIZE)),
+        **dict.fromkeys(("regressors", "changes"), (SIZE, STATES)),
+        "whitening": (SIZE, 2),
+        "channel_whitening": (SIZE, SIZE, 2),
+    }
+    empty = Signals(**{name: np.zeros(shape) for name, shape in shapes.items()})
+    return empty._replace(servos=np.array(servos), allowed=np.ones(SIZE))
 
 
 @kernel
@@ -81,33 +103,32 @@ def step(
     ratio: float,
     path_lag: float,
     slip: float,
-) -> tuple[float, int, float]:
+) -> tuple[float, int, float, float, int]:
     """`slip` is the rate of sideslip that gravity and rolling give. Returns what the CUSUM does."""
     _move_servos(signals, bank.changes, ratio)
     for axis in range(SIZE):
         for change in bank.changes[axis]:
             for i in range(DAMPING, STATES):
-                change[i] = ratio * signals.regressors[axis, 1, i]
+                change[i] = ratio * signals.changes[axis, i]
             change[STIFFNESS] *= ratio
-        measured = signals.sample[2, axis]
-        rate = signals.sample[0, axis] if measured else math.nan
-        _predict(bank, posterior, cusum, signals, axis, rate, ratio, path_lag)
-        least, most = signals.learning[0, axis], signals.learning[2, axis]
-        power = (signals.excitation[axis] / _EXCITED) ** 2
-        learning = power / (1.0 + power) if signals.excitation[axis] > _EXCITED / 2 else 0.0
-        signals.learning[1, axis] = learning = measured * most * max(least, learning)
+        rate = signals.rates[axis] if signals.measured[axis] else math.nan
+        push = _whiten(bank, posterior, cusum, signals, axis, rate, ratio)
+        _run_open_loop(signals, posterior.mean[axis], axis, push, ratio, path_lag)
+        learning = signals.learning[axis] = _learning(signals, cusum, axis)
         if learning:
             # Variable-rate forgetting: the worse the model predicts, the faster it may change.
-            worse = cusum.variances[axis] / signals.usual[axis] / _EXCITED
-            _age(bank, posterior.mean[axis], axis, learning * min(max(worse, 1.0), _EXCITED**2))
-        advance(bank, posterior, axis, rate, SAMPLE_TIME, learning, most)
-    move_regressors(signals.regressors, signals.sample[0], path_lag, slip)
+            worse = cusum.variances[axis] / signals.usual[axis] / TUNING.surprise
+            pace = learning * min(max(worse, 1.0), TUNING.fastest_ageing)
+            _age(bank, posterior.mean[axis], axis, pace)
+        advance(bank, posterior, axis, rate, SAMPLE_TIME, learning, signals.allowed[axis])
+    move_regressors(signals, path_lag, slip)
     return accumulate(cusum, SAMPLE_TIME)
 
 
 @kernel
-def move_regressors(regressors: Floats, rates: Floats, path_lag: float, slip: float) -> None:
-    alpha, sideslip = regressors[PITCH, 0, STIFFNESS], regressors[YAW, 0, STIFFNESS]
+def move_regressors(signals: Signals, path_lag: float, slip: float) -> None:
+    regressors, rates = signals.regressors, signals.rates
+    alpha, sideslip = regressors[PITCH, STIFFNESS], regressors[YAW, STIFFNESS]
     alpha += SAMPLE_TIME * (rates[PITCH] - alpha / path_lag)
     sideslip += SAMPLE_TIME * (slip - rates[YAW] - sideslip / SIDESLIP_MEMORY)
     latest = (
@@ -117,21 +138,24 @@ def move_regressors(regressors: Floats, rates: Floats, path_lag: float, slip: fl
     )
     for axis in range(SIZE):
         for i in range(DAMPING, STATES):
-            regressors[axis, 1, i] = latest[axis][i - DAMPING] - regressors[axis, 0, i]
-            regressors[axis, 0, i] = latest[axis][i - DAMPING]
+            signals.changes[axis, i] = latest[axis][i - DAMPING] - regressors[axis, i]
+            regressors[axis, i] = latest[axis][i - DAMPING]
 
 
 @kernel
 def _move_servos(signals: Signals, changes: Floats, ratio: float) -> None:
     commands, shafts, surfaces = signals.commands, signals.shafts, signals.surfaces
-    for channel in range(SIZE):
+    for channel, control in enumerate(signals.controls):
         for age in range(len(commands) - 1, 0, -1):
             commands[age, channel] = commands[age - 1, channel]
-        commands[0, channel] = signals.sample[1, channel]
-        signals.trims[channel] += LONG_GAIN * (commands[0, channel] - signals.trims[channel])
-    for index, servo in enumerate(signals.servos):
-        steps, share = servo[0] / SAMPLE_TIME, -math.expm1(-SAMPLE_TIME / servo[1])
-        age, most, backlash = int(steps), servo[2] * SAMPLE_TIME, servo[-1]
+        commands[0, channel] = control
+        signals.trims[channel] += (
+            SAMPLE_TIME / TUNING.trim_time * (control - signals.trims[channel])
+        )
+    for index in range(len(signals.servos)):
+        delay, lag, slew_rate, backlash = signals.servos[index]
+        steps, share = delay / SAMPLE_TIME, -math.expm1(-SAMPLE_TIME / lag)
+        age, most = int(steps), slew_rate * SAMPLE_TIME
         for channel in range(SIZE):
             due = commands[age, channel]
             due += (steps - age) * (commands[age + 1, channel] - due)
@@ -144,7 +168,7 @@ def _move_servos(signals: Signals, changes: Floats, ratio: float) -> None:
 
 
 @kernel
-def _predict(
+def _whiten(
     bank: Bank,
     posterior: Posterior,
     cusum: Cusum,
@@ -152,54 +176,65 @@ def _predict(
     axis: int,
     rate: float,
     ratio: float,
-    path_lag: float,
-) -> None:
-    """Runs the mean model: for the CUSUM's innovations and shares, and alone in open loop.
-
-    The whitening follows the bank's gains slowly, since the bank takes a fault for rougher air.
-    """
-    gains, states, mean = cusum.gains[axis], signals.whitening[axis], posterior.mean[axis]
-    pace = SLOW_GAIN if gains[0] else 1.0
-    for i in range(2):
-        gains[i] += pace * (posterior.innovation[axis, 1 + i] - gains[i])
-    # Never so slow that a drift of the trim could pile up into evidence.
-    gains[0] = max(gains[0], _LEAST_WHITENING)
-    gains[1] = max(gains[1], _LEAST_WHITENING**2 / 2 / SAMPLE_TIME)
+) -> float:
+    """Runs the mean model for the CUSUM. Returns the change of the controls' acceleration."""
+    gains, state, mean = cusum.gains[axis], signals.whitening[axis], posterior.mean[axis]
+    pace = SAMPLE_TIME / TUNING.whitening_time if gains[RATE] else 1.0
+    for i in (RATE, ACCELERATION):
+        gains[i] += pace * (posterior.kalman_gains[axis, i] - gains[i])
+        gains[i] = max(gains[i], TUNING.least_whitening[i])
     for i in range(DAMPING, STATES):
-        states[0, 1] += mean[i] * bank.changes[axis, 0, i]
-    pushes = shares = 0.0
-    for channel in range(SIZE):
+        state[ACCELERATION] += mean[i] * bank.changes[axis, _USUAL_SERVO, i]
+    pushes = cusum.strengths[axis] = 0.0
+    for channel, own in enumerate(signals.channel_whitening[axis]):
         push, effect = 0.0, mean[EFFECT + channel]
         for servo, probability in enumerate(posterior.inputs[axis]):
             push += probability * effect * bank.changes[axis, servo, EFFECT + channel]
-        states[1 + channel, 1] += push
-        cusum.shares[axis, channel] = -whiten(states[1 + channel], gains, SAMPLE_TIME, 0.0 * rate)
-        pushes, shares = pushes + push, shares + cusum.shares[axis, channel]
-        surface, effect = signals.surfaces[USUAL_SERVO, channel], ratio * ratio * effect
-        cusum.levers[axis, channel, TRIM] = effect * (surface - signals.trims[channel])
-        cusum.levers[axis, channel, CENTRE] = effect * surface
-    states[0, 1] += pushes
-    cusum.innovations[axis] = whiten(states[0], gains, SAMPLE_TIME, rate)
-    variance = cusum.variances[axis] = max(cusum.variances[axis], bank.noises[0, 0])
-    usual = min(signals.usual[axis] * (1.0 + 2 * LONG_GAIN), variance) or variance
-    signals.usual[axis] = usual
-    signals.excitation[axis] += FAST_GAIN * (shares**2 / usual - signals.excitation[axis])
-
-    # In increments, so that the trim need not be known; and never unstable.
-    changes = signals.open_loop[axis]
-    damping = min(max(ratio * mean[DAMPING], -1.0 / SAMPLE_TIME), -1.0 / SLOW)
-    stiffness = min(max(ratio * ratio * mean[STIFFNESS], -1 / SAMPLE_TIME**2), 0.0)
-    pushes += damping * changes[0] + (stiffness * changes[1] if axis == PITCH else 0.0)
-    changes[0] += SAMPLE_TIME * pushes
-    changes[1] += SAMPLE_TIME * (changes[0] - changes[1] / path_lag)
+        own[ACCELERATION] += push
+        cusum.shares[axis, channel] = -whiten(own, gains, SAMPLE_TIME, 0.0 * rate)
+        pushes, effect = pushes + push, ratio * ratio * effect
+        off_trim = signals.surfaces[_USUAL_SERVO, channel] - signals.trims[channel]
+        cusum.off_trim[axis, channel] = effect * off_trim
+        cusum.strengths[axis] = max(cusum.strengths[axis], abs(effect))
+    state[ACCELERATION] += pushes
+    cusum.innovations[axis] = whiten(state, gains, SAMPLE_TIME, rate)
+    cusum.variances[axis] = max(cusum.variances[axis], _LEAST_VARIANCE)
+    return pushes
 
 
 @kernel
-def _age(bank: Bank, mean: Floats, axis: int, learning: float) -> None:
+def _learning(signals: Signals, cusum: Cusum, axis: int) -> float:
+    """Closed-loop data with no excitation identifies the controller, not the aircraft."""
+    variance, share = cusum.variances[axis], 0.0
+    grown = signals.usual[axis] * (1.0 + SAMPLE_TIME / TUNING.usual_time)
+    signals.usual[axis] = usual = min(grown, variance) or variance
+    for own in cusum.shares[axis]:
+        share += own
+    change = share * share / usual - signals.excitation[axis]
+    signals.excitation[axis] += SAMPLE_TIME / TUNING.excitation_time * change
+    ratio = signals.excitation[axis] / TUNING.excited
+    weight = ratio**2 / (1.0 + ratio**2) if ratio > 1 / 2 else 0.0
+    return signals.measured[axis] * signals.allowed[axis] * max(signals.forced[axis], weight)
+
+
+@kernel
+def _run_open_loop(
+    signals: Signals, mean: Floats, axis: int, push: float, ratio: float, path_lag: float
+) -> None:
+    """In increments, so that the trim need not be known; and never unstable."""
+    rates, angles = signals.open_loop_rates, signals.open_loop_angles
+    damping = min(max(ratio * mean[DAMPING], -1.0 / SAMPLE_TIME), -TUNING.least_damping)
+    stiffness = min(max(ratio * ratio * mean[STIFFNESS], -1 / SAMPLE_TIME**2), 0.0)
+    push += damping * rates[axis] + (stiffness * angles[axis] if axis == PITCH else 0.0)
+    rates[axis] += SAMPLE_TIME * push
+    angles[axis] += SAMPLE_TIME * (rates[axis] - angles[axis] / path_lag)
+
+
+@kernel
+def _age(bank: Bank, mean: Floats, axis: int, pace: float) -> None:
     """A random walk of the coefficients, so that new data can always move them."""
     effect = max(abs(mean[EFFECT + PITCH]), abs(mean[EFFECT + ROLL]), abs(mean[EFFECT + YAW]))
     for state in range(EFFECT, STATES):
-        kind = effect if state < DAMPING else abs(mean[DAMPING]) + 1.0
-        loosen(
-            bank, axis, state, learning * (_AGEING * (abs(mean[state]) + _AGEING_FLOOR * kind)) ** 2
-        )
+        largest = effect if state < DAMPING else abs(mean[DAMPING]) + 1.0
+        size = abs(mean[state]) + TUNING.ageing_floor * largest
+        inflate(bank, axis, state, pace * (TUNING.ageing * size) ** 2)

@@ -1,40 +1,53 @@
-"""The pitch and roll loops, which hold an Euler angle."""
+"""The pitch and roll loops, which hold an Euler angle (docs/theory.md, section 7)."""
 
 import math
+from dataclasses import dataclass
 
 from ...actuation import MANOEUVRE_STICK
-from ...control.robust.gpc import TrackingError
+from ...control.robust.rate_pcac import Aim
+from ...signals import wrap_angle
 from ..estimation.filters import clip, first, path_lag
 from ..reference import AxisModel, Reference
-from ..timing import FAST, FAST_GAIN, SAMPLE_TIME
+from ..timing import SAMPLE_TIME
 from .surface import DEGREES, Sticks, SurfaceLoop
 
-# The pitch model takes this share of the usual path lag: to underrate the aircraft oscillates.
-PATH_LAG_SHARE = 0.55
-SLOW_SERVO = 0.15  # s
-FEED_FORWARD = 0.5  # of the reference's rate; all of it would overshoot
-UPSET = 8.0  # deg: about this error, the loop goes from a smooth ride to twice the bandwidth
-CLOSING_TIME = 0.8  # s: a plan closes an error at about the error over this
+
+@dataclass(frozen=True)
+class AttitudeTuning:
+    path_lag_share: float = 0.55  # in the nominal pitch model: to underrate the aircraft oscillates
+    slow_servo: float = 0.15  # s of lag, which leaves no phase margin for a higher bandwidth
+    feed_forward: float = 0.5  # of the pitch reference's rate; all of it would overshoot
+    feed_forward_time: float = 0.25  # s, which keeps the climb rate's noise out of that rate
+    smooth_error: float = 4.0  # deg, up to which the ride is kept smooth
+    upset_error: float = 12.0  # deg, by which the bandwidth has doubled
+    closing_time: float = 0.8  # s: a plan closes an error at about the error over this
+    braking_time: float = 0.5  # s that the servo is given to reach the stick that brakes
+    steepest_pitch: float = 1.0  # rad, beyond which the Euler kinematics are too near singular
+
+
+TUNING = AttitudeTuning()
 
 
 def _sluggishness(axis: AxisModel) -> float:
-    """About 1 for a quick servo. A slow one leaves no phase margin for a higher bandwidth."""
-    return 1.0 + (axis.lag / SLOW_SERVO) ** 4
+    """About 1 for a quick servo."""
+    return 1.0 + (axis.lag / TUNING.slow_servo) ** 4
 
 
 class AttitudeLoop(SurfaceLoop):
-    def _error(self, angle: float, wanted: float, drift: float, limit: float) -> TrackingError:
-        """An angle that is past its limit, in degrees, is only kept from going farther."""
-        angle, error = angle * DEGREES, (angle - wanted) * DEGREES
+    def _hold(self, angle: float, wanted: float, drift: float, limit: float) -> Aim:
+        """From radians. An angle that is past its limit is only kept from going farther."""
+        axis, error = self._axis, (angle - wanted) * DEGREES
+        size = abs(error)
+        if size > TUNING.smooth_error:
+            upset = (size - TUNING.smooth_error) / (TUNING.upset_error - TUNING.smooth_error)
+            error *= 1.0 + min(upset, 1.0) / _sluggishness(axis)
         # The horizon is too short to see a weak control's braking distance, so this does.
-        stick = self._axis.slew_rate * FAST
-        braking = abs(self._gain) * (stick if stick < MANOEUVRE_STICK else MANOEUVRE_STICK)
-        most = CLOSING_TIME * math.sqrt(2 * braking * abs(error))
-        urgency = 1.0 + clip(abs(error) / UPSET - 1 / 2, 0.0, 1.0) / _sluggishness(self._axis)
-        error = clip(urgency * error, -most, most)
-        below = limit + angle if angle > -limit else 0.0
-        above = limit - angle if angle < limit else 0.0
-        return TrackingError(error, drift * DEGREES, 0.0, error - below, error + above)
+        stick = clip(axis.slew_rate * TUNING.braking_time, 0.0, MANOEUVRE_STICK)
+        most = TUNING.closing_time * math.sqrt(2 * abs(axis.gain) * DEGREES * stick * size)
+        error = clip(error, -most, most)
+        below = (limit + angle) * DEGREES if angle > -limit else 0.0
+        above = (limit - angle) * DEGREES if angle < limit else 0.0
+        return Aim(error, drift * DEGREES, 0.0, error - below, error + above)
 
 
 class PitchLoop(AttitudeLoop):
@@ -42,35 +55,43 @@ class PitchLoop(AttitudeLoop):
         super()._restart()
         self._lagged = math.nan  # the reference, filtered
 
-    def _restraint(self, axis: AxisModel) -> float:
+    def _servo_restraint(self, axis: AxisModel) -> float:
         """The plan would undo a slow servo's lag, and its noise would run into the move limit."""
         return _sluggishness(axis)
 
     def _dynamics(self, axis: AxisModel) -> tuple[float, float, float, float]:
         lag = path_lag(axis.airspeed)
-        return axis.damping, -axis.stiffness, lag, PATH_LAG_SHARE * lag
+        return axis.damping, -axis.stiffness, lag, TUNING.path_lag_share * lag
 
     def _aim(
-        self, reference: Reference, axis: AxisModel, controls: Sticks
-    ) -> tuple[float, TrackingError]:
-        state, limit = reference.state, math.degrees(reference.max_pitch)
+        self, reference: Reference, axis: AxisModel, sticks: Sticks
+    ) -> tuple[list[float], Aim]:
+        state = reference.state
         # In a turn, part of the body's pitch rate goes into heading.
-        turning = state.pitch_rate * (math.cos(state.bank) - 1.0)
-        turning -= state.yaw_rate * math.sin(state.bank)
+        drift = state.pitch_rate * (math.cos(state.bank) - 1.0)
+        drift -= state.yaw_rate * math.sin(state.bank)
         lagged = first(self._lagged, reference.pitch)
-        self._lagged = lagged + 2 * FAST_GAIN * (reference.pitch - lagged)
-        turning -= FEED_FORWARD * (self._lagged - lagged) / SAMPLE_TIME
-        return state.pitch_rate, self._error(state.pitch, reference.pitch, turning, limit)
+        wanted_rate = (reference.pitch - lagged) / TUNING.feed_forward_time
+        self._lagged = lagged + SAMPLE_TIME * wanted_rate
+        drift -= TUNING.feed_forward * wanted_rate
+        aim = self._hold(state.pitch, reference.pitch, drift, reference.max_pitch)
+        return [state.pitch_rate * DEGREES, state.pitch * DEGREES], aim
 
 
 class RollLoop(AttitudeLoop):
+    def _restart(self) -> None:
+        super()._restart()
+        self._bank = 0.0  # rad, which does not jump when the aircraft rolls through inverted
+
     def _dynamics(self, axis: AxisModel) -> tuple[float, float, float, float]:
         return axis.damping, 0.0, SAMPLE_TIME, SAMPLE_TIME
 
     def _aim(
-        self, reference: Reference, axis: AxisModel, controls: Sticks
-    ) -> tuple[float, TrackingError]:
-        state, limit = reference.state, math.degrees(reference.max_bank)
-        turning = state.pitch_rate * math.sin(state.bank) + state.yaw_rate * math.cos(state.bank)
-        turning *= math.tan(clip(state.pitch, -1.0, 1.0))
-        return state.roll_rate, self._error(state.bank, reference.bank, turning, limit)
+        self, reference: Reference, axis: AxisModel, sticks: Sticks
+    ) -> tuple[list[float], Aim]:
+        state = reference.state
+        drift = state.pitch_rate * math.sin(state.bank) + state.yaw_rate * math.cos(state.bank)
+        drift *= math.tan(clip(state.pitch, -TUNING.steepest_pitch, TUNING.steepest_pitch))
+        self._bank += wrap_angle(state.bank - self._bank)
+        aim = self._hold(state.bank, reference.bank, drift, reference.max_bank)
+        return [state.roll_rate * DEGREES, self._bank * DEGREES, state.yaw_rate * DEGREES], aim

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ...control.robust.adaptive import AdaptiveGpc
+from ...control.robust.rate_pcac import RatePcac
 from ...records import Applied, Floats, LoopStatus, Phase, Request
 from ..config import AutopilotConfig
 from ..reference import Reference
@@ -12,13 +12,13 @@ from ..timing import LONGEST_GAP, SAMPLE_TIME, is_gap
 from .tuning import LOOPS
 
 #: Raised by any change that makes a loop answer recorded inputs differently.
-REVISION = 2
+REVISION = 3
 
 
 class AdaptiveLoop:
     """If `delayed`, as in the paper, `applied` is about to act; otherwise it has just acted."""
 
-    gpc: AdaptiveGpc
+    pcac: RatePcac
     phase: Phase
 
     def __init__(self, config: AutopilotConfig, name: str, delayed: bool) -> None:
@@ -30,7 +30,10 @@ class AdaptiveLoop:
         self._resets: int | None = None
         self._time, self._blank_steps = math.nan, 0
         saved = config.model.loops.get(name) if config.model else None
-        self._start_afresh(np.array(saved.theta) if saved else None)
+        self._saved_airspeed = config.model.airspeed if config.model else None
+        # Files before version 3 hold only the rate, and help through their axis models.
+        fits = saved and saved.outputs == self._layout.outputs
+        self._start_afresh(np.array(saved.theta) if saved and fits else None)
         self.phase = "tracking" if saved else "learning"
         self._restart()
 
@@ -53,18 +56,18 @@ class AdaptiveLoop:
         return self._fly(reference, applied, flying)
 
     def status(self) -> LoopStatus:
-        gpc, tuning = self.gpc, self._layout.tuning
+        pcac, tuning = self.pcac, self._layout.tuning
         return LoopStatus(
             self.phase,
-            (self._layout.output,),
+            self._layout.outputs,
             self._controls,
             tuning.order,
             tuning.sample_time,
             self._theta(),
-            np.array([gpc.error]),
-            1.0 / gpc.beta,
-            gpc.solver_status,
-            gpc.solver_failures,
+            pcac.identification_error,
+            pcac.forgetting_factor,
+            pcac.solver_status,
+            pcac.solver_failures,
             revision=REVISION,
         )
 
@@ -77,10 +80,10 @@ class AdaptiveLoop:
         raise NotImplementedError
 
     def _restart(self) -> None:
-        self.gpc.model.forget_history()
+        self.pcac.forget_history()
 
     def _fly(self, reference: Reference, applied: Applied, flying: bool) -> Request:
         raise NotImplementedError
 
     def _theta(self) -> Floats:
-        return self.gpc.model.theta.copy()
+        return self.pcac.theta

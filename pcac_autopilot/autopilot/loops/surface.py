@@ -1,156 +1,196 @@
-"""What the pitch, roll and yaw loops share.
+"""What the pitch, roll and yaw loops share (docs/theory.md, sections 6 and 7).
 
-Each is PCAC from the angular acceleration that the surfaces command, B u, to one rate. Its RLS
-starts from the ARX form of the axis model, and its moves go to the channels by that model's mix.
+Each is PCAC from one input, the stick along its axis's mix, to the motion about that axis. The
+bank's axis model gives it that mix, and a nominal model to fly on until its own RLS predicts better.
 """
 
 import math
-from collections import deque
+from dataclasses import dataclass
 
 import numpy as np
 
 from ...actuation import MAIN_SHARE
-from ...control.kernels.jit import bind, kernel
-from ...control.kernels.linalg import clear
-from ...control.robust.adaptive import AdaptiveGpc
-from ...control.robust.gpc import TrackingError
+from ...control.kernels.jit import bind
+from ...control.robust.rate_pcac import Aim, RatePcac
 from ...records import Applied, Floats, Request
-from ..estimation.filters import clip
+from ..estimation.filters import clip, first
 from ..reference import AXES, UNKNOWN, AxisModel, Reference
-from ..timing import FAST_GAIN, LONG_GAIN, SAMPLE_TIME
+from ..timing import SAMPLE_TIME
 from .base import AdaptiveLoop
+from .nominal import fill_other_outputs, fill_rate, prior_root
 
 DEGREES = math.degrees(1.0)
+Sticks = tuple[float, ...]
 
-RLS_SPREAD = 0.05  # of the first step in F, and in G beside one step of acceleration
-RLS_FADING = 0.8  # of that spread, for each step of lag
-_REGULARISATION = 1e-10
-# At this uncertainty of the gain the move weight doubles. RLS waits until it is less.
-CAUTION = 0.3
 
-MODELLED_DELAY, LONGEST_WAIT = 4, 10  # whole steps: that G holds, and that a plan can wait beyond
+@dataclass(frozen=True)
+class SurfaceTuning:
+    """An uncertainty is the standard deviation of the bank's gain, as a share of that gain."""
 
-Sticks = tuple[float, float, float]
+    doubtful: float = 0.3  # the uncertainty at which the nominal law's move weight doubles
+    unscaled: float = 0.5  # above this uncertainty RLS waits, as its prior has no scale yet
+    unsigned: float = 1.0  # at this uncertainty the sign itself is in doubt
+    rescaled: float = 3.0  # the factor by which the gain may move before that prior is made anew
+    same_mix: float = 0.7  # the least cosine between two mixes that are one input
+    working_share: float = MAIN_SHARE / 2  # of the gain, from a channel whose travel counts
+    modelled_delay: int = 4  # steps that the nominal G holds; any more is dead time
+    longest_dead_time: int = 9  # steps, which makes 0.65 s in all
+    trim_time: float = 15.0  # s, over which the stick's mean is its trim
+    return_time: float = 0.5  # s, in which moves that were made on a doubtful model are undone
+
+
+TUNING = SurfaceTuning()
 
 
 class SurfaceLoop(AdaptiveLoop):
     def _start_afresh(self, saved: Floats | None) -> None:
-        tuning = self._layout.tuning
-        # RLS works on differences of the coefficients, which leaves F(1) and G(1) to the axis
-        # model: they are tiny, and noise would soon turn their signs.
-        steps = np.eye(tuning.order) - np.eye(tuning.order, k=-1)
-        root = (steps * RLS_SPREAD * RLS_FADING ** np.arange(tuning.order))[:, :-1]
-        psi = np.kron(
-            np.diag([1.0, SAMPLE_TIME**2]), root @ root.T + _REGULARISATION * np.eye(tuning.order)
-        )
-        prior = np.zeros(2 * tuning.order)
-        self.gpc = AdaptiveGpc(tuning, prior, psi.astype(float), len(AXES), LONGEST_WAIT)
-        self._fill_prior = bind(fill_arx, prior, then=(0.0, 0.0, 0.0, 0.0, 0.0, 0.0))
-        self._field = f"{AXES[self._index]}_axis"
-        self._axis, self._gain = UNKNOWN, 0.0  # the gain is in deg/s2 for full stick
-        self._effects: Sticks = (0.0, 0.0, 0.0)
-        self._main: list[tuple[int, float]] = []  # the channels that do the work, and which way
-        self._history: deque[Sticks] = deque(maxlen=LONGEST_WAIT + 1)  # newest first
-        self._wait = 0  # steps for which a move is yet to reach the model
-        self._probes: tuple[float, ...] = self._effects
-        self._weight = 1.0  # on the move weight
-        self._refining, self._mean = False, math.nan
+        _, outputs, tuning = self._layout
+        self.pcac = RatePcac(tuning, len(outputs), TUNING.longest_dead_time + 1)
+        self._rls = rls = self.pcac.estimator
+        rls.wait, rls.learning = int(self._delayed), False
+        self._saved, self._prior_root = saved, prior_root(tuning.order, len(outputs))
+        self._first_g = tuning.order * len(outputs) ** 2  # in theta
+        fill_other_outputs(rls.nominal, outputs)
+        f, g = rls.nominal[: self._first_g], rls.nominal[self._first_g :]
+        own = f[:: len(outputs) ** 2], g[:: len(outputs)]
+        self._fill_nominal = bind(fill_rate, *own, tuning.spare_pole, then=(0.0,) * 7)
+        self._field, self._axis = f"{AXES[self._index]}_axis", UNKNOWN
+        # The model's input is the stick along `_mix`, times the dynamic pressure over its first.
+        self._first_airspeed = (saved is not None and self._saved_airspeed) or math.nan
+        self._input, self._pressure, self._side = 0.0, 1.0, 1.0
+        self._mix = self._shares = self._probes = (0.0, 0.0, 0.0)
+        self._sticks: Sticks = ()
+        self._working: list[tuple[int, float]] = []  # the channels that do the work, and which way
+        self._gain = self._prior_gain = 0.0  # deg/s2 for a unit of the input: now; at RLS's start
+        self._restraint, self._trim, self._held = 1.0, math.nan, False
 
     @property
     def dead_time(self) -> int:
         """Steps of delay beyond those that its model holds."""
-        return self._wait - self._delayed
+        return self._rls.plan_wait - self._rls.wait
+
+    def freeze(self, theta: Floats) -> None:
+        super().freeze(theta)
+        self._first_airspeed, self._held = math.nan, True
 
     def _fly(self, reference: Reference, applied: Applied, flying: bool) -> Request:
-        gpc, controls, index = self.gpc, applied.controls, self._index
-        now = controls.elevator, controls.aileron, controls.rudder
-        if not gpc.model.samples:
-            self._history.extendleft([now] * LONGEST_WAIT)
-        self._history.appendleft(now)
+        controls, index = applied.controls, self._index
+        sticks = controls.elevator, controls.aileron, controls.rudder
         axis: AxisModel = getattr(reference, self._field)
         if not (reference.usable and axis.effects):
-            if gpc.model.samples:
-                gpc.observe(math.nan, self._history[self._wait], 0.0)
+            self._observe([math.nan], sticks)
             return Request(self._controls, ())
         if axis is not self._axis:
             self._adopt(axis)
-        # While the axis model is changing fast, the loop flies on it as it is.
-        refining = self.phase == "tracking" and axis.uncertainty < CAUTION
-        if self._refining and not refining:
-            gpc.model.reset_covariance()
-        gpc.leak(LONG_GAIN if refining and self._refining else 1.0)
-        self._refining = refining
-        rate, error = self._aim(reference, axis, now)
-        measured = reference.measured[index] or not gpc.model.samples
-        gpc.observe(
-            rate * DEGREES if measured else math.nan,
-            self._history[self._wait],
-            axis.learning * refining,
-        )
-
+        outputs, aim = self._aim(reference, axis, sticks)
+        if not reference.measured[index] and self._rls.samples:
+            outputs = [math.nan] * len(outputs)
         probes, self._probes = self._probes, reference.probes
-        centre, probe = now[index] - probes[index], reference.probes[index]
-        self._mean += LONG_GAIN * (centre - self._mean)
-        if math.isnan(self._mean):
-            self._mean = centre
+        centre, probe = sticks[index] - probes[index], reference.probes[index]
+        self._rls.probed = probe != 0.0
+        self._observe(outputs, sticks)
+        self._trim = first(
+            self._trim + SAMPLE_TIME / TUNING.trim_time * (centre - self._trim), centre
+        )
         if not flying:
-            return Request(self._controls, (now[index],))
-        move = self._plan(error, reference.backoffs[index], now, probes) if axis.gain else 0.0
-        if axis.uncertainty > CAUTION and not self._is_lent(reference):
-            # Moves made on a doubtful model are not left standing.
-            centre += FAST_GAIN * (self._mean - centre) / (1.0 + 1.0 / axis.uncertainty**2)
-        own = centre + axis.mix[index] * move
+            return Request(self._controls, (sticks[index],))
+        doubt = 0.0 if self._is_sure(axis) else axis.uncertainty**2
+        move = (
+            self._plan(aim, reference.backoffs[index], doubt, sticks, probes) if axis.gain else 0.0
+        )
+        if doubt > TUNING.doubtful**2 and not self._is_lent(reference):
+            centre += SAMPLE_TIME / TUNING.return_time * (self._trim - centre) / (1.0 + 1.0 / doubt)
+        own = centre + self._mix[index] * move
         if probe:  # which has to show at an end stop too
             own = clip(own, -1.0, 1.0) + probe
-        return Request(self._controls, (own,), axis.mix, move)
+        return Request(self._controls, (own,), self._mix, move)
 
-    def _adopt(self, axis: AxisModel) -> None:
-        (a, b, c), gain = axis.effects, axis.gain
-        self._axis, self._gain = axis, gain * DEGREES
-        self.gpc.model.effects[:] = self._effects = a * DEGREES, b * DEGREES, c * DEGREES
-        # Delay that G has no room for is dead time: the model gets the controls that much later.
-        steps = clip(axis.delay / SAMPLE_TIME, 0.0, MODELLED_DELAY + LONGEST_WAIT - 1)
-        dead_time = max(int(steps) - MODELLED_DELAY, 0)
-        delay = (steps - dead_time) * SAMPLE_TIME
-        self._fill_prior(*self._dynamics(axis), delay, axis.lag)
-        self._wait, self._weight = dead_time + self._delayed, self._restraint(axis)
-        self._main = [
-            (channel, math.copysign(1.0, share * gain))
-            for channel, (share, effect) in enumerate(zip(axis.mix, axis.effects, strict=True))
-            if share * effect * gain > MAIN_SHARE / 2 * gain * gain
-        ]
+    def _is_sure(self, axis: AxisModel) -> bool:
+        """The bank's doubt is not RLS's, unless it is of the sign and RLS cannot refute it."""
+        rls = self._rls
+        return rls.trusted and (axis.uncertainty < TUNING.unsigned or rls.bears_out_its_sign)
+
+    def _observe(self, outputs: list[float], sticks: Sticks) -> None:
+        """The input is summed from moves, so that a revised mix makes no step in it."""
+        (a, b, c), (x, y, z), (u, v, w) = self._shares, sticks, self._sticks or sticks
+        self._input += a * (x - u) + b * (y - v) + c * (z - w)
+        self._sticks, rls = sticks, self._rls
+        rls.y[:], rls.u[0] = outputs, self._input
+        rls.observe()
+        self.pcac.solver_status = "idle"
 
     def _plan(
-        self,
-        error: TrackingError,
-        backoff: float,
-        now: Sticks,
-        probes: tuple[float, ...],
+        self, aim: Aim, backoff: float, doubt: float, sticks: Sticks, probes: Sticks
     ) -> float:
         """The move along the mix. Its room is that of the freest channel that does the work."""
-        axis, size, below, above = self._axis, abs(self._gain), 0.0, 0.0
-        for channel, side in self._main:
-            position = side * (now[channel] - probes[channel])
+        below = above = 0.0
+        for channel, side in self._working:
+            position = side * (sticks[channel] - probes[channel])
             below = 1.0 + position if 1.0 + position > below else below
             above = 1.0 - position if 1.0 - position > above else above
-        limits = size * below, size * above, size * axis.slew_rate * SAMPLE_TIME
-        (a, b, c), history = self._effects, self._history
-        for made in range(self._wait):
-            (x, y, z), (u, v, w) = history[self._wait - made - 1], history[self._wait - made]
-            self.gpc.pending[made] = a * (x - u) + b * (y - v) + c * (z - w)
         backoff /= self._pace**2  # a chosen bandwidth acts as a limit cycle's backoff does
-        if backoff != 1.0:
-            error.angle /= math.sqrt(backoff)
-        doubt, backoff = axis.uncertainty**2, backoff * self._weight
-        move = self.gpc.plan(
-            error,
-            limits,
-            self._wait,
-            size,
-            backoff * (1.0 + doubt / CAUTION**2),
-        )
+        aim.angle /= math.sqrt(backoff)
+        aim.offset *= self._side
+        caution = backoff * self._restraint * (1.0 + doubt / TUNING.doubtful**2)
+        room = below, above, self._axis.slew_rate * SAMPLE_TIME
         # The cautious controller: the gain's variance adds to its square.
-        return move / (self._gain * (1.0 + doubt))
+        return self.pcac.move(aim, room, caution, self._pressure) / (1.0 + doubt)
+
+    def _adopt(self, axis: AxisModel) -> None:
+        """Takes the mix and the nominal model from a new axis model."""
+        (a, b, c), (x, y, z) = axis.mix, self._mix
+        along = a * x + b * y + c * z
+        rewired = abs(along) < TUNING.same_mix * math.hypot(a, b, c) * math.hypot(x, y, z)
+        # The bank may turn a mix and its gain round together, which must not reverse the input.
+        self._side = side = -1.0 if along < 0.0 and axis.gain else 1.0
+        self._axis, self._mix, gain = axis, (side * a, side * b, side * c), side * axis.gain
+        self._first_airspeed = first(self._first_airspeed, axis.airspeed)
+        self._pressure = pressure = (axis.airspeed / self._first_airspeed) ** 2
+        a, b, c = [effect / gain for effect in axis.effects] if gain else self._mix
+        self._shares = pressure * a, pressure * b, pressure * c
+        self._working = [
+            (channel, math.copysign(1.0, share))
+            for channel, (share, effect) in enumerate(zip(self._mix, (a, b, c), strict=True))
+            if share * effect > TUNING.working_share
+        ]
+        before, self._gain = self._gain, gain * DEGREES / pressure
+        steps = clip(
+            axis.delay / SAMPLE_TIME, 0.0, TUNING.modelled_delay + TUNING.longest_dead_time
+        )
+        self._rls.dead_time = dead_time = max(int(steps) - TUNING.modelled_delay, 0)
+        delay = (steps - dead_time) * SAMPLE_TIME
+        self._fill_nominal(*self._dynamics(axis), self._gain, delay, axis.lag)
+        self._restraint = self._servo_restraint(axis)
+        self._supervise(rewired, reversed_=before * self._gain < 0.0)
+
+    def _supervise(self, rewired: bool, reversed_: bool) -> None:
+        """Starts RLS again wherever the bank knows better (section 6 has the table)."""
+        rls, size = self._rls, abs(self._gain)
+        if self._saved is not None and size and not self._config.freeze_rls:
+            self._restart_rls(self._saved)
+            self._saved = None
+            if self._held:
+                rls.trusted = not np.allclose(rls.theta, rls.nominal)
+        if self._held:
+            return
+        scaled = bool(size) and (rls.trusted or self._axis.uncertainty < TUNING.unscaled)
+        rls.learning = bool(size and (scaled or self._prior_gain)) and not self._config.freeze_rls
+        overruled = reversed_ and not (rls.trusted and rls.bears_out_its_sign)
+        rescaled = not size / TUNING.rescaled < self._prior_gain < size * TUNING.rescaled
+        if (
+            rewired
+            or not size
+            or (overruled and self.phase != "learning")
+            or (scaled and not rls.trusted and (rescaled or rls.outdone))
+        ):
+            self._restart_rls(rls.nominal)
+        elif overruled:
+            rls.reopen_contest()
+
+    def _restart_rls(self, theta: Floats) -> None:
+        self._prior_gain, root = abs(self._gain), self._prior_root.copy()
+        root[-self._layout.tuning.order :] *= self._prior_gain
+        self._rls.restart(theta, root)
 
     def _is_lent(self, reference: Reference) -> bool:
         """Whether the wiring gives this loop's channel to another axis."""
@@ -161,50 +201,21 @@ class SurfaceLoop(AdaptiveLoop):
         )
 
     def _theta(self) -> Floats:
-        theta = super()._theta()
-        theta[len(theta) // 2 :] *= self._gain
+        """The model that is flown, from the stick along the bank's mix, at the present airspeed."""
+        theta = (self._rls.theta if self._rls.trusted else self._rls.nominal).copy()
+        theta[self._first_g :] *= self._side * self._pressure
         return theta
 
-    def _restraint(self, axis: AxisModel) -> float:
-        """A further factor on the move weight."""
+    def _servo_restraint(self, axis: AxisModel) -> float:
+        """A further factor on the move weight, for a slow servo."""
         return 1.0
 
     def _dynamics(self, axis: AxisModel) -> tuple[float, float, float, float]:
-        """As `fill_arx` takes them: damping, restoring stiffness, memory and zero."""
+        """As `fill_rate` takes them: damping, restoring stiffness, memory and zero."""
         raise NotImplementedError
 
     def _aim(
-        self, reference: Reference, axis: AxisModel, controls: Sticks
-    ) -> tuple[float, TrackingError]:
-        """The rate to learn, in rad/s, and the error, in degrees."""
+        self, reference: Reference, axis: AxisModel, sticks: Sticks
+    ) -> tuple[list[float], Aim]:
+        """The model's outputs and what the plan is to take to zero, in degrees."""
         raise NotImplementedError
-
-
-@kernel
-def fill_arx(
-    theta: Floats,
-    damping: float,
-    stiffness: float,
-    memory: float,
-    zero: float,
-    delay: float,
-    lag: float,
-) -> None:
-    """F and G, from the commanded acceleration to the rate, of a servo and
-
-    (s + 1 / zero) / ((s - damping) (s + 1 / memory) + stiffness), which is kept from diverging.
-    """
-    order = len(theta) // 2
-    damping = min(max(damping, -1.0 / SAMPLE_TIME), 1.0 / memory / 2 if stiffness else 0.0)
-    pole = 1.0 + SAMPLE_TIME * damping
-    kept, servo = 1.0 - SAMPLE_TIME / memory, math.exp(-SAMPLE_TIME / lag)
-    stiffest = (1.0 + pole) * (1.0 + kept) / SAMPLE_TIME**2 / 2
-    stiffness = min(max(stiffness, damping / memory), stiffest)
-    first, second = SAMPLE_TIME**2 * stiffness - pole - kept, pole * kept
-    clear(theta)
-    theta[0], theta[1], theta[2] = first - servo, second - servo * first, -servo * second
-    steps = delay / SAMPLE_TIME
-    whole, push = int(steps), SAMPLE_TIME * (1.0 - servo)
-    for at, share in ((whole, 1.0 + whole - steps), (whole + 1, steps - whole)):
-        theta[order + at] += share * push
-        theta[order + at + 1] -= share * push * (1.0 - SAMPLE_TIME / zero)

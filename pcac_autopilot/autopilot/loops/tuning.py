@@ -6,32 +6,36 @@ Rates are in deg/s and angles in degrees; for the throttle, in m/s2 and m/s.
 from dataclasses import replace
 from typing import NamedTuple
 
-from ...control.robust.tuning import GpcTuning
+from ...control.robust.tuning import RateTuning
 from ..timing import SAMPLE_TIME, STRIDE
 
-_ATTITUDE = GpcTuning(
+_ROLL = RateTuning(
     sample_time=SAMPLE_TIME,
-    order=8,  # room for a delay of a quarter of a second
-    prefilter=(0.8, 0.7, 0.65),
+    order=8,  # room for the rigid motion, a servo and one more mode, or a quarter second of delay
+    noise_filter=(0.8, 0.7, 0.65),
     noise_floor=0.1,
     frequency=3.0,
     angle_weight=1.0,
-    rate_weight=0.35,
+    rate_weight=0.25,
     move_weight=0.5,
     least_move_weight=120.0,
+    excess_weight=30.0,
 )
-_DAMPER = replace(
-    _ATTITUDE,
+# The slower filter has RLS fit the band in which slosh lies, and not the gyro's noise above it.
+_PITCH = replace(_ROLL, rate_weight=0.35, noise_filter=(0.85, 0.8, 0.7, 0.65), spare_pole=0.85)
+_YAW = replace(
+    _ROLL,
     angle_weight=0.0,
     rate_weight=1.0,
     move_weight=5.0,
     least_move_weight=400.0,
     offset_weight=0.02,
+    excess_weight=0.0,
 )
-_SPEED = GpcTuning(
+_SPEED = RateTuning(
     sample_time=STRIDE * SAMPLE_TIME,
     order=4,
-    prefilter=(0.9, 0.7),
+    noise_filter=(0.9, 0.7),
     noise_floor=0.03,
     frequency=0.6,
     angle_weight=0.25,  # slow enough for an engine whose gain doubles as the aircraft slows
@@ -43,13 +47,13 @@ _SPEED = GpcTuning(
 
 class LoopLayout(NamedTuple):
     control: str
-    output: str
-    tuning: GpcTuning
+    outputs: tuple[str, ...]  # the rate that it controls, and then what helps to predict that
+    tuning: RateTuning
 
 
 LOOPS = {
-    "pitch": LoopLayout("elevator", "pitch_rate", _ATTITUDE),
-    "roll": LoopLayout("aileron", "roll_rate", replace(_ATTITUDE, rate_weight=0.25)),
-    "yaw": LoopLayout("rudder", "yaw_rate", _DAMPER),
-    "speed": LoopLayout("throttle", "forward_accel", _SPEED),
+    "pitch": LoopLayout("elevator", ("pitch_rate", "pitch"), _PITCH),
+    "roll": LoopLayout("aileron", ("roll_rate", "bank", "yaw_rate"), _ROLL),
+    "yaw": LoopLayout("rudder", ("yaw_rate",), _YAW),
+    "speed": LoopLayout("throttle", ("forward_accel",), _SPEED),
 }

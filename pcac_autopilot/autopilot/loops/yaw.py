@@ -1,24 +1,48 @@
-"""The yaw loop: a yaw damper, a rudder trim, and bank control where nothing else has it."""
+"""The yaw loop: a yaw damper, a rudder trim, and bank control where nothing else has it.
+
+See docs/theory.md, section 7.
+"""
 
 import math
+from dataclasses import dataclass
 
-from ...actuation import MANOEUVRE_STICK, MOVE_LIMITS
-from ...control.robust.gpc import TrackingError
+from ...actuation import MANOEUVRE_STICK
+from ...control.robust.rate_pcac import Aim
 from ...records import Floats
 from ...signals import GRAVITY
-from ..estimation.filters import SMALL_ANGLE, clip
-from ..identification.regression import SIDESLIP_MEMORY
+from ..estimation.filters import SIDESLIP_MEMORY, clip
 from ..reference import ROLL, AxisModel, Reference
-from ..timing import FAST_GAIN, LONG_GAIN, SLOW_GAIN
-from .surface import CAUTION, DEGREES, Sticks, SurfaceLoop
+from ..timing import SAMPLE_TIME
+from .surface import DEGREES, Sticks, SurfaceLoop
 
-# Rolling by sideslip: the bandwidth as a share of the Dutch roll's frequency, and at most 1 rad/s.
-STEERING_SHARE = 0.25
-# The weathercock stability over the dihedral effect is taken to be at least this, and at most 2.
-LEAST_RATIO = 0.1
-# The rudder centres the ball, by this share of the weathercock stability and by its trim. Both
-# are bounded: where its own side force outweighs the sideslip's, they work the wrong way.
-BALL_GAIN, BALL_STICK, TRIM_STICK = 0.25, 0.1, 0.3
+
+@dataclass(frozen=True)
+class YawTuning:
+    known: float = 0.3  # the uncertainty of a gain below which the trim may rely on it
+    least_stiffness: float = 0.5  # 1/s2, of the weathercock stability, as the law divides by it
+    bias_time: float = 30.0  # s: no sideslip changes for good, so a lasting rate is the sensors'
+    # The rudder centres the ball at once and by its trim. Both are bounded, because they work
+    # the wrong way where the rudder's own side force outweighs the sideslip's.
+    ball_gain: float = 0.25  # of the weathercock stability
+    ball_stick: float = 0.1
+    trim_gain: float = 0.5  # of the stick that would centre the ball, in each `trim_time`
+    trim_time: float = 3.0  # s, slower than a Dutch roll
+    trim_stick: float = 0.3  # twice as much while it steers
+    crossed_stick: float = 0.05  # of opposed aileron, at which the ball is only half believed
+    # Rolling by sideslip.
+    spent_stick: float = 0.95  # of aileron, beyond which the rudder helps
+    clear_dihedral: float = 0.5  # of the weathercock stability
+    steering_time: float = 0.5  # s, in which it takes the bank over
+    least_steering: float = 0.1  # the share below which it has let go
+    steering_share: float = 0.25  # its bandwidth, over the Dutch roll's frequency
+    fastest_steering: float = 1.0  # rad/s
+    largest_bank_error: float = 0.6  # rad, which bounds the sideslip that it asks for
+    stability_ratios: tuple[float, float] = (0.1, 2.0)  # weathercock over dihedral: least, most
+    least_dihedral: float = 0.1  # 1/s2
+    least_roll_damping: float = 1.0  # 1/s
+
+
+TUNING = YawTuning()
 
 
 class YawLoop(SurfaceLoop):
@@ -26,68 +50,73 @@ class YawLoop(SurfaceLoop):
 
     def _start_afresh(self, saved: Floats | None) -> None:
         super()._start_afresh(saved)
-        self._trim = 0.0  # stick, to the right
+        self._rudder_trim = 0.0  # stick, to the right
         self._steering = 0.0  # how far the bank depends on this loop, from 0 to 1
-        self._bias = 0.0  # rad/s: no sideslip changes for good, so a lasting rate is the sensors'
+        self._bias = 0.0  # rad/s
 
     def _dynamics(self, axis: AxisModel) -> tuple[float, float, float, float]:
         return min(axis.damping, 0.0), max(axis.stiffness, 0.0), SIDESLIP_MEMORY, SIDESLIP_MEMORY
 
-    def _restraint(self, axis: AxisModel) -> float:
-        """A servo that lags the Dutch roll by a radian cannot damp it, and may drive it."""
+    def _servo_restraint(self, axis: AxisModel) -> float:
+        """A servo that lags the Dutch roll by half a radian damps little, and may drive it."""
         return 1.0 + (2 * (axis.delay + axis.lag)) ** 2 * max(axis.stiffness, 0.0)
 
     def _aim(
-        self, reference: Reference, axis: AxisModel, controls: Sticks
-    ) -> tuple[float, TrackingError]:
+        self, reference: Reference, axis: AxisModel, sticks: Sticks
+    ) -> tuple[list[float], Aim]:
         state, roll, size = reference.state, reference.roll_axis, abs(axis.gain)
-        spent = not roll.gain or abs(controls[roll.mix.index(1.0)]) > 1.0 - MOVE_LIMITS.aileron / 2
-        stiffness = axis.stiffness if axis.stiffness > 1 / 2 else 1 / 2
-        # While the ailerons may yet be found, only a clear dihedral effect is worth a sideslip.
-        if spent and reference.phases[ROLL] == "learning":
-            spent = -roll.stiffness > stiffness / 2
-        self._steering += FAST_GAIN * (spent - self._steering)
-        steering = lacking = 0.0
-        if self._steering > FAST_GAIN:
-            steering, lacking = self._steer(reference, stiffness)
+        skid = state.yaw_rate - reference.yaw_rate
+        self._bias += SAMPLE_TIME / TUNING.bias_time * (skid - self._bias)
+        stiffness = clip(axis.stiffness, TUNING.least_stiffness, math.inf)
+        steering, lacking = self._steer(reference, sticks, stiffness)
+        if not size:
+            return [skid * DEGREES], Aim()
         # A g of side force is about a radian of sideslip.
         slipping = -(1.0 + stiffness) * state.lateral_accel / GRAVITY * (1.0 - self._steering)
-        rolling = _acceleration(roll, controls)
-        aileron = rolling / abs(roll.gain) if roll.uncertainty < CAUTION else 0.0
+        rolling = _acceleration(roll, sticks)
+        aileron = rolling / abs(roll.gain) if roll.uncertainty < TUNING.known else 0.0
         # Rudder that the ailerons have to hold off is crossed controls, whatever the ball says.
         if slipping * aileron < 0.0:
-            slipping /= 1.0 + (2 * aileron / BALL_STICK) ** 2
-        if axis.uncertainty < CAUTION:
-            self._adjust_trim((slipping / 2 + lacking) / size, aileron)
-        wanted = steering + clip(BALL_GAIN * slipping, -BALL_STICK * size, BALL_STICK * size)
+            slipping /= 1.0 + (aileron / TUNING.crossed_stick) ** 2
+        if axis.uncertainty < TUNING.known:
+            self._adjust_trim(TUNING.trim_gain * (slipping + lacking) / size, aileron)
+        most = TUNING.ball_stick * size
+        wanted = steering + clip(TUNING.ball_gain * slipping, -most, most)
         # Adverse yaw is cancelled. Proverse yaw is left, as it works against a sideslip.
         if roll.gain and (along := _acceleration(axis, roll.effects)) > 0.0:
             wanted += along / _acceleration(roll, roll.effects) * rolling
-        offset = _acceleration(axis, controls) - self._trim * size - wanted
-        skid = state.yaw_rate - reference.yaw_rate
-        self._bias += LONG_GAIN / 2 * (skid - self._bias)
+        offset = _acceleration(axis, sticks) - self._rudder_trim * size - wanted
         # A damper resists any change of sideslip, so one that is wanted is asked for as a rate.
         drift = self._steering * offset / math.sqrt(stiffness) - self._bias
-        return skid, TrackingError(0.0, drift * DEGREES, offset * DEGREES)
+        return [skid * DEGREES], Aim(0.0, drift * DEGREES, offset / axis.gain)
 
-    def _steer(self, reference: Reference, stiffness: float) -> tuple[float, float]:
+    def _steer(self, reference: Reference, sticks: Sticks, stiffness: float) -> tuple[float, float]:
         """The yaw acceleration whose sideslip gives the wanted roll, and what it lacks."""
         state, roll = reference.state, reference.roll_axis
-        ratio = clip(stiffness / max(-roll.stiffness, LEAST_RATIO), LEAST_RATIO, 2.0)
-        per_rate = self._steering * ratio * max(-roll.damping, 1.0)
-        wanted = clip(reference.bank - state.bank, -2 * SMALL_ANGLE, 2 * SMALL_ANGLE)
-        wanted *= min(STEERING_SHARE * math.sqrt(stiffness), 1.0)
+        spent = not roll.gain or abs(sticks[roll.mix.index(1.0)]) > TUNING.spent_stick
+        # While the ailerons may yet be found, only a clear dihedral effect is worth a sideslip.
+        if spent and reference.phases[ROLL] == "learning":
+            spent = -roll.stiffness > TUNING.clear_dihedral * stiffness
+        self._steering += SAMPLE_TIME / TUNING.steering_time * (spent - self._steering)
+        if self._steering <= TUNING.least_steering:
+            return 0.0, 0.0
+        dihedral = max(-roll.stiffness, TUNING.least_dihedral)
+        ratio = clip(stiffness / dihedral, *TUNING.stability_ratios)
+        per_rate = self._steering * ratio * max(-roll.damping, TUNING.least_roll_damping)
+        most = TUNING.largest_bank_error
+        wanted = clip(reference.bank - state.bank, -most, most)
+        wanted *= min(TUNING.steering_share * math.sqrt(stiffness), TUNING.fastest_steering)
         lacking = per_rate * (wanted - state.roll_rate)
-        return per_rate * wanted + lacking, lacking / 2
+        return per_rate * wanted + lacking, lacking
 
     def _adjust_trim(self, wanted: float, aileron: float) -> None:
-        if aileron * self._trim < 0.0:
-            wanted -= math.copysign(min(abs(aileron), abs(self._trim)), self._trim)
-        self._trim += SLOW_GAIN * clip(wanted, -MANOEUVRE_STICK, MANOEUVRE_STICK)
-        most = TRIM_STICK * (1.0 + self._steering)
-        self._trim = clip(self._trim, -most, most)
+        trim, most = self._rudder_trim, TUNING.trim_stick * (1.0 + self._steering)
+        if aileron * trim < 0.0:
+            wanted -= math.copysign(min(abs(aileron), abs(trim)), trim)
+        trim += SAMPLE_TIME / TUNING.trim_time * clip(wanted, -MANOEUVRE_STICK, MANOEUVRE_STICK)
+        self._rudder_trim = clip(trim, -most, most)
 
 
-def _acceleration(axis: AxisModel, controls: tuple[float, ...]) -> float:
-    (a, b, c), (x, y, z) = axis.effects, controls
+def _acceleration(axis: AxisModel, sticks: Sticks) -> float:
+    (a, b, c), (x, y, z) = axis.effects, sticks
     return a * x + b * y + c * z

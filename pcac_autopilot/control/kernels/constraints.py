@@ -45,13 +45,14 @@ class Constraints:
     ) -> None:
         slacks = len(soft.outputs) * len(soft.free) if soft else 0
         self._bounds = bounds = np.zeros((2, 2 * len(moves) + slacks))
-        self._moves, self._soft, self._soft_rows = moves, soft, np.zeros((slacks, len(moves)))
+        self._moves, soft_rows = moves, np.zeros((slacks, len(moves)))
+        self._fill_soft_bounds = soft and bind(_fill_soft_bounds, bounds, soft_rows, moves, soft)
         self._fill_bounds = bind(_fill_bounds, bounds, moves, u, u_limits, du_limits)
         self._solver: Daqp | Osqp | Hybrid
         if solver == "hybrid":
             self._solver = Hybrid(lower, moves, u, u_limits, du_limits, bounds)
         elif soft:
-            self._solver = Daqp(lower, bounds, len(u), self._soft_rows, soft.give)
+            self._solver = Daqp(lower, bounds, len(u), soft_rows, soft.give)
         else:
             self._solver = SOLVERS[solver](lower, bounds, len(u))
         self._warm = False
@@ -60,8 +61,8 @@ class Constraints:
         """Changes the first move to that of the best plan within the limits. False on failure."""
         warm, self._warm = self._warm, False
         excess = self._fill_bounds()
-        if self._soft:
-            excess += self._fill_soft_bounds(self._soft)
+        if self._fill_soft_bounds:
+            excess += self._fill_soft_bounds()
         if excess == 0.0:
             return True
         if not excess < _LARGEST_EXCESS:
@@ -72,15 +73,6 @@ class Constraints:
         self._moves[: len(correction)] += correction
         self._warm = True
         return True
-
-    def _fill_soft_bounds(self, soft: SoftLimits) -> float:
-        """Returns how far the plan breaks them."""
-        rows, bounds = self._soft_rows, self._bounds[:, 2 * len(self._moves) :]
-        rows[:] = soft.effects[soft.outputs].reshape(rows.shape)
-        with np.errstate(all="ignore"):
-            planned = soft.free.T[soft.outputs].ravel() + rows @ self._moves
-            bounds[:] = soft.limits.repeat(len(soft.free), axis=1) - planned
-            return float(np.maximum(bounds[0], -bounds[1]).max(initial=0.0))
 
 
 @kernel
@@ -106,4 +98,23 @@ def _fill_bounds(
     excess = 0.0
     for i in range(2 * size):
         excess = max(excess, bounds[0, i], -bounds[1, i])
+    return excess
+
+
+@kernel
+def _fill_soft_bounds(bounds: Floats, rows: Floats, moves: Floats, soft: SoftLimits) -> float:
+    """Likewise for the soft limits, which follow the others in `bounds`."""
+    excess, row, first = 0.0, 0, 2 * len(moves)
+    for column, output in enumerate(soft.outputs):
+        for step in range(len(soft.free)):
+            planned = soft.free[step, output]
+            for i in range(len(moves)):
+                rows[row, i] = soft.effects[output, step, i]
+                planned += rows[row, i] * moves[i]
+            if not math.isfinite(planned):
+                return math.nan
+            bounds[0, first + row] = soft.limits[0, column] - planned
+            bounds[1, first + row] = soft.limits[1, column] - planned
+            excess = max(excess, bounds[0, first + row], -bounds[1, first + row])
+            row += 1
     return excess

@@ -1,8 +1,9 @@
-"""Page's CUSUM test of whether each input still has the effect that the model says.
+"""Page's CUSUM test for a sudden change (docs/theory.md, section 3).
 
-If an input's effect has become g times the model's, the innovation of every output is (g - 1)
-times that input's share of the prediction, plus noise. That leaves one unknown where the
-estimator has many, so a change shows within a few samples.
+If an input's effect has become g times the model's, each output's innovation is (g - 1) times that
+input's share of the prediction, plus noise. That leaves one unknown where the estimator has many,
+so a change shows within a few samples. Its rival is a step in one output's acceleration, which
+leaves a transient in the innovations whatever the inputs do.
 """
 
 import math
@@ -12,81 +13,132 @@ import numpy as np
 
 from ...records import Floats
 from ..kernels.jit import kernel
-from .filter_bank import DEGREES_OF_FREEDOM
+from .filter_bank import ACCELERATION, BANK, RATE
 
-#: Where an input's effect changes about: where it is, its trim, or its centre.
-PIVOTS = HERE, TRIM, CENTRE = 0, 1, 2
-_WEAK = 0.4
-#: Reversed about each pivot, reversed and weakened, dead, weakened, and strengthened.
-CHANGES = (
-    *((-1.0, pivot) for pivot in PIVOTS),
-    *((gain, HERE) for gain in (-_WEAK, 0.0, _WEAK, 1 / _WEAK)),
-)
-#: The log-likelihood ratio at which a change is acted on. At half of it, a probe is due.
-ALARM = 14.0
-#: An innovation counts as at most this many standard deviations in its own running variance.
-OUTLIER = 3.0
+#: The values of g that are tested.
+GAINS = (-1.0, -1.0, 0.0, 0.4, 2.5)
+#: An effect may reverse about where the input is, or about its trim, which also makes a step.
+REVERSED, REVERSED_ABOUT_TRIM, DEAD = range(3)
+#: The steps that are tested, as shares of what a full input does to the output.
+STEPS = (-0.9, -0.3, -0.1, -0.03, 0.03, 0.1, 0.3, 0.9)
 
-_MODEL_ERROR = 0.3  # of a share: no model predicts a large move exactly
-_DRIFT = 0.02  # a step, by which the sums fade
-_VARIANCE_GAIN = 0.05  # a step
+
+class CusumTuning(NamedTuple):
+    model_error: float = 0.3  # of a predicted change: no model predicts a large one exactly
+    drift: float = 0.02  # a step, by which a sum fades
+    step_fading: float = 0.05  # the share of a step's sum that goes each step, as it is over soon
+    variance_gain: float = 0.05  # a step
+    outlier: float = 3.0  # standard deviations; an innovation adds no more to the variance
+    suspicion: float = 7.0  # above this sum, the noise is judged as if the change were so
 
 
 class Cusum(NamedTuple):
-    sums: Floats  # by input and change
-    lives: Floats  # by input: the opposite sum, of the evidence that it is not dead
+    """Sums are log-likelihood ratios against no change. A transient is a state of `whiten`."""
+
+    tuning: CusumTuning
+    sums: Floats  # by input and entry of GAINS
+    step_sums: Floats  # by output and entry of STEPS
+    alive_sums: Floats  # by input: the opposite sum, of the evidence that it is not dead
     innovations: Floats  # by output
+    variances: Floats  # of those
+    gains: Floats  # by output: of the filter that whitens them
     shares: Floats  # by output and input
-    variances: Floats  # of the innovations, by output
-    gains: Floats  # of the filter that whitens them, on the rate and the acceleration, by output
-    levers: Floats  # by output, input and pivot: the input's acceleration, taken about the pivot
-    jumps: Floats  # by output, input and pivot: what that filter has yet to absorb of a lever
+    off_trim: Floats  # by output and input: the acceleration that the input gives beyond its trim
+    strengths: Floats  # by output: the acceleration that a full input gives
+    trim_transients: Floats  # by output and input
+    step_transients: Floats  # by output and entry of STEPS
 
 
-def empty_cusum(outputs: int, inputs: int) -> Cusum:
-    shapes = (inputs, len(CHANGES)), inputs, outputs, (outputs, inputs), outputs, (outputs, 2)
-    levers = np.zeros((outputs, inputs, len(PIVOTS)))
-    return Cusum(*(np.zeros(shape) for shape in shapes), levers, np.zeros((*levers.shape, 2)))  # type: ignore[call-arg]
+def empty_cusum(outputs: int, inputs: int, tuning: CusumTuning = CusumTuning()) -> Cusum:  # noqa: B008
+    return Cusum(
+        tuning,
+        sums=np.zeros((inputs, len(GAINS))),
+        step_sums=np.zeros((outputs, len(STEPS))),
+        alive_sums=np.zeros(inputs),
+        innovations=np.zeros(outputs),
+        variances=np.zeros(outputs),
+        gains=np.zeros((outputs, 2)),
+        shares=np.zeros((outputs, inputs)),
+        off_trim=np.zeros((outputs, inputs)),
+        strengths=np.zeros(outputs),
+        trim_transients=np.zeros((outputs, inputs, 2)),
+        step_transients=np.zeros((outputs, len(STEPS), 2)),
+    )
 
 
 @kernel
 def whiten(state: Floats, gains: Floats, step: float, measured: float) -> float:
     """One step of a fixed-gain filter of a rate and its acceleration. Returns the innovation."""
-    state[0] += step * state[1]
-    innovation = 0.0 if math.isnan(measured) else measured - state[0]
-    state[0] += gains[0] * innovation
-    state[1] += gains[1] * innovation
+    state[RATE] += step * state[ACCELERATION]
+    innovation = 0.0 if math.isnan(measured) else measured - state[RATE]
+    state[RATE] += gains[RATE] * innovation
+    state[ACCELERATION] += gains[ACCELERATION] * innovation
     return innovation
 
 
 @kernel
-def accumulate(cusum: Cusum, step: float) -> tuple[float, int, float]:
-    """Takes in the innovations and shares. Returns the largest sum, with its input and gain."""
-    sums, lives, innovations, shares, variances, gains, levers, jumps = cusum
+def accumulate(cusum: Cusum, step: float) -> tuple[float, int, float, float, int]:
+    """Takes in the innovations and shares (equations 5 and 6).
+
+    Returns the largest sum for a changed effect, with its input and its g; and the largest for a
+    step, with its output.
+    """
+    tuning, sums, innovations = cusum.tuning, cusum.sums, cusum.innovations
     largest, suspect, changed = 0.0, 0, 1.0
     for j in range(len(sums)):
-        for h, (gain, pivot) in enumerate(CHANGES):
+        for h, gain in enumerate(GAINS):
             ratio = 1.0
-            for i, innovation in enumerate(innovations):
-                jump = jumps[i, j, pivot]
-                if not sums[j, h]:  # the change would have to begin now
-                    jump[0], jump[1] = 0.0, levers[i, j, pivot]
-                sudden = -whiten(jump, gains[i], step, 0.0) if pivot else 0.0
-                scale = variances[i] + (_MODEL_ERROR * sudden) ** 2
-                for share in shares[i]:
-                    scale += (_MODEL_ERROR * share) ** 2
-                scale *= DEGREES_OF_FREEDOM
-                instead = innovation + (1.0 - gain) * (shares[i, j] + sudden)
-                ratio *= (scale + innovation * innovation) / (scale + instead * instead)
-            evidence = (DEGREES_OF_FREEDOM + 1) / 2 * math.log(ratio) - _DRIFT
+            for i in range(len(innovations)):
+                jump = 0.0
+                if h == REVERSED_ABOUT_TRIM:
+                    state, size = cusum.trim_transients[i, j], cusum.off_trim[i, j]
+                    jump = _transient(state, size, sums[j, h], cusum.gains[i], step)
+                ratio *= _ratio(cusum, i, (gain - 1.0) * (cusum.shares[i, j] + jump), jump)
+            evidence = _log_likelihood_ratio(ratio) - tuning.drift
             sums[j, h] = max(sums[j, h] + evidence, 0.0)
-            if not gain:
-                lives[j] = max(lives[j] - evidence - 2 * _DRIFT, 0.0)
+            if h == DEAD:
+                cusum.alive_sums[j] = max(cusum.alive_sums[j] - evidence - 2 * tuning.drift, 0.0)
             if sums[j, h] > largest:
                 largest, suspect, changed = sums[j, h], j, gain
+    largest_step, stepped = 0.0, 0
+    for i, own in enumerate(cusum.step_sums):
+        for h, share in enumerate(STEPS):
+            state, size = cusum.step_transients[i, h], share * cusum.strengths[i]
+            jump = _transient(state, size, own[h], cusum.gains[i], step)
+            evidence = _log_likelihood_ratio(_ratio(cusum, i, jump, jump)) - tuning.drift
+            # A sum that holds less than this sample's evidence is better begun again.
+            own[h] = max((1.0 - tuning.step_fading) * own[h] + evidence, 0.0)
+            own[h] *= own[h] > 1.0
+            if own[h] > largest_step:
+                largest_step, stepped = own[h], i
     for i, innovation in enumerate(innovations):
-        square = innovation * innovation
-        if largest > ALARM / 2:  # a fault must not raise the noise that it is judged against
-            square = min(square, (innovation + (1.0 - changed) * shares[i, suspect]) ** 2)
-        variances[i] += _VARIANCE_GAIN * (min(square, OUTLIER**2 * variances[i]) - variances[i])
-    return largest, suspect, changed
+        square, variance = innovation * innovation, cusum.variances[i]
+        if largest > tuning.suspicion:  # a fault must not raise the noise that it is judged against
+            square = min(square, (innovation + (1.0 - changed) * cusum.shares[i, suspect]) ** 2)
+        square = min(square, tuning.outlier**2 * variance)
+        cusum.variances[i] += tuning.variance_gain * (square - variance)
+    return largest, suspect, changed, largest_step, stepped
+
+
+@kernel
+def _transient(state: Floats, size: float, total: float, gains: Floats, step: float) -> float:
+    """The innovation that a step of acceleration leaves now, if it came when `total` left zero."""
+    if not total:
+        state[RATE], state[ACCELERATION] = 0.0, size
+    return -whiten(state, gains, step, 0.0)
+
+
+@kernel
+def _ratio(cusum: Cusum, output: int, expected: float, jump: float) -> float:
+    """Of Student's t's bases, with the innovation as it is and less what a change would explain."""
+    scale = cusum.variances[output] + (cusum.tuning.model_error * jump) ** 2
+    for share in cusum.shares[output]:
+        scale += (cusum.tuning.model_error * share) ** 2
+    scale *= BANK.degrees_of_freedom
+    innovation = cusum.innovations[output]
+    return (scale + innovation**2) / (scale + (innovation - expected) ** 2)
+
+
+@kernel
+def _log_likelihood_ratio(ratio: float) -> float:
+    return (BANK.degrees_of_freedom + 1) / 2 * math.log(ratio)

@@ -1,88 +1,86 @@
-"""The CARIMA model as `Pcac`'s estimator, in place of the paper's."""
-
-import math
+"""RLS on the CARIMA model, as `Pcac`'s estimator in place of the paper's."""
 
 import numpy as np
 
-from ...records import Floats
 from ..config import PcacConfig
-from ..kernels.canonical_form import Model, empty_model
-from ..kernels.jit import bind, kernel
-from ..learning import LARGEST_SAMPLE, Forgetter, initial_root
+from ..kernels.canonical_form import empty_model
+from ..kernels.jit import bind
+from ..learning import Forgetter, initial_root
 from ..values import as_vector
-from .carima import IncrementalModel, realize_increments
+from . import carima
 
 
 class IncrementalEstimator:
     """Its `model` predicts y itself, so that every planner takes it as it takes the paper's."""
 
-    def __init__(self, config: PcacConfig) -> None:
-        theta = as_vector("theta0", config.theta0, config.coefficients, "coefficient")
-        self.root, poles = initial_root(config), np.atleast_1d(config.noise_filter or ()).tolist()
-        self._carima = IncrementalModel(
-            theta, self.root, poles, config.outputs, np.eye(config.inputs)
+    def __init__(self, config: PcacConfig, longest_wait: int = 1) -> None:
+        order, outputs, inputs = config.order, config.outputs, config.inputs
+        poles = np.atleast_1d(config.noise_filter or ()).tolist()
+        self.theta = as_vector("theta0", config.theta0, config.coefficients, "coefficient")
+        self.root, self.beta = initial_root(config), 1.0
+        self.wait = 1
+        """Moves that have been given, and have yet to act. The paper has one."""
+        self.samples = 0
+        """Since the history last started."""
+        self.history = history = carima.History(
+            y=np.zeros(outputs),
+            u=np.zeros(inputs),
+            latest=np.zeros(outputs),
+            error=np.zeros(outputs),
+            noise_filter=np.array(np.poly(poles), dtype=np.float64, ndmin=1),
+            outputs=np.zeros((outputs, order + len(poles) + 1)),
+            inputs=np.zeros((inputs, order + len(poles) + longest_wait)),
+            controls=np.zeros((inputs, longest_wait + 2)),
         )
-        self.theta, memory = self._carima.theta, self._carima.memory
-        self.y, self.error = np.zeros((2, config.outputs))
-        self.u, self._last_u, self._move = np.zeros((3, config.inputs))
-        self.beta, self.model = 1.0, empty_model(config, config.order + 1)
+        self.y, self.u, self.error = history.y, history.u, history.error
+        self.model, self.passed = empty_model(config, order + 1), np.zeros(outputs)
+        self._order, self._missing = order, 0
+        # Steps. What the controls did in a gap lingers for two of the filter's time constants.
+        self._pause = self._pause_after_hole = order + 2 / (1 - max(poles, default=0.0))
+        self.paused = 1.0
+        """Steps until it learns. The first start is taken to be from rest."""
         self._forgetter = Forgetter(config, self.error, self.root)
-        self._missing, self._waiting = 0, 1.0  # steps: in a row; until it learns
-        increments, work = empty_model(config, config.order), np.zeros(len(self.root))
-        self._realize = bind(realize_increments, increments, memory, self.theta, work)
-        self._integrate = bind(_integrate, self.model, increments, memory.latest, self._move)
+        self._mark_missing = bind(carima.mark_missing, history)
+        self._start = bind(carima.start_from_rest, history)
+        self._shift_in = bind(carima.shift_in, history, self.theta, then=(0,))
+        work = np.zeros((4, len(self.root)))
+        self._update = bind(carima.learn, history, self.theta, self.root, work, then=(0, 0.0, 0.0))
+        self._forms = self.model, empty_model(config, order), self.passed, history
+        self._realize = bind(carima.realize_ahead, *self._forms, self.theta, work[0], then=(0,))
 
     @property
     def can_predict(self) -> bool:
-        return self._carima.samples > 0
+        return self.samples > 0
 
     def observe(self) -> bool:
         """Takes in `y` and `u`. False if any of their entries is missing."""
-        carima, self.beta = self._carima, 1.0
-        lost_y, lost_u = (~(np.abs(values) < LARGEST_SAMPLE) for values in (self.y, self.u))
-        if whole := not (lost_y.any() or lost_u.any()):
+        self.beta = 1.0
+        if whole := self._mark_missing():
             self._missing = 0
         else:
-            self.y[lost_y], self.u[lost_u] = math.nan, self._last_u[lost_u]
-            self._missing, self._waiting = self._missing + 1, carima.order + carima.settling
-            if self._missing >= carima.order:
-                carima.forget_history()
-        before = self._last_u if carima.samples else self.u
-        if whole or carima.samples:
-            carima.observe(self.y, before)
-        self._move[:], self._last_u[:] = self.u - before, self.u
-        self.error[:] = np.where(lost_y | (carima.samples < 2), math.nan, carima.memory.error)
-        if not np.isfinite(carima.memory.latest).all():  # a prediction has overflowed
-            self.forget_history()
-        elif self._waiting > 0:
-            self._waiting -= 1
+            self._missing += 1
+            self.paused = max(self.paused, self._pause_after_hole)
+            if self._missing >= self._order:
+                self.forget_history()
+        if not self.samples:
+            self._start()
+            self.samples = int(whole)
+        elif self._shift_in(self.wait):
+            self.samples += 1
         else:
-            self.beta = self._forgetter.beta()
-            carima.learn(1.0, self.beta)
-        return whole
+            self.forget_history()
+        if self.paused > 0:
+            self.paused -= 1
+        else:
+            self._learn()
+        return bool(whole)
 
     def realize(self) -> None:
-        self._realize()
-        self._integrate()
+        self._realize(self.wait)
 
     def forget_history(self) -> None:
-        self._carima.forget_history()
-        self._waiting = self._carima.order + self._carima.settling
+        self.samples, self.paused = 0, self._pause
 
-
-@kernel
-def _integrate(model: Model, increments: Model, y: Floats, move: Floats) -> None:
-    """Multiplies F and G by 1 - 1/z, and starts the state from y_k and the move just applied."""
-    outputs, states = increments.feedback.shape
-    for at in range(states + outputs):
-        before, own = at - outputs, at < states
-        model.state[at] = increments.state[at] if own else 0.0
-        for j in range(outputs):
-            earlier = increments.feedback[j, before] if before >= 0 else -1.0 * (at == j)
-            model.feedback[j, at] = (increments.feedback[j, at] if own else 0.0) - earlier
-            model.state[at] -= earlier * y[j]
-        for j in range(len(move)):
-            gain = increments.forcing[1 + j, at] if own else 0.0
-            earlier = increments.forcing[1 + j, before] if before >= 0 else 0.0
-            model.forcing[1 + j, at] = gain - earlier
-            model.state[at] += gain * move[j]
+    def _learn(self) -> None:
+        self.beta = self._forgetter.beta()
+        self._update(self.wait, 1.0, self.beta)

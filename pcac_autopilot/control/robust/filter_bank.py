@@ -1,13 +1,9 @@
-"""Multiple-model estimation of how a measured rate responds to its regressors.
+"""A multiple-model estimator of how a rate responds to its regressors (docs/theory.md, section 2).
 
-Each hypothesis is a Kalman filter, which for the coefficients is RLS with a noise model:
-
-    acceleration += coefficients . (change of the regressors) + random walk
-    rate         += sample_time * (acceleration + white noise)
-
-Hypotheses differ in their prior, their input model and their noise levels. Input model and noise
-may switch at any step, as in a Markov jump model: a hypothesis that falls behind the leader by
-more than the cost of that switch starts again from the leader's estimate.
+Each hypothesis is a Kalman filter on equation 2, with a prior, an input model and noise levels of
+its own. Input model and noise may switch at any step, as in a Markov jump system: the most probable
+hypothesis spawns each such variant of itself, at the transition probability. Improbable ones are
+pruned.
 """
 
 import math
@@ -15,28 +11,40 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...records import Floats
+from ...records import Floats, Indices
 from ..kernels.jit import kernel
 from ..kernels.linalg import clear
 
 RATE, ACCELERATION, FIRST_COEFFICIENT, STATES = 0, 1, 2, 9
+# The columns of `Bank.noises`, which are variances.
+MEASUREMENT, RATE_STEP, ACCELERATION_STEP = range(3)
 
-# In log likelihood behind the leader.
-_NOISE_SWITCH, _INPUT_SWITCH = -8.0, -12.0
-_DISCARDED = 2 * _INPUT_SWITCH
-_OWN_INPUT = 0.3  # the odds that an output has an input model of its own
-# Innovations are taken for Student's t, so that no single gust decides.
-DEGREES_OF_FREEDOM = 7.0
+
+class BankTuning(NamedTuple):
+    """Probabilities are logarithms, relative to the most probable hypothesis."""
+
+    noise_transition: float = -8.0  # the air changes every few minutes
+    input_transition: float = -12.0  # a servo hardly ever does
+    negligible: float = -8.0  # a hypothesis this improbable is left out of the mixture
+    pruned: float = -24.0  # and one this improbable would not come back
+    own_input_odds: float = 0.3  # that an output does not share the others' input model
+    degrees_of_freedom: float = 7.0  # innovations are Student's t, so that no one gust decides
+
+
+BANK = BankTuning()
 
 
 class Bank(NamedTuple):
-    """Indexed by output and then by hypothesis: (prior * inputs + input) * noises + noise."""
+    """By output and hypothesis. The first `counts[output]` hypotheses are alive."""
 
+    counts: Indices
+    log_probabilities: Floats  # 0 for the most probable
+    prior_of: Indices
+    input_of: Indices
+    noise_of: Indices
     means: Floats
     covariances: Floats
-    log_weights: Floats  # 0 for the leader, and -inf for one that is discarded
-    spans: Floats  # by output: the first hypothesis that may be alive, and the end of them
-    noises: Floats  # variances of the measurement, the rate's step and the acceleration's step
+    noises: Floats  # by noise level
     changes: Floats  # of the regressors, by output and input model
     work: Floats
 
@@ -47,23 +55,26 @@ class Posterior(NamedTuple):
     mean: Floats
     covariance: Floats
     inputs: Floats  # the probability of each input model
-    evidence: Floats  # the same by this output alone; the outputs mostly share an input model
-    priors: Floats  # and of each prior
-    innovation: Floats  # the leader's variance, and its gains on the rate and the acceleration
+    inputs_alone: Floats  # the same by this output's evidence alone
+    priors: Floats  # the probability of each prior
+    kalman_gains: Floats  # of the most probable hypothesis, on the rate and the acceleration
 
 
-def empty_bank(outputs: int, priors: int, inputs: int, noises: Floats) -> tuple[Bank, Posterior]:
-    size = priors * inputs * len(noises)
+def empty_bank(
+    outputs: int, priors: int, inputs: int, noises: Floats, capacity: int = 1
+) -> tuple[Bank, Posterior]:
+    size = outputs, capacity
     bank = Bank(
-        np.zeros((outputs, size, STATES)),
-        np.zeros((outputs, size, STATES, STATES)),
-        np.full((outputs, size), -math.inf),
-        np.tile([0.0, size], (outputs, 1)),
+        np.zeros(outputs, np.int64),
+        np.zeros(size),
+        *np.zeros((3, *size), np.int64),
+        np.zeros((*size, STATES)),
+        np.zeros((*size, STATES, STATES)),
         noises,
         np.zeros((outputs, inputs, STATES)),
         np.zeros(max(STATES, inputs)),
-    )
-    shapes = (STATES,), (STATES, STATES), (inputs,), (inputs,), (priors,), (1 + FIRST_COEFFICIENT,)
+    )  # type: ignore[call-arg]
+    shapes = (STATES,), (STATES, STATES), (inputs,), (inputs,), (priors,), (FIRST_COEFFICIENT,)
     return bank, Posterior(*(np.zeros((outputs, *shape)) for shape in shapes))
 
 
@@ -77,76 +88,103 @@ def advance(
     learning: float,
     weighing: float,
 ) -> None:
-    """Takes one sample, or NaN for none.
+    """Takes one sample, or NaN for none (equation 3).
 
     `learning` is the share of their update that the coefficients get, as in the partial-update
-    Schmidt filter: in closed loop with no excitation they would learn the controller.
-    `weighing` is the share of its log likelihood that a hypothesis gets.
+    Schmidt filter. `weighing` is the share of its log likelihood that a hypothesis gets.
     """
-    weights, noises = bank.log_weights[output], len(bank.noises)
-    inputs = bank.changes.shape[1]
-    leader, best = 0, -math.inf
-    for at in _alive(bank, output):
-        if weights[at] == -math.inf:
-            continue
+    logs, best = bank.log_probabilities[output], -math.inf
+    for at in range(bank.counts[output]):
         mean, covariance = bank.means[output, at], bank.covariances[output, at]
-        noise = bank.noises[at % noises]
-        _predict(mean, covariance, bank.changes[output, at // noises % inputs], noise, step)
-        variance = covariance[RATE, RATE] + noise[0]
-        on_rate, on_acceleration = covariance[RATE, RATE], covariance[RATE, ACCELERATION]
+        noise = bank.noises[bank.noise_of[output, at]]
+        _predict(mean, covariance, bank.changes[output, bank.input_of[output, at]], noise, step)
+        variance = covariance[RATE, RATE] + noise[MEASUREMENT]
+        gains = covariance[RATE, RATE] / variance, covariance[RATE, ACCELERATION] / variance
         if not math.isnan(rate):
-            weights[at] += weighing * _correct(
-                mean, covariance, rate, variance, learning, bank.work
-            )
-        if weights[at] > best:
-            leader, best = at, weights[at]
-            posterior.innovation[output, 0] = variance
-            posterior.innovation[output, 1] = on_rate / variance
-            posterior.innovation[output, 2] = on_acceleration / variance
-    lowest = highest = leader
-    for at in _alive(bank, output):
-        weights[at] = weights[at] - best if weights[at] - best > _DISCARDED else -math.inf
-        if weights[at] > -math.inf:
-            lowest, highest = min(lowest, at), max(highest, at)
-    bank.spans[output, 0], bank.spans[output, 1] = lowest, highest + 1
+            logs[at] += weighing * _correct(mean, covariance, rate, variance, learning, bank.work)
+        if logs[at] > best:
+            best = logs[at]
+            posterior.kalman_gains[output, RATE] = gains[RATE]
+            posterior.kalman_gains[output, ACCELERATION] = gains[ACCELERATION]
+    leader = prune(bank, output)
     mix(bank, posterior, output)
-    for noise_level in range(noises):
-        _switch(bank, output, leader, leader - leader % noises + noise_level, _NOISE_SWITCH)
-    first = leader - leader // noises % inputs * noises
-    for at in range(first, first + inputs * noises, noises):
-        if learning == 1.0:
-            _switch(bank, output, leader, at, _INPUT_SWITCH)
+    prior, model = bank.prior_of[output, leader], bank.input_of[output, leader]
+    level = bank.noise_of[output, leader]
+    for other in range(len(bank.noises)):
+        spawn(bank, output, leader, prior, model, other, BANK.noise_transition)
+    for other in range(bank.changes.shape[1] if learning == 1.0 else 0):
+        spawn(bank, output, leader, prior, other, level, BANK.input_transition)
+
+
+@kernel
+def prune(bank: Bank, output: int) -> int:
+    """Normalises the probabilities, drops the improbable, and returns the most probable."""
+    logs, best, leader = bank.log_probabilities[output], -math.inf, 0
+    for at in range(bank.counts[output]):
+        best = max(best, logs[at])
+    for at in range(bank.counts[output] - 1, -1, -1):
+        logs[at] -= best
+        if not logs[at] > BANK.pruned and bank.counts[output] > 1:
+            bank.counts[output] -= 1
+            _copy(bank, output, bank.counts[output], at)
+    for at in range(bank.counts[output]):
+        leader = at if logs[at] > logs[leader] else leader
+    return leader
+
+
+@kernel
+def spawn(
+    bank: Bank, output: int, source: int, prior: int, model: int, level: int, log_probability: float
+) -> int:
+    """Copies `source` to the hypothesis so labelled, and returns where that is.
+
+    -1 if that hypothesis is more probable as it stands, or the bank is full.
+    """
+    at, count = 0, bank.counts[output]
+    while at < count and not (
+        bank.noise_of[output, at] == level
+        and bank.input_of[output, at] == model
+        and bank.prior_of[output, at] == prior
+    ):
+        at += 1
+    logs = bank.log_probabilities[output]
+    if at == len(logs) or (at < count and logs[at] >= log_probability):
+        return -1
+    _copy(bank, output, source, at)
+    bank.counts[output], logs[at] = max(count, at + 1), log_probability
+    bank.prior_of[output, at], bank.input_of[output, at] = prior, model
+    bank.noise_of[output, at] = level
+    return at
 
 
 @kernel
 def mix(bank: Bank, posterior: Posterior, output: int) -> None:
-    weights, noises = bank.log_weights[output], len(bank.noises)
+    """Fills the output's posterior (equation 4)."""
+    logs, input_of = bank.log_probabilities[output], bank.input_of[output]
     mean, covariance = posterior.mean[output], posterior.covariance[output]
-    inputs, priors = posterior.inputs[output], posterior.priors[output]
-    for values in (mean, inputs, priors):
+    inputs, alone = posterior.inputs[output], posterior.inputs_alone[output]
+    for values in (mean, inputs, alone, posterior.priors[output]):
         clear(values)
     for values in covariance:
         clear(values)
-    evidence, support = posterior.evidence[output], bank.work
-    clear(evidence)
-    for at in _alive(bank, output):
-        if weights[at] > _NOISE_SWITCH:
-            evidence[at // noises % len(inputs)] += math.exp(weights[at])
-    alone = total = 0.0
+    for at in range(bank.counts[output]):
+        if logs[at] > BANK.negligible:
+            alone[input_of[at]] += math.exp(logs[at])
+    support, unsupported, total = bank.work, 0.0, 0.0
     for model in range(len(inputs)):
         support[model] = 1.0
-        for other in range(len(posterior.evidence)):
+        for other, theirs in enumerate(posterior.inputs_alone):
             if other != output:
-                support[model] *= _OWN_INPUT / len(inputs) + posterior.evidence[other, model]
-        alone, total = alone + evidence[model], total + evidence[model] * support[model]
+                support[model] *= BANK.own_input_odds / len(inputs) + theirs[model]
+        unsupported, total = unsupported + alone[model], total + alone[model] * support[model]
     for model in range(len(inputs)):
-        evidence[model] /= alone
-    for at in _alive(bank, output):
-        if weights[at] > _NOISE_SWITCH:
-            weight = math.exp(weights[at]) * support[at // noises % len(inputs)] / total
+        alone[model] /= unsupported
+    for at in range(bank.counts[output]):
+        if logs[at] > BANK.negligible:
+            weight = math.exp(logs[at]) * support[input_of[at]] / total
             own, spread = bank.means[output, at], bank.covariances[output, at]
-            inputs[at // noises % len(inputs)] += weight
-            priors[at // noises // len(inputs)] += weight
+            inputs[input_of[at]] += weight
+            posterior.priors[output, bank.prior_of[output, at]] += weight
             for i in range(STATES):
                 mean[i] += weight * own[i]
                 for j in range(STATES):
@@ -157,16 +195,21 @@ def mix(bank: Bank, posterior: Posterior, output: int) -> None:
 
 
 @kernel
-def loosen(bank: Bank, output: int, state: int, variance: float) -> None:
-    """Adds to the variance of one state, in every hypothesis."""
-    for at in _alive(bank, output):
-        if bank.log_weights[output, at] > -math.inf:
-            bank.covariances[output, at, state, state] += variance
+def inflate(bank: Bank, output: int, state: int, variance: float) -> None:
+    """Covariance inflation: adds to the variance of one state, in every hypothesis."""
+    for at in range(bank.counts[output]):
+        bank.covariances[output, at, state, state] += variance
 
 
 @kernel
-def _alive(bank: Bank, output: int) -> range:
-    return range(int(bank.spans[output, 0]), int(bank.spans[output, 1]))
+def _copy(bank: Bank, output: int, source: int, target: int) -> None:
+    bank.log_probabilities[output, target] = bank.log_probabilities[output, source]
+    for labels in (bank.prior_of, bank.input_of, bank.noise_of):
+        labels[output, target] = labels[output, source]
+    for i in range(STATES):
+        bank.means[output, target, i] = bank.means[output, source, i]
+        for j in range(STATES):
+            bank.covariances[output, target, i, j] = bank.covariances[output, source, i, j]
 
 
 @kernel
@@ -178,12 +221,12 @@ def _predict(mean: Floats, covariance: Floats, change: Floats, noise: Floats, st
             covariance[ACCELERATION, j] += change[i] * covariance[i, j]
     for i in range(FIRST_COEFFICIENT, STATES):
         covariance[ACCELERATION, ACCELERATION] += change[i] * covariance[ACCELERATION, i]
-    covariance[ACCELERATION, ACCELERATION] += noise[2]
+    covariance[ACCELERATION, ACCELERATION] += noise[ACCELERATION_STEP]
     covariance[RATE, ACCELERATION] = covariance[ACCELERATION, RATE]
     mean[RATE] += step * mean[ACCELERATION]
     for j in range(STATES):
         covariance[RATE, j] += step * covariance[ACCELERATION, j]
-    covariance[RATE, RATE] += step * covariance[RATE, ACCELERATION] + noise[1]
+    covariance[RATE, RATE] += step * covariance[RATE, ACCELERATION] + noise[RATE_STEP]
     for j in range(1, STATES):
         covariance[j, RATE], covariance[j, ACCELERATION] = (
             covariance[RATE, j],
@@ -212,17 +255,5 @@ def _correct(
                 covariance[i, j] -= (
                     learning * (2.0 - learning) * precision * (shared[i] * shared[j])
                 )
-    tail = 1.0 + innovation * innovation * precision / DEGREES_OF_FREEDOM
-    return -(math.log(variance) + (DEGREES_OF_FREEDOM + 1) * math.log(tail)) / 2
-
-
-@kernel
-def _switch(bank: Bank, output: int, leader: int, at: int, log_weight: float) -> None:
-    if bank.log_weights[output, at] < log_weight:
-        bank.log_weights[output, at] = log_weight
-        bank.spans[output, 0] = min(bank.spans[output, 0], at)
-        bank.spans[output, 1] = max(bank.spans[output, 1], at + 1)
-        for i in range(STATES):
-            bank.means[output, at, i] = bank.means[output, leader, i]
-            for j in range(STATES):
-                bank.covariances[output, at, i, j] = bank.covariances[output, leader, i, j]
+    tail = 1.0 + innovation * innovation * precision / BANK.degrees_of_freedom
+    return -(math.log(variance) + (BANK.degrees_of_freedom + 1) * math.log(tail)) / 2

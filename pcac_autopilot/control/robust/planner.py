@@ -13,36 +13,45 @@ from ..config import PcacConfig
 from ..kernels.canonical_form import Model, respond
 from ..kernels.constraints import Constraints, SoftLimits
 from ..kernels.jit import bind, kernel
-from ..kernels.linalg import add_equation, clear, solve_lower
+from ..kernels.linalg import add_equation, clear, solve_lower, solve_positive_definite
 from ..paper.cost import Weights, weights_of
 
 _EXCESS_WEIGHT = 1e5  # times the largest weight, unless `y_weight` says otherwise
 
 
 class BlockedPlanner:
+    """Minimises equation 13 of docs/theory.md. Its weights and limits may be rewritten in place.
+
+    `config` may have more outputs than `model`, for an owner that fills in their `responses`.
+    """
+
     def __init__(self, config: PcacConfig, model: Model, reference: Floats, u: Floats) -> None:
-        edges, weights = (
-            block_edges(config.blocks or config.horizon, config.horizon),
-            weights_of(config),
-        )
+        edges = block_edges(config.blocks or config.horizon, config.horizon)
         lengths = np.diff(edges).repeat(config.inputs)
         lower, self.moves = np.zeros((len(lengths), len(lengths))), np.zeros(len(lengths))
-        responses = np.zeros((1 + config.inputs, config.horizon, config.outputs))
+        self.weights = weights_of(config)
+        self.responses = responses = np.zeros((1 + config.inputs, config.horizon, config.outputs))
         effects = np.zeros((config.outputs, config.horizon, len(lengths)))
-        self._respond = bind(respond, model, responses, np.zeros(len(model.state) + config.outputs))
-        self._fill_effects = bind(_fill_effects, effects, responses, edges)
-        problem = weights, effects, responses[0], reference, edges
-        self._minimize = bind(_minimize, lower, self.moves, np.zeros(len(lengths)), *problem)
-        du_limits = np.tile(config.limits("du"), len(edges) - 1) * lengths
-        soft = _soft_limits(config, effects, responses[0])
+        state = np.zeros(len(model.state) + config.outputs)
+        self.respond = bind(respond, model, responses, state)
+        self.lengths, self.u_limits = lengths, config.limits("u")
+        self.du_limits = np.tile(config.limits("du"), len(edges) - 1) * lengths
+        self.soft = _soft_limits(config, effects, responses[0])
+        costed = np.union1d(config.tracked, self.soft.outputs if self.soft else []).astype(np.intp)
+        equations = np.zeros((len(lengths) + 1, reference.size))
+        problem = self.weights, effects, responses, reference, edges, costed
+        self._minimize = bind(_minimize, lower, self.moves, equations, *problem)
         self._constraints = Constraints(
-            lower, self.moves, u, config.limits("u"), du_limits, config.solver, soft
+            lower, self.moves, u, self.u_limits, self.du_limits, config.solver, self.soft
         )
 
     def plan(self) -> bool:
         """Puts the first move at the start of `moves`. False if no plan was found."""
-        self._respond()
-        self._fill_effects()
+        self.respond()
+        return self.solve()
+
+    def solve(self) -> bool:
+        """The same, on the `responses` as they stand."""
         self._minimize()
         return self._constraints.enforce()
 
@@ -61,14 +70,16 @@ def _soft_limits(config: PcacConfig, effects: Floats, free: Floats) -> SoftLimit
     weight = config.y_weight or _EXCESS_WEIGHT * max(q.max(), p.max() / config.horizon, r.max())
     # The cost is scaled so that the least weight on a move is 1.
     give = math.sqrt(np.linalg.eigvalsh(r)[0] / weight)
-    return SoftLimits(limited, limits[:, limited], effects, free, give)
+    return SoftLimits(limited, limits[:, limited].copy(), effects, free, give)
 
 
 @kernel
-def _fill_effects(effects: Floats, responses: Floats, edges: NDArray[np.intp]) -> None:
+def _fill_effects(
+    effects: Floats, responses: Floats, edges: NDArray[np.intp], outputs: NDArray[np.intp]
+) -> None:
     """What each block's move does to each output at each step: a mean of step responses."""
     inputs = len(responses) - 1
-    for output in range(len(effects)):
+    for output in outputs:
         for column in range(effects.shape[2]):
             block, control = divmod(column, inputs)
             start, end, total = edges[block], edges[block + 1], 0.0
@@ -83,32 +94,68 @@ def _fill_effects(effects: Floats, responses: Floats, edges: NDArray[np.intp]) -
 def _minimize(
     lower: Floats,
     moves: Floats,
-    row: Floats,
+    equations: Floats,
     weights: Weights,
     effects: Floats,
-    free: Floats,
+    responses: Floats,
     reference: Floats,
     edges: NDArray[np.intp],
+    costed: NDArray[np.intp],
 ) -> None:
-    """The unconstrained minimum, and the Hessian's factor, by QR."""
-    tracked, roots, move_root = weights
-    inputs, horizon, begun = len(move_root), len(free), 0
+    """The unconstrained minimum and the Hessian's factor: by Cholesky, or by QR if that fails."""
+    _fill_effects(effects, responses, edges, costed)
+    _fill_equations(equations, weights, effects, responses[0], reference)
+    size, move_root = len(moves), weights.move_root
+    _weigh_moves(lower, moves, move_root, edges)
+    for i in range(size):  # row i of L' L needs only the rows of L from i on
+        for j in range(i + 1):
+            total = _dot(equations[i], equations[j])
+            for k in range(i, size):
+                total += lower[k, i] * lower[k, j]
+            lower[i, j] = total
+        moves[i] = _dot(equations[i], equations[size])
+    if solve_positive_definite(lower, moves):
+        return
+    _weigh_moves(lower, moves, move_root, edges)
+    for row in range(equations.shape[1]):
+        add_equation(lower, moves, equations[:size, row], equations[size, row])
+    solve_lower(lower, moves)
+
+
+@kernel
+def _fill_equations(
+    equations: Floats, weights: Weights, effects: Floats, free: Floats, reference: Floats
+) -> None:
+    """The tracking cost as least squares: a row for each move, and last the errors to remove."""
+    tracked, horizon = weights.tracked, len(free)
+    for step in range(horizon):
+        roots = weights.roots[1 if step == horizon - 1 else 0]
+        for i in range(len(tracked)):
+            at = i * horizon + step
+            for column in range(len(equations)):
+                equations[column, at] = 0.0
+            for j, output in enumerate(tracked):
+                if roots[i, j]:
+                    equations[-1, at] += roots[i, j] * (reference[step, j] - free[step, output])
+                    for column in range(len(equations) - 1):
+                        equations[column, at] += roots[i, j] * effects[output, step, column]
+
+
+@kernel
+def _weigh_moves(lower: Floats, moves: Floats, move_root: Floats, edges: NDArray[np.intp]) -> None:
+    """Starts the factor from the moves' own cost."""
     clear(moves)
     for i in range(len(moves)):
-        block, control = divmod(i, inputs)
+        block, control = divmod(i, len(move_root))
         clear(lower[i])
         for j in range(control + 1):
-            lower[i, i - control + j] = move_root[control, j] / math.sqrt(
-                edges[block + 1] - edges[block]
-            )
-    for step in range(horizon):
-        begun += step == edges[begun]
-        for root in roots[1 if step == horizon - 1 else 0]:
-            clear(row)
-            error = 0.0
-            for j, output in enumerate(tracked):
-                error += root[j] * (reference[step, j] - free[step, output])
-                for column in range(begun * inputs):
-                    row[column] += root[j] * effects[output, step, column]
-            add_equation(lower, moves, row[: begun * inputs], error)
-    solve_lower(lower, moves)
+            length = edges[block + 1] - edges[block]
+            lower[i, i - control + j] = move_root[control, j] / math.sqrt(length)
+
+
+@kernel
+def _dot(first: Floats, second: Floats) -> float:
+    total = 0.0
+    for i in range(len(first)):
+        total += first[i] * second[i]
+    return total

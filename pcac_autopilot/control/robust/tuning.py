@@ -1,19 +1,43 @@
-"""The settings of an adaptive GPC loop. Apart from it, so that reading them needs no numba."""
+"""The settings of a `RatePcac`. Apart from it, so that reading them needs no numba."""
 
 from dataclasses import dataclass
 
 
 @dataclass(frozen=True, kw_only=True)
-class GpcTuning:
-    """Weights are beside 1 on the angle, or on the rate for a loop that has no angle."""
+class RateTuning:
+    """The model of docs/theory.md, equation 9, and the weights of equation 13."""
 
     sample_time: float  # s
     order: int
-    prefilter: tuple[float, ...]  # the poles of T
-    noise_floor: float  # no identification error is taken to be more exact than this
-    frequency: float  # rad/s, at which the plant's gain is taken
+    noise_filter: tuple[float, ...]  # the poles of T
+    spare_pole: float = 0.0  # one of those that only RLS has: the nominal model cancels it
+    noise_floor: float  # of the rate: no identification error is taken to be more exact
+    frequency: float  # rad/s, near the crossover, at which the plant's gain is taken
     angle_weight: float
     rate_weight: float
     move_weight: float  # times the gain squared, so that the bandwidth is the same on any plant
     least_move_weight: float  # on the stick: keeps a weak control from working itself to its stops
-    offset_weight: float = 0.0  # beside the move weight
+    offset_weight: float = 0.0  # times the move weight
+    excess_weight: float = 0.0  # on an angle beyond its soft limit; 0 for no limit
+    horizon: int = 31  # steps; no move reaches the first
+    blocks: int = 6
+
+
+@dataclass(frozen=True)
+class Supervision:
+    """When RLS learns (equation 10), and when its model is flown (equation 12)."""
+
+    variance_steps: float = 50.0  # over which the error's variance is taken: many gusts
+    excitation_steps: float = 10.0  # likewise for the control's term: one manoeuvre
+    outlier: float = 3.0  # standard deviations; a larger error counts for no more
+    evidence_steps: float = 80.0  # of informative samples, over which two models are compared
+    least_evidence: float = 20.0  # such samples, before a hand-over: RLS can fit any few
+    hand_over: float = 0.9  # RLS flies once its mean square error is this share of the nominal's
+    hand_back: float = 1.1  # and until it is this; the gap keeps them from taking turns
+    outdone: float = 1.5  # at this share RLS is better off starting again from the nominal model
+    # A sign is borne out if the opposite one would give this many times the mean square error.
+    sign_margin: float = 4.0
+    steps_after_hole: int = 2  # a bridged sample spoils the next increments, so they teach nothing
+
+
+SUPERVISION = Supervision()

@@ -84,7 +84,7 @@ def test_endless_forgetting_without_excitation_does_not_overflow():
 
 def test_the_autopilots_critical_values_are_scipys():
     from pcac_autopilot.control.kernels.ftest import critical_values
-    from pcac_autopilot.control.robust.adaptive import CRITICAL_VALUES, FORGETTING
+    from pcac_autopilot.control.robust.supervisor import CRITICAL_VALUES, FORGETTING
 
     found = critical_values(1, FORGETTING.tau_n, FORGETTING.tau_d, FORGETTING.alpha)
     assert found == pytest.approx(CRITICAL_VALUES, rel=1e-12)

@@ -3,10 +3,11 @@
 import numpy as np
 import pytest
 
-from pcac_autopilot.control.robust.cusum import ALARM, accumulate, empty_cusum
+from pcac_autopilot.autopilot.identification.identifier import TUNING
+from pcac_autopilot.control.robust.cusum import accumulate, empty_cusum, whiten
 from pcac_autopilot.control.robust.filter_bank import FIRST_COEFFICIENT, STATES, advance, empty_bank
 
-DT = 0.05
+DT, ALARM = 0.05, TUNING.alarm
 QUIET, ROUGH = (1e-4, 0.0, 1e-4), (1e-4, 0.0, 1.0)
 COEFFICIENTS = np.array([4.0, -2.0, 0.0, 1.0, 0.0, 0.0, 0.5])
 
@@ -20,8 +21,9 @@ def flown(steps, delay=0, walk=0.01):
 
 
 def filtered(changes, rates, noises, delays=(0,), learning=1.0):
-    bank, posterior = empty_bank(1, 1, len(delays), np.array(noises))
-    bank.log_weights[:], bank.covariances[:] = 0.0, 25.0 * np.eye(STATES)
+    bank, posterior = empty_bank(1, 1, len(delays), np.array(noises), len(delays) * len(noises))
+    bank.counts[:], bank.covariances[:] = len(delays) * len(noises), 25.0 * np.eye(STATES)
+    bank.input_of[0], bank.noise_of[0] = np.divmod(np.arange(bank.counts[0]), len(noises))
     for step, rate in enumerate(rates):
         bank.changes[0, :, FIRST_COEFFICIENT:] = [changes[step + 1 - delay] for delay in delays]
         advance(bank, posterior, 0, rate, DT, learning, 1.0)
@@ -52,7 +54,7 @@ def test_one_hypothesis_is_the_textbook_kalman_filter():
 def test_the_bank_finds_the_delay_and_the_noise_and_states_its_own_error(delay, walk):
     bank, posterior = filtered(*flown(400, delay, walk), [QUIET, ROUGH], delays=(0, 1))
     assert posterior.inputs[0, delay] > 0.95
-    assert bank.log_weights[0].argmax() % 2 == (walk == 1.0)
+    assert bank.noise_of[0, bank.log_probabilities[0, : bank.counts[0]].argmax()] == (walk == 1.0)
     spreads = np.sqrt(np.diag(posterior.covariance[0]))[FIRST_COEFFICIENT:]
     assert (np.abs(posterior.mean[0, FIRST_COEFFICIENT:] - COEFFICIENTS) < 4 * spreads).all()
     assert spreads.max() < walk * 3
@@ -73,7 +75,7 @@ def evidence(gain, steps):
     for _ in range(steps):
         cusum.shares[0] = 2.0 * rng.normal(size=2)
         cusum.innovations[0] = (gain - 1) * cusum.shares[0, 1] + rng.normal()
-        yield accumulate(cusum, DT)
+        yield accumulate(cusum, DT)[:3]
 
 
 def test_a_sound_control_raises_no_alarm():
@@ -85,3 +87,17 @@ def test_a_changed_effect_is_found_with_its_input_and_its_kind(gain, steps):
     _, suspect, found = next(said for said in evidence(gain, steps) if said[0] > ALARM)
     assert suspect == 1
     assert found == pytest.approx(gain, abs=0.61)
+
+
+@pytest.mark.parametrize("size", [-6.0, 2.0, 15.0])
+def test_a_step_in_moment_outweighs_the_reversal_that_the_answer_to_it_suggests(size):
+    rng, cusum = np.random.default_rng(0), empty_cusum(1, 1)
+    cusum.variances[:], cusum.gains[:], cusum.strengths[:] = 0.01**2, (0.5, 3.0), 20.0
+    moment, answer = np.array([0.0, -size]), np.zeros(2)
+    for step in range(8):
+        answer[1] -= size / 5 * (step > 2)  # the control begins to oppose it
+        cusum.shares[0] = -whiten(answer, cusum.gains[0], DT, 0.0)
+        cusum.innovations[0] = whiten(moment, cusum.gains[0], DT, 0.0) + 0.01 * rng.normal()
+        change, _, _, stepped, _ = accumulate(cusum, DT)
+        assert stepped > change
+    assert stepped > TUNING.moment_alarm
