@@ -89,8 +89,8 @@ class Saturation:
         for loop, channels in self._driven.items():
             request = requests.get(loop)
             if request and self._is_usable(loop, request):
-                for channel, value in zip(channels, request.values, strict=True):
-                    channel.requested = channel.goal = value
+                for at, channel in enumerate(channels):
+                    channel.requested = channel.goal = request.values[at]
                 if request.mix:
                     mixing.append((loop, request))
             else:
@@ -210,8 +210,8 @@ class Saturation:
         """A loop's move also goes to the other surfaces of its mix."""
         if len(request.mix) == len(SURFACES) and math.isfinite(sum(request.mix) * request.move):
             self._mixes[loop], own = request.mix, self._loops[loop]
-            for name, share in zip(SURFACES, request.mix, strict=True):
-                if share and name not in own:
+            for at, name in enumerate(SURFACES):
+                if (share := request.mix[at]) and name not in own:
                     channel = self._channels[name]
                     channel.goal += share * request.move
                     channel.requested += share * request.move

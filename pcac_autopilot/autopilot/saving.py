@@ -98,7 +98,7 @@ def _fit(axis: int, loop: LoopModel, airspeed: float) -> SavedAxis | None:
     kept = 1.0 - SAMPLE_TIME / (path_lag(airspeed) if axis == PITCH else SIDESLIP_MEMORY)
     angle = lfilter([SAMPLE_TIME], [1.0, -kept], rate if axis == PITCH else -rate) * (axis != ROLL)
     fits = []
-    for servo in SERVOS:
+    for servo in (one for one in SERVOS if not one.inverse):
         surface = -np.expm1(-np.maximum(time + SAMPLE_TIME - servo.delay, 0.0) / servo.lag)
         sums = SAMPLE_TIME * np.column_stack([surface, rate, angle]).cumsum(axis=0)[:-1]
         if np.abs(sums).max() < math.tau**2:  # an ARX model may be wildly unstable

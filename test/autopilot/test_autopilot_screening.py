@@ -8,9 +8,10 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.signal import dstep
 from support.piloting import aircraft, change, fault, fly, without
 
-from pcac_autopilot import AircraftState, Autopilot, Command, Controls
+from pcac_autopilot import AircraftState, Autopilot, Command, Controls, learned_system
 from pcac_autopilot.autopilot.estimation.screening import StateScreen
 from pcac_autopilot.signals import SIGNALS
 
@@ -69,8 +70,8 @@ def test_spikes_while_learning_do_not_reach_the_models():
         plant = aircraft("uav_large", {})
         pilot = Autopilot(initial=plant.handover)
         fly(plant, 8, pilot=pilot, sensors=sensors)
-        theta = pilot.status()["roll"].theta
-        return theta[8:].sum() / (1 + theta[:8].sum())
+        _, (rates,) = dstep(learned_system(pilot.status()["roll"]), n=20)
+        return rates[-1, 0]
 
     assert model(spoil(["roll_rate"] * 5, None, 30, 20)) == pytest.approx(model(None), rel=0.2)
 

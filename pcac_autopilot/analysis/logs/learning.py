@@ -149,5 +149,7 @@ def _errors(loop: LoopModel, axis: str, changes: Floats, moves: Floats) -> Float
     response = np.zeros((HORIZON, outputs, outputs))
     for step, pushed in enumerate(lfilter(noise_filter, [1.0], np.ones(HORIZON))):
         lags = range(1, min(step, loop.order) + 1)
-        response[step] = pushed * np.eye(outputs) - sum(f[..., k] @ response[step - k] for k in lags)
+        response[step] = pushed * np.eye(outputs) - sum(
+            f[..., k] @ response[step - k] for k in lags
+        )
     return np.sum([lfilter(response[:, 0, j], [1.0], innovations[j]) for j in range(outputs)], 0)

@@ -31,6 +31,7 @@ class FilterTuning:
     pitching_time: float = 0.5  # s, which keeps the gyro's noise out of the acceleration
     differencing_time: float = 0.5  # s, likewise for the pitot's, where there is no accelerometer
     mean_speed_time: float = 2.0  # s, so that no gain follows a gust
+    stalled_alpha: float = math.radians(12.0)  # no aircraft is handed over this high in cruise
     heading_time: float = 3.0  # s, slower than a Dutch roll, or the ailerons would chase the nose
 
 
@@ -53,6 +54,10 @@ def path_lag(airspeed: float) -> float:
     """s, by which the flight path lags the pitch."""
     lag = LIFT_ANGLE * airspeed / GRAVITY
     return lag if lag > TUNING.least_path_lag else TUNING.least_path_lag
+
+
+def is_stalled(pitch: float, climb_rate: float, airspeed: float) -> bool:
+    return pitch - climb_rate / airspeed > TUNING.stalled_alpha
 
 
 class Attitude:
@@ -117,6 +122,9 @@ class Vertical:
         self.climb_rate = first(sample.climb_rate, 0.0)
         self.turn_alpha = _turn_alpha(attitude.bank)
         self.alpha = attitude.pitch - self.climb_rate / airspeed - self.turn_alpha
+        self.began_stalled = is_stalled(attitude.pitch, self.climb_rate, airspeed)
+        if self.began_stalled:  # which says nothing of the angle at which it cruises
+            self.alpha = LIFT_ANGLE
 
     def update(self, sample: Sample, attitude: Attitude, airspeed: float) -> None:
         self.turn_alpha = _turn_alpha(attitude.bank)
@@ -180,6 +188,7 @@ class Course:
     def __init__(self, sample: Sample) -> None:
         self.heading = sample.heading
         self.level = 0.0
+        self.swing = 0.0  # rad, of the nose about that heading, as in a Dutch roll
 
     def update(self, sample: Sample, attitude: Attitude, airspeed: float) -> None:
         if isnan(self.heading):
@@ -191,6 +200,7 @@ class Course:
             / airspeed
         )
         innovation = wrap_angle(sample.heading - self.heading)
+        self.swing = first(innovation, 0.0)
         if not isnan(innovation):
             self.heading += SAMPLE_TIME / TUNING.heading_time * innovation
             change = (

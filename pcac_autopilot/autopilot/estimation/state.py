@@ -8,12 +8,16 @@ from operator import attrgetter
 from ...signals import AircraftState
 from ..timing import SAMPLE_TIME
 from .airspeed import AirspeedCheck
-from .filters import Attitude, Course, Speed, Vertical, first
+from .filters import Attitude, Course, Speed, Vertical, first, is_stalled
 from .screening import NO_SAMPLE, STEPS_TO_MISSING, Sample, StateScreen
 
 # Stands in when neither a sensor nor a command gives an airspeed.
 DEFAULT_AIRSPEED = 30.0  # m/s
 BALL_TIME = 0.5  # s, which keeps vibration out of the sideways acceleration
+# Handed over stalled or banked more steeply than this, the pitot's checks would be calibrated on an
+# upset. They start again until the aircraft has been upright for a while.
+UPSET_BANK, UPRIGHT_TIME = math.radians(42.0), 5.0  # rad; s
+LONGEST_STALL = 2.0  # s that centred controls are given to end a stall
 _JUMPED = attrgetter("jumped")
 
 
@@ -32,6 +36,13 @@ class StateEstimator:
         self.pitot = AirspeedCheck(airspeed, vertical.alpha, vertical.climb_rate)
         self.has_airspeed = False
         self.lateral_accel = 0.0
+        self._stall_left = LONGEST_STALL * vertical.began_stalled  # s
+        self._recovering = UPRIGHT_TIME * self._is_upset()  # s
+
+    @property
+    def in_first_stall(self) -> bool:
+        """Whether the stall in which it was handed over still lasts."""
+        return self._stall_left > 0.0
 
     def update(self, sample: Sample, predicted: Sequence[float], gap: bool) -> bool:
         """Returns whether the attitude or a rate has jumped."""
@@ -66,11 +77,24 @@ class StateEstimator:
         self.has_airspeed = passing or not isnan(believed)
         sideways = 0.0 if isnan(sample.lateral_accel) else sample.lateral_accel
         self.lateral_accel += SAMPLE_TIME / BALL_TIME * (sideways - self.lateral_accel)
+        if self._recovering > 0.0:
+            self._recovering = UPRIGHT_TIME if self._is_upset() else self._recovering - SAMPLE_TIME
+            self._restart_pitot_check()
+        if self._stall_left > 0.0:
+            stalled = is_stalled(attitude.pitch, vertical.climb_rate, speed.airspeed)
+            self._stall_left = self._stall_left - SAMPLE_TIME if stalled else 0.0
         return jumped
 
     def follow_pilot(self, sample: Sample) -> None:
         """While another flies. The bank's bias and the pitot's checks assume our own flying."""
         self.course.heading, self.course.level = first(sample.heading, self.course.heading), 0.0
+        self._restart_pitot_check()
+
+    def _is_upset(self) -> bool:
+        stalled = is_stalled(self.attitude.pitch, self.vertical.climb_rate, self.speed.airspeed)
+        return stalled or abs(self.attitude.bank) > UPSET_BANK
+
+    def _restart_pitot_check(self) -> None:
         if not (self.pitot.refused or self._screen.airspeed.bad_steps):
             vertical = self.vertical
             self.pitot = AirspeedCheck(self.speed.airspeed, vertical.alpha, vertical.climb_rate)

@@ -28,6 +28,9 @@ class EnvelopeTuning:
     # A wing that cruises at a low angle is cambered, and stalls at a low one too.
     max_alpha_rise: float = math.radians(7.0)
     stall_margin: float = math.radians(2.5)
+    # After a hand-over in a stall the angle is held this low, and let up as the speed returns.
+    recovery_alpha: float = math.radians(5.0)
+    recovery_time: float = 15.0  # s
     gust: float = 2.5  # m/s of rising or sinking air, which passes for angle of attack
     # Only a stated maximum airspeed holds back a descent that is no steeper than a good glide.
     glide: float = 0.05  # of the airspeed
@@ -47,6 +50,7 @@ class SpeedEnvelope:
         self._slowest_alpha = min(
             self._highest_alpha, max(vertical.alpha, 0.0) + TUNING.max_alpha_rise
         )
+        self._recovering = float(vertical.began_stalled)  # from 1 to 0
         self._slowest_square = 0.0  # of the airspeed at the slowest alpha
         self.reset_references(speed, vertical)
 
@@ -72,6 +76,7 @@ class SpeedEnvelope:
             TUNING.slowest_rise_time if square > self._slowest_square else TUNING.slowest_fall_time
         )
         self._slowest_square += SAMPLE_TIME / time * (square - self._slowest_square)
+        self._recovering *= 1.0 - SAMPLE_TIME / TUNING.recovery_time
         self.command = command = max(command, math.sqrt(self._slowest_square))
         change = clip(command, *self._commands_allowed) - self.airspeed
         self.acceleration = clip(
@@ -121,6 +126,7 @@ class SpeedEnvelope:
             TUNING.pull * LIFT_ANGLE + TUNING.gust / airspeed,
         )
         stall = self._highest_alpha + TUNING.stall_margin + TUNING.gust / airspeed
+        stall += self._recovering * (TUNING.recovery_alpha - stall)
         upright = clip(2.0 * math.cos(bank) - LEAST_COSINE, 0.0, 1.0)
         alpha = clip(pitch - path, steady - room, steady + upright * room)
         return path + (alpha if alpha < stall else stall)

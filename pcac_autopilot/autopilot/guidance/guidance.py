@@ -198,7 +198,10 @@ class Guidance:
     ) -> None:
         if identifier := self._identifier:
             state, airspeed, calm = reference.state, self._estimator.speed.mean, self._monitor.calm
-            identifier.step(state, airspeed, controls, measured, reference.restarted, flying, calm)
+            # A stalled wing would teach the wrong dynamics, and may teach the wrong sign.
+            stalled = self._estimator.in_first_stall
+            restarted, active = reference.restarted or stalled, flying and not stalled
+            identifier.step(state, airspeed, controls, measured, restarted, active, calm)
             reference.pitch_axis, reference.roll_axis, reference.yaw_axis = identifier.axes
             reference.probes = identifier.probes
 

@@ -181,7 +181,8 @@ class OuterLoops:
         self.heading_error = error
         most = self.authority.roll_rate / TUNING.lead_bank
         gain = min(TUNING.max_bank_per_heading * GRAVITY / airspeed, TUNING.heading_gain, most)
-        return command.rate + self._heading_pace * gain * error
+        damping = min(self.authority.swing_gain, most) * self._course.swing
+        return command.rate + self._heading_pace * gain * error + damping
 
     def _bank_for(self, turn_rate: float, airspeed: float) -> float:
         limit = TUNING.headroom * math.radians(self._config.max_bank_deg)

@@ -65,7 +65,10 @@ class Estimator:
         self.bank, self.posterior = empty_bank(*sizes, noise_variances(), TUNING.capacity)
         self.cusum, most = empty_cusum(SIZE, SIZE, TUNING.cusum), slew_rate or math.inf
         servos = [servo._replace(slew_rate=min(servo.slew_rate, most)) for servo in SERVOS]
-        self.signals = regression.empty_signals(servos)
+        self._sample = np.zeros(3 * SIZE)  # written at once, which is quicker
+        rates, controls, measured = np.split(self._sample, 3)
+        sample = {"rates": rates, "controls": controls, "measured": measured}
+        self.signals = regression.empty_signals(servos)._replace(**sample)
         self.reference_speed, self.speed_ratio = airspeed, 1.0
         self.effects: Floats = self.posterior.mean[:, EFFECT:DAMPING]
         """B, by axis and channel."""
@@ -94,9 +97,8 @@ class Estimator:
         restarted: bool,
     ) -> Evidence:
         """`controls` led to this state, and `measured` says which of its rates to learn from."""
-        signals, most = self.signals, TUNING.speed_range
-        signals.rates[:] = state.pitch_rate, state.roll_rate, state.yaw_rate
-        signals.controls[:], signals.measured[:] = controls, measured
+        most = TUNING.speed_range
+        self._sample[:] = state.pitch_rate, state.roll_rate, state.yaw_rate, *controls, *measured
         self.reference_speed = self.reference_speed or airspeed
         self.speed_ratio = clip(airspeed / self.reference_speed, 1 / most, most)
         if restarted:
@@ -182,8 +184,9 @@ class Estimator:
     def _restart(self) -> None:
         """Keeps the coefficients, and allows for any mistrim."""
         bank, signals = self.bank, self.signals
-        for values in (signals.commands, signals.shafts, signals.surfaces, signals.trims):
+        for values in (signals.commands, signals.shafts, signals.surfaces, signals.lagged):
             values[:] = signals.controls
+        signals.trims[:] = signals.controls
         signals.regressors.fill(0.0)
         self._start_regressors()
         for values in (signals.changes, signals.whitening, signals.channel_whitening):

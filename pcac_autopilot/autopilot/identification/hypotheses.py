@@ -14,7 +14,7 @@ from ...records import Floats
 from ...signals import SURFACES
 from ..config import SavedAxis, Signs
 from ..prior import NOTHING_KNOWN, Prior
-from ..reference import AXES, PITCH, YAW
+from ..reference import AXES, PITCH, ROLL, YAW
 from ..timing import SAMPLE_TIME
 
 
@@ -23,15 +23,19 @@ class Servo(NamedTuple):
     lag: float  # s
     slew_rate: float = MOVE_LIMITS.elevator / SAMPLE_TIME  # stick a second
     backlash: float = 0.0  # stick, either way
+    inverse: float = 0.0  # s, T of an all-pass (1 - T s) / (1 + T s): it first acts the wrong way
 
 
 USUAL = Servo(delay=0.06, lag=0.09)
 # Each is the usual one with a fault, so that it wins only where that fault shows.
 SLEWING, LOOSE = USUAL._replace(slew_rate=0.5), USUAL._replace(backlash=0.025)
-#: The bank starts with these, and switches to the others.
-FIRST_SERVOS = (Servo(0.02, 0.03), USUAL, Servo(0.14, 0.21), Servo(0.4, 0.09), Servo(0.65, 0.09))
-SERVOS = (*FIRST_SERVOS, Servo(0.04, 0.06), Servo(0.09, 0.14), Servo(0.22, 0.33), SLEWING, LOOSE)
-_LAGS = np.array([servo.delay + servo.lag for servo in SERVOS])
+_PROMPT = (Servo(0.02, 0.03), USUAL, Servo(0.14, 0.21))
+# Behind a slow link or an inverse response, the first answer to a probe has the wrong sign.
+_LATE = (USUAL._replace(delay=0.4), USUAL._replace(delay=0.65))
+_INVERSE = (USUAL._replace(inverse=0.17), USUAL._replace(inverse=0.3))
+_BETWEEN = (Servo(0.04, 0.06), Servo(0.09, 0.14), Servo(0.22, 0.33))
+SERVOS = (*_PROMPT, *_LATE, *_INVERSE, *_BETWEEN, SLEWING, LOOSE)
+_LAGS = np.array([servo.delay + servo.lag + 2 * servo.inverse for servo in SERVOS])
 
 
 class Noise(NamedTuple):
@@ -42,7 +46,7 @@ class Noise(NamedTuple):
     walk: float = 0.0  # rad/s2, a step of its random walk, as in turbulence
 
 
-#: Likewise.
+#: The bank starts with these, and switches to the others.
 FIRST_NOISES = (
     Noise(walk=0.006),
     Noise(walk=0.18),
@@ -73,7 +77,8 @@ class AirframePriors:
     pitch_cross_effect: float = 0.02  # between pitch and those, likewise
     told_spread: float = 0.5  # of an effect whose sign was stated
     miswired_odds: float = 0.3
-    mistaken_odds: float = 0.01  # that a stated sign or a saved model is wrong
+    mistaken_odds: float = 0.01  # that a stated sign is wrong
+    stale_odds: float = 0.01  # that a saved model is of another aircraft
     saved_effect_spread: float = 0.1  # of a saved effect: the load and the air have changed since
     saved_dynamics_spread: float = 0.3
     saved_lag_spread: float = 0.3  # of its logarithm
@@ -104,7 +109,10 @@ def priors(
     """Each size wired conventionally, some wired in any way, and what was saved, if anything."""
     sign = getattr(signs, SURFACES[axis], None) or 0
     odds = np.exp(-(np.log(_LAGS / (USUAL.delay + USUAL.lag)) ** 2) / 2)
-    odds[len(FIRST_SERVOS) :] = 0.0
+    # The bank starts with these servos, and switches to the others.
+    own = {PITCH: _INVERSE, ROLL: (SLEWING, LOOSE), YAW: ()}[axis]
+    odds *= [servo in _PROMPT + _LATE + own for servo in SERVOS]
+    prompt = odds * [servo in _PROMPT for servo in SERVOS]
     found = []
     for size in PRIORS.uav_sizes if stated.small_uav else PRIORS.sizes:
         mean, spread = _sized(axis, size)
@@ -114,7 +122,7 @@ def priors(
         found.append(AxisPrior(len(found), mean, spread, odds))
     miswired = PRIORS.mistaken_odds if sign else PRIORS.miswired_odds
     for size in () if stated.mixed else PRIORS.miswired_sizes:
-        found.append(AxisPrior(len(found), *_sized(axis, size), odds * miswired))
+        found.append(AxisPrior(len(found), *_sized(axis, size), prompt * miswired))
     found += [_saved_prior(axis, saved)] if saved else []
     possible = np.array([servo.delay >= stated.least_delay for servo in SERVOS])
     return [prior._replace(odds=prior.odds * possible) for prior in found]
@@ -148,9 +156,8 @@ def _saved_prior(axis: int, saved: SavedAxis) -> AxisPrior:
     cross = np.minimum(_conventional(axis), PRIORS.saved_effect_spread) / 2
     effects = PRIORS.saved_effect_spread * sizes + cross * sizes.max()
     dynamics = np.array([damping, abs(saved.stiffness) + damping, damping / 2, damping / 2])
-    odds = np.exp(-((np.log(_LAGS / saved.lag) / PRIORS.saved_lag_spread) ** 2))
-    odds[np.argsort(odds)[: -len(FIRST_SERVOS)]] = 0.0
+    distances = (np.log(_LAGS / saved.lag) / PRIORS.saved_lag_spread) ** 2
+    odds = np.exp(distances.min() - distances)
+    odds[np.argsort(odds)[: -len(_PROMPT)]] = 0.0
     spread = np.r_[effects, PRIORS.saved_dynamics_spread * dynamics]
-    return AxisPrior(
-        SAVED, mean, spread, (odds + PRIORS.mistaken_odds**2 * (odds > 0)) / PRIORS.mistaken_odds
-    )
+    return AxisPrior(SAVED, mean, spread, odds / PRIORS.stale_odds)

@@ -132,11 +132,11 @@ class Identifier:
         first, second, third = channels
         review = restarted or not self._steps % STRIDE or self._suspect != was_suspect
         review = review or State.SEARCHING in (first.state, second.state, third.state)
-        for channel, control in zip(channels, controls, strict=True):
+        for at, channel in enumerate(channels):
             if flying:
-                channel.step(control, calm, self._move_limit, review)
+                channel.step(controls[at], calm, self._move_limit, review)
             else:
-                channel.watch(control, self._move_limit)
+                channel.watch(controls[at], self._move_limit)
         self.probes = first.probe.position, second.probe.position, third.probe.position
         if review:
             self._review(flying)
@@ -160,9 +160,13 @@ class Identifier:
                 channel.fire("due")
             if TUNING.sign_doubt < evidence.change <= TUNING.alarm and evidence.factor < 0.0:
                 self._suspect = evidence.channel
-        elif evidence.moment > TUNING.moment_alarm and not self._has_stepped(evidence.axis):
+        elif evidence.moment > TUNING.moment_alarm and self._may_step(evidence.axis):
             estimator.allow_for_moment(evidence.axis)
             self._stepped[evidence.axis], estimator.signals.forced[evidence.axis] = self._steps, 1.0
+
+    def _may_step(self, axis: int) -> bool:
+        """While an axis is first learned, every error of its model would pass for a step."""
+        return self.phases[axis] != "learning" and not self._has_stepped(axis)
 
     def _has_stepped(self, axis: int) -> bool:
         return (self._steps - self._stepped[axis]) * SAMPLE_TIME < TUNING.moment_time
@@ -244,13 +248,19 @@ class Identifier:
                 ratio * mean[DAMPING],
                 ratio**2 * mean[STIFFNESS],
                 delay,
-                lag,
+                lag + 2 * inverse,
                 slew_rate,
                 backlash,
                 airspeed,
                 learning,
             )
-            for effects, spreads, mix, gain, uncertainty, mean, (delay, lag, *_), learning in rows
+            for effects, spreads, mix, gain, uncertainty, mean, (
+                delay,
+                lag,
+                _,
+                _,
+                inverse,
+            ), learning in rows
         ]
 
     def _follow_phase(

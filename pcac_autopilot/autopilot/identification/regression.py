@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...control.kernels.jit import kernel
-from ...control.robust.cusum import Cusum, accumulate, whiten
+from ...control.robust.cusum import ABOUT_CENTRE, ABOUT_TRIM, Cusum, accumulate, whiten
 from ...control.robust.filter_bank import (
     ACCELERATION,
     FIRST_COEFFICIENT,
@@ -70,6 +70,7 @@ class Signals(NamedTuple):
     commands: Floats  # by age and channel
     shafts: Floats  # by servo and channel
     surfaces: Floats  # likewise, after the backlash
+    lagged: Floats  # likewise, after the lag of an inverse response
     trims: Floats  # by channel
     regressors: Floats  # by axis, placed as their coefficients are in a filter's state
     changes: Floats  # of those, in the last step
@@ -85,7 +86,7 @@ def empty_signals(servos: list[Servo]) -> Signals:
     ages = int(max(servo.delay for servo in servos) / SAMPLE_TIME) + 2
     shapes = dict.fromkeys(Signals._fields, (SIZE,)) | {
         "commands": (ages, SIZE),
-        **dict.fromkeys(("shafts", "surfaces"), (len(servos), SIZE)),
+        **dict.fromkeys(("shafts", "surfaces", "lagged"), (len(servos), SIZE)),
         **dict.fromkeys(("regressors", "changes"), (SIZE, STATES)),
         "whitening": (SIZE, 2),
         "channel_whitening": (SIZE, SIZE, 2),
@@ -153,7 +154,7 @@ def _move_servos(signals: Signals, changes: Floats, ratio: float) -> None:
             SAMPLE_TIME / TUNING.trim_time * (control - signals.trims[channel])
         )
     for index in range(len(signals.servos)):
-        delay, lag, slew_rate, backlash = signals.servos[index]
+        delay, lag, slew_rate, backlash, inverse = signals.servos[index]
         steps, share = delay / SAMPLE_TIME, -math.expm1(-SAMPLE_TIME / lag)
         age, most = int(steps), slew_rate * SAMPLE_TIME
         for channel in range(SIZE):
@@ -163,6 +164,11 @@ def _move_servos(signals: Signals, changes: Floats, ratio: float) -> None:
             slack = shafts[index, channel] - surfaces[index, channel]
             move = slack - min(max(slack, -backlash), backlash)
             surfaces[index, channel] += move
+            if inverse:  # the all-pass is twice a lag, less its input
+                gap = surfaces[index, channel] - move / 2 - signals.lagged[index, channel]
+                gained = -math.expm1(-SAMPLE_TIME / inverse) * gap
+                signals.lagged[index, channel] += gained
+                move = 2 * gained - move
             for axis in range(SIZE):
                 changes[axis, index, EFFECT + channel] = ratio * ratio * move
 
@@ -193,8 +199,9 @@ def _whiten(
         own[ACCELERATION] += push
         cusum.shares[axis, channel] = -whiten(own, gains, SAMPLE_TIME, 0.0 * rate)
         pushes, effect = pushes + push, ratio * ratio * effect
-        off_trim = signals.surfaces[_USUAL_SERVO, channel] - signals.trims[channel]
-        cusum.off_trim[axis, channel] = effect * off_trim
+        surface = signals.surfaces[_USUAL_SERVO, channel]
+        cusum.levers[axis, channel, ABOUT_TRIM] = effect * (surface - signals.trims[channel])
+        cusum.levers[axis, channel, ABOUT_CENTRE] = effect * surface
         cusum.strengths[axis] = max(cusum.strengths[axis], abs(effect))
     state[ACCELERATION] += pushes
     cusum.innovations[axis] = whiten(state, gains, SAMPLE_TIME, rate)

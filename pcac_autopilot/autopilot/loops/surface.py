@@ -5,6 +5,7 @@ bank's axis model gives it that mix, and a nominal model to fly on until its own
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,14 +14,14 @@ from ...actuation import MAIN_SHARE
 from ...control.kernels.jit import bind
 from ...control.robust.rate_pcac import Aim, RatePcac
 from ...records import Applied, Floats, Request
-from ..estimation.filters import clip, first
+from ..estimation.filters import clip, first, is_stalled
 from ..reference import AXES, UNKNOWN, AxisModel, Reference
 from ..timing import SAMPLE_TIME
 from .base import AdaptiveLoop
 from .nominal import fill_other_outputs, fill_rate, prior_root
 
 DEGREES = math.degrees(1.0)
-Sticks = tuple[float, ...]
+Sticks = Sequence[float]
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,7 @@ class SurfaceTuning:
     unscaled: float = 0.5  # above this uncertainty RLS waits, as its prior has no scale yet
     unsigned: float = 1.0  # at this uncertainty the sign itself is in doubt
     rescaled: float = 3.0  # the factor by which the gain may move before that prior is made anew
+    learned_restraint: float = 8.0  # the most that a slow servo adds to RLS's move weight
     same_mix: float = 0.7  # the least cosine between two mixes that are one input
     working_share: float = MAIN_SHARE / 2  # of the gain, from a channel whose travel counts
     modelled_delay: int = 4  # steps that the nominal G holds; any more is dead time
@@ -67,7 +69,7 @@ class SurfaceLoop(AdaptiveLoop):
     @property
     def dead_time(self) -> int:
         """Steps of delay beyond those that its model holds."""
-        return self._rls.plan_wait - self._rls.wait
+        return self._rls.wait - self._delayed
 
     def freeze(self, theta: Floats) -> None:
         super().freeze(theta)
@@ -89,9 +91,11 @@ class SurfaceLoop(AdaptiveLoop):
         centre, probe = sticks[index] - probes[index], reference.probes[index]
         self._rls.probed = probe != 0.0
         self._observe(outputs, sticks)
-        self._trim = first(
-            self._trim + SAMPLE_TIME / TUNING.trim_time * (centre - self._trim), centre
-        )
+        if math.isnan(self._trim):
+            # The controls that hold a stall are no trim. Centred, they end it whatever their signs.
+            state = reference.state
+            self._trim = 0.0 if is_stalled(state.pitch, state.climb_rate, axis.airspeed) else centre
+        self._trim += SAMPLE_TIME / TUNING.trim_time * (centre - self._trim)
         if not flying:
             return Request(self._controls, (sticks[index],))
         doubt = 0.0 if self._is_sure(axis) else axis.uncertainty**2
@@ -131,7 +135,10 @@ class SurfaceLoop(AdaptiveLoop):
         backoff /= self._pace**2  # a chosen bandwidth acts as a limit cycle's backoff does
         aim.angle /= math.sqrt(backoff)
         aim.offset *= self._side
-        caution = backoff * self._restraint * (1.0 + doubt / TUNING.doubtful**2)
+        restraint = min(
+            self._restraint, TUNING.learned_restraint if self._rls.trusted else math.inf
+        )
+        caution = backoff * restraint * (1.0 + doubt / TUNING.doubtful**2)
         room = below, above, self._axis.slew_rate * SAMPLE_TIME
         # The cautious controller: the gain's variance adds to its square.
         return self.pcac.move(aim, room, caution, self._pressure) / (1.0 + doubt)
@@ -157,10 +164,13 @@ class SurfaceLoop(AdaptiveLoop):
         steps = clip(
             axis.delay / SAMPLE_TIME, 0.0, TUNING.modelled_delay + TUNING.longest_dead_time
         )
-        self._rls.dead_time = dead_time = max(int(steps) - TUNING.modelled_delay, 0)
+        dead_time = max(int(steps) - TUNING.modelled_delay, 0)
         delay = (steps - dead_time) * SAMPLE_TIME
         self._fill_nominal(*self._dynamics(axis), self._gain, delay, axis.lag)
         self._restraint = self._servo_restraint(axis)
+        wait = dead_time + self._delayed
+        if wait != self._rls.wait and not self._rls.trusted:
+            self._rls.wait, rewired = wait, True
         self._supervise(rewired, reversed_=before * self._gain < 0.0)
 
     def _supervise(self, rewired: bool, reversed_: bool) -> None:

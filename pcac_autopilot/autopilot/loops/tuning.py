@@ -22,7 +22,12 @@ _ROLL = RateTuning(
     excess_weight=30.0,
 )
 # The slower filter has RLS fit the band in which slosh lies, and not the gyro's noise above it.
-_PITCH = replace(_ROLL, rate_weight=0.35, noise_filter=(0.85, 0.8, 0.7, 0.65), spare_pole=0.85)
+_PITCH = replace(
+    _ROLL,
+    rate_weight=0.35,
+    noise_filter=(0.85, 0.8, 0.7, 0.65),
+    spare_pole=0.85,
+)
 _YAW = replace(
     _ROLL,
     angle_weight=0.0,

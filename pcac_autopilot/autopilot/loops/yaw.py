@@ -6,7 +6,7 @@ See docs/theory.md, section 7.
 import math
 from dataclasses import dataclass
 
-from ...actuation import MANOEUVRE_STICK
+from ...actuation import MAIN_SHARE, MANOEUVRE_STICK
 from ...control.robust.rate_pcac import Aim
 from ...records import Floats
 from ...signals import GRAVITY
@@ -20,13 +20,17 @@ from .surface import DEGREES, Sticks, SurfaceLoop
 class YawTuning:
     known: float = 0.3  # the uncertainty of a gain below which the trim may rely on it
     least_stiffness: float = 0.5  # 1/s2, of the weathercock stability, as the law divides by it
-    bias_time: float = 30.0  # s: no sideslip changes for good, so a lasting rate is the sensors'
+    # No sideslip changes for good, so a lasting rate is an error, which no rudder could remove.
+    wash_out_time: float = 4.0  # s, longer than a Dutch roll takes to turn a radian
     # The rudder centres the ball at once and by its trim. Both are bounded, because they work
     # the wrong way where the rudder's own side force outweighs the sideslip's.
     ball_gain: float = 0.25  # of the weathercock stability
     ball_stick: float = 0.1
     trim_gain: float = 0.5  # of the stick that would centre the ball, in each `trim_time`
     trim_time: float = 3.0  # s, slower than a Dutch roll
+    # Where the fin gives all the side force, the ball stays centred in any steady sideslip, and
+    # a trim with no leak would integrate the accelerometer's bias up to its bound.
+    trim_leak: float = 0.25  # of the trim, in each `trim_time`
     trim_stick: float = 0.3  # twice as much while it steers
     crossed_stick: float = 0.05  # of opposed aileron, at which the ball is only half believed
     # Rolling by sideslip.
@@ -66,15 +70,16 @@ class YawLoop(SurfaceLoop):
     ) -> tuple[list[float], Aim]:
         state, roll, size = reference.state, reference.roll_axis, abs(axis.gain)
         skid = state.yaw_rate - reference.yaw_rate
-        self._bias += SAMPLE_TIME / TUNING.bias_time * (skid - self._bias)
+        self._bias += SAMPLE_TIME / TUNING.wash_out_time * (skid - self._bias)
         stiffness = clip(axis.stiffness, TUNING.least_stiffness, math.inf)
         steering, lacking = self._steer(reference, sticks, stiffness)
         if not size:
             return [skid * DEGREES], Aim()
         # A g of side force is about a radian of sideslip.
         slipping = -(1.0 + stiffness) * state.lateral_accel / GRAVITY * (1.0 - self._steering)
-        rolling = _acceleration(roll, sticks)
-        aileron = rolling / abs(roll.gain) if roll.uncertainty < TUNING.known else 0.0
+        aileron = (
+            _acceleration(roll, sticks) / abs(roll.gain) if roll.uncertainty < TUNING.known else 0.0
+        )
         # Rudder that the ailerons have to hold off is crossed controls, whatever the ball says.
         if slipping * aileron < 0.0:
             slipping /= 1.0 + (aileron / TUNING.crossed_stick) ** 2
@@ -82,13 +87,23 @@ class YawLoop(SurfaceLoop):
             self._adjust_trim(TUNING.trim_gain * (slipping + lacking) / size, aileron)
         most = TUNING.ball_stick * size
         wanted = steering + clip(TUNING.ball_gain * slipping, -most, most)
-        # Adverse yaw is cancelled. Proverse yaw is left, as it works against a sideslip.
-        if roll.gain and (along := _acceleration(axis, roll.effects)) > 0.0:
-            wanted += along / _acceleration(roll, roll.effects) * rolling
-        offset = _acceleration(axis, sticks) - self._rudder_trim * size - wanted
+        offset = self._yawing(axis, roll, sticks) - self._rudder_trim * size - wanted
         # A damper resists any change of sideslip, so one that is wanted is asked for as a rate.
         drift = self._steering * offset / math.sqrt(stiffness) - self._bias
         return [skid * DEGREES], Aim(0.0, drift * DEGREES, offset / axis.gain)
+
+    def _yawing(self, axis: AxisModel, roll: AxisModel, sticks: Sticks) -> float:
+        """The yaw acceleration of the rudder, and the ailerons' adverse yaw, which it cancels.
+
+        Proverse yaw is left, as it works against a sideslip. So are the small cross effects, whose
+        errors would hold the rudder over for good.
+        """
+        total, own = 0.0, dict(self._working)
+        for channel, effect in enumerate(axis.effects):
+            aileron = roll.gain and abs(roll.mix[channel]) > MAIN_SHARE
+            if channel in own or (aileron and effect * roll.effects[channel] < 0.0):
+                total += effect * sticks[channel]
+        return total
 
     def _steer(self, reference: Reference, sticks: Sticks, stiffness: float) -> tuple[float, float]:
         """The yaw acceleration whose sideslip gives the wanted roll, and what it lacks."""
@@ -111,6 +126,7 @@ class YawLoop(SurfaceLoop):
 
     def _adjust_trim(self, wanted: float, aileron: float) -> None:
         trim, most = self._rudder_trim, TUNING.trim_stick * (1.0 + self._steering)
+        wanted -= TUNING.trim_leak * (1.0 - self._steering) * trim
         if aileron * trim < 0.0:
             wanted -= math.copysign(min(abs(aileron), abs(trim)), trim)
         trim += SAMPLE_TIME / TUNING.trim_time * clip(wanted, -MANOEUVRE_STICK, MANOEUVRE_STICK)

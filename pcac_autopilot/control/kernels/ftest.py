@@ -15,17 +15,14 @@ _NEGLIGIBLE = 1e-22
 class FTest:
     """Watches `error`, which its owner rewrites at every step."""
 
-    def __init__(
-        self, config: Forgetting, error: Floats, critical: tuple[float, float] | None = None
-    ) -> None:
-        """`critical` is what `critical_values` gives, for a caller that would spare SciPy."""
+    def __init__(self, config: Forgetting, error: Floats) -> None:
         self._eta = config.eta
-        self._scale, self._threshold = critical or critical_values(
+        self._scale, self._threshold = critical_values(
             len(error), config.tau_n, config.tau_d, config.alpha
         )
         self._steps_to_wait = config.tau_d
         shape = (len(error), config.tau_d + 1)
-        self._compare = bind(_compare, error, np.zeros(shape), config.tau_n, np.zeros(shape))
+        self._compare = bind(compare, error, np.zeros(shape), config.tau_n, np.zeros(shape))
 
     def beta(self) -> float:
         """Takes in the error, and returns the paper's beta = 1 / lambda."""
@@ -92,7 +89,7 @@ def variance_ratio(errors: Floats, tau_n: int, work: Floats) -> float:
 
 
 @kernel
-def _compare(error: Floats, errors: Floats, tau_n: int, work: Floats) -> float:
+def compare(error: Floats, errors: Floats, tau_n: int, work: Floats) -> float:
     for i in range(len(error)):
         incoming = error[i]
         for j in range(errors.shape[1]):

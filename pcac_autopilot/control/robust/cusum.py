@@ -16,9 +16,9 @@ from ..kernels.jit import kernel
 from .filter_bank import ACCELERATION, BANK, RATE
 
 #: The values of g that are tested.
-GAINS = (-1.0, -1.0, 0.0, 0.4, 2.5)
-#: An effect may reverse about where the input is, or about its trim, which also makes a step.
-REVERSED, REVERSED_ABOUT_TRIM, DEAD = range(3)
+GAINS = (-1.0, -1.0, -1.0, 0.0, 0.4, 2.5)
+#: An effect may reverse about where the input is, or with a step: about its trim or its centre.
+ABOUT_TRIM, ABOUT_CENTRE, REVERSED, DEAD = range(4)
 #: The steps that are tested, as shares of what a full input does to the output.
 STEPS = (-0.9, -0.3, -0.1, -0.03, 0.03, 0.1, 0.3, 0.9)
 
@@ -27,6 +27,8 @@ class CusumTuning(NamedTuple):
     model_error: float = 0.3  # of a predicted change: no model predicts a large one exactly
     drift: float = 0.02  # a step, by which a sum fades
     step_fading: float = 0.05  # the share of a step's sum that goes each step, as it is over soon
+    least_step_sum: float = 1.0  # a smaller one starts again, so its transient is not stale
+    centre_odds: float = -20.0  # log odds: a step seldom comes from a trim that has been reversed
     variance_gain: float = 0.05  # a step
     outlier: float = 3.0  # standard deviations; an innovation adds no more to the variance
     suspicion: float = 7.0  # above this sum, the noise is judged as if the change were so
@@ -43,9 +45,9 @@ class Cusum(NamedTuple):
     variances: Floats  # of those
     gains: Floats  # by output: of the filter that whitens them
     shares: Floats  # by output and input
-    off_trim: Floats  # by output and input: the acceleration that the input gives beyond its trim
+    levers: Floats  # by output, input and those two pivots: the acceleration beyond the pivot
     strengths: Floats  # by output: the acceleration that a full input gives
-    trim_transients: Floats  # by output and input
+    lever_transients: Floats  # like `levers`
     step_transients: Floats  # by output and entry of STEPS
 
 
@@ -59,9 +61,9 @@ def empty_cusum(outputs: int, inputs: int, tuning: CusumTuning = CusumTuning()) 
         variances=np.zeros(outputs),
         gains=np.zeros((outputs, 2)),
         shares=np.zeros((outputs, inputs)),
-        off_trim=np.zeros((outputs, inputs)),
+        levers=np.zeros((outputs, inputs, 2)),
         strengths=np.zeros(outputs),
-        trim_transients=np.zeros((outputs, inputs, 2)),
+        lever_transients=np.zeros((outputs, inputs, 2, 2)),
         step_transients=np.zeros((outputs, len(STEPS), 2)),
     )
 
@@ -90,25 +92,27 @@ def accumulate(cusum: Cusum, step: float) -> tuple[float, int, float, float, int
             ratio = 1.0
             for i in range(len(innovations)):
                 jump = 0.0
-                if h == REVERSED_ABOUT_TRIM:
-                    state, size = cusum.trim_transients[i, j], cusum.off_trim[i, j]
+                if h in (ABOUT_TRIM, ABOUT_CENTRE):
+                    state, size = cusum.lever_transients[i, j, h], cusum.levers[i, j, h]
                     jump = _transient(state, size, sums[j, h], cusum.gains[i], step)
                 ratio *= _ratio(cusum, i, (gain - 1.0) * (cusum.shares[i, j] + jump), jump)
             evidence = _log_likelihood_ratio(ratio) - tuning.drift
             sums[j, h] = max(sums[j, h] + evidence, 0.0)
             if h == DEAD:
                 cusum.alive_sums[j] = max(cusum.alive_sums[j] - evidence - 2 * tuning.drift, 0.0)
-            if sums[j, h] > largest:
-                largest, suspect, changed = sums[j, h], j, gain
+            odds = sums[j, h] + tuning.centre_odds * (h == ABOUT_CENTRE)
+            if odds > largest:
+                largest, suspect, changed = odds, j, gain
     largest_step, stepped = 0.0, 0
     for i, own in enumerate(cusum.step_sums):
         for h, share in enumerate(STEPS):
             state, size = cusum.step_transients[i, h], share * cusum.strengths[i]
+            if not own[h] and size * innovations[i] > 0.0:  # no evidence for this one could begin
+                continue
             jump = _transient(state, size, own[h], cusum.gains[i], step)
             evidence = _log_likelihood_ratio(_ratio(cusum, i, jump, jump)) - tuning.drift
-            # A sum that holds less than this sample's evidence is better begun again.
             own[h] = max((1.0 - tuning.step_fading) * own[h] + evidence, 0.0)
-            own[h] *= own[h] > 1.0
+            own[h] *= own[h] > tuning.least_step_sum
             if own[h] > largest_step:
                 largest_step, stepped = own[h], i
     for i, innovation in enumerate(innovations):

@@ -32,8 +32,8 @@ class BlockedPlanner:
         self.weights = weights_of(config)
         self.responses = responses = np.zeros((1 + config.inputs, config.horizon, config.outputs))
         effects = np.zeros((config.outputs, config.horizon, len(lengths)))
-        state = np.zeros(len(model.state) + config.outputs)
-        self.respond = bind(respond, model, responses, state)
+        self.state = np.zeros(len(model.state) + config.outputs)
+        self._respond = bind(respond, model, responses, self.state)
         self.lengths, self.u_limits = lengths, config.limits("u")
         self.du_limits = np.tile(config.limits("du"), len(edges) - 1) * lengths
         self.soft = _soft_limits(config, effects, responses[0])
@@ -47,7 +47,7 @@ class BlockedPlanner:
 
     def plan(self) -> bool:
         """Puts the first move at the start of `moves`. False if no plan was found."""
-        self.respond()
+        self._respond()
         return self.solve()
 
     def solve(self) -> bool:
@@ -83,11 +83,12 @@ def _fill_effects(
         for column in range(effects.shape[2]):
             block, control = divmod(column, inputs)
             start, end, total = edges[block], edges[block + 1], 0.0
+            share = 1.0 / (end - start)
             for step in range(start, effects.shape[1]):
                 total += responses[1 + control, step - start, output]
                 if step >= end:
                     total -= responses[1 + control, step - end, output]
-                effects[output, step, column] = total / (end - start)
+                effects[output, step, column] = share * total
 
 
 @kernel
@@ -127,18 +128,19 @@ def _fill_equations(
     equations: Floats, weights: Weights, effects: Floats, free: Floats, reference: Floats
 ) -> None:
     """The tracking cost as least squares: a row for each move, and last the errors to remove."""
-    tracked, horizon = weights.tracked, len(free)
-    for step in range(horizon):
-        roots = weights.roots[1 if step == horizon - 1 else 0]
+    tracked, last = weights.tracked, len(free) - 1
+    for column, row in enumerate(equations):
+        clear(row)
         for i in range(len(tracked)):
-            at = i * horizon + step
-            for column in range(len(equations)):
-                equations[column, at] = 0.0
+            own = row[i * len(free) :]
             for j, output in enumerate(tracked):
-                if roots[i, j]:
-                    equations[-1, at] += roots[i, j] * (reference[step, j] - free[step, output])
-                    for column in range(len(equations) - 1):
-                        equations[column, at] += roots[i, j] * effects[output, step, column]
+                running, final = weights.roots[0, i, j], weights.roots[1, i, j]
+                for step in range(len(free) if running or final else 0):
+                    if column < effects.shape[2]:
+                        value = effects[output, step, column]
+                    else:
+                        value = reference[step, j] - free[step, output]
+                    own[step] += (final if step == last else running) * value
 
 
 @kernel

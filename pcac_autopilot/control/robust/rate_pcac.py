@@ -9,6 +9,7 @@ import numpy as np
 
 from ...records import Floats
 from ..config import PcacConfig
+from ..kernels.canonical_form import Model, respond
 from ..kernels.jit import bind, kernel
 from ..pcac import Pcac
 from .planner import BlockedPlanner
@@ -53,7 +54,7 @@ class RatePcac(Pcac):
         factor on the move weight, and `stick` is a full stick in the units of the model's input.
         """
         wanted = aim.angle, aim.drift, aim.offset, aim.lowest, aim.highest
-        self._rate_planner.problem = self.estimator.plan_wait, *wanted, *room, caution, stick
+        self._rate_planner.problem = self.estimator.wait, *wanted, *room, caution, stick
         return self._plan(has_sample=True)[0] / stick
 
     def _new_estimator(self) -> SupervisedEstimator:
@@ -77,6 +78,7 @@ class _Problem(NamedTuple):
     least_move_weight: float
     passed: Floats
     lengths: np.ndarray
+    state: Floats  # room for one
     responses: Floats
     move_root: Floats
     angle_limits: Floats
@@ -111,6 +113,7 @@ class _RatePlanner(BlockedPlanner):
             tuning.least_move_weight,
             estimator.passed,
             self.lengths,
+            self.state,
             self.responses,
             self.weights.move_root,
             self.soft.limits if self.soft else np.zeros((2, 1)),
@@ -118,10 +121,9 @@ class _RatePlanner(BlockedPlanner):
             self.du_limits,
         )
         self.problem: tuple[float, ...] = (0, *[0.0] * 10)
-        self._pose = bind(_pose, problem, then=self.problem)
+        self._pose = bind(_pose, problem, estimator.model, then=self.problem)
 
     def plan(self) -> bool:
-        self.respond()
         self._pose(*self.problem)
         return self.solve()
 
@@ -129,6 +131,7 @@ class _RatePlanner(BlockedPlanner):
 @kernel
 def _pose(
     problem: _Problem,
+    model: Model,
     wait: int,
     angle: float,
     drift: float,
@@ -141,8 +144,9 @@ def _pose(
     caution: float,
     stick: float,
 ) -> None:
-    """Adds the angle and the offset to the responses, and sets the move weight and the limits."""
+    """Finds the responses, with the angle and the offset, and sets the move weight and the limits."""
     responses, period = problem.responses, problem.sample_time
+    respond(model, responses, problem.state)
     free, stepped = responses[0], responses[1]
     gain, delay = 0j, 1 + 0j
     for step in range(1, len(stepped)):

@@ -1,6 +1,7 @@
 """The settings of a `RatePcac`. Apart from it, so that reading them needs no numba."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,8 +24,7 @@ class RateTuning:
     blocks: int = 6
 
 
-@dataclass(frozen=True)
-class Supervision:
+class Supervision(NamedTuple):
     """When RLS learns (equation 10), and when its model is flown (equation 12)."""
 
     variance_steps: float = 50.0  # over which the error's variance is taken: many gusts

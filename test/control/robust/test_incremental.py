@@ -37,17 +37,17 @@ def respond(controls, errors):
     return lfilter([0, *G], [1, *F], controls) + lfilter(T, [1, *F], errors).cumsum()
 
 
-def observed(theta, controls, errors, learn=False, wait=0, nominal=None):
+def observed(theta, controls, errors, learn=False, wait=0, trim=0.0):
     """It is given each control `wait` steps before that leads to an output."""
     pcac = RatePcac(TUNING, 1, longest_wait=3)
     rls = pcac.estimator
     rls.restart(theta, WIDE)
-    rls.nominal[:] = theta if nominal is None else nominal
+    rls.nominal[:] = theta
     rls.wait, rls.learning, rls.probed = wait, learn, True
     given = np.r_[np.zeros(1 + wait), controls]
     outputs = np.r_[np.zeros(wait), respond(controls[: len(errors)], errors)]
     for output, control in zip(outputs, given[wait:], strict=False):
-        pcac.identify(output + 40.0, control - 3.0)
+        pcac.identify(output + trim, control - 3.0)
     return pcac
 
 
@@ -59,7 +59,7 @@ def history(steps, noise):
 
 
 def test_the_model_is_learned_whatever_the_trim():
-    pcac = observed(np.zeros(6), *history(300, 0.0), learn=True)
+    pcac = observed(np.zeros(6), *history(300, 0.0), learn=True, trim=40.0)
     assert pcac.theta == pytest.approx(THETA, abs=1e-3)
 
 
