@@ -40,13 +40,6 @@ def flying(frame: str = "plane", turbulence: bool = False) -> Iterator[Sitl]:
         yield sitl.take_off()
 
 
-def track(sitl: Sitl, seconds: float) -> np.ndarray:
-    """Rows of time, altitude, airspeed, heading and mode."""
-    sitl.track.clear()
-    sitl.run(seconds)
-    return np.array(sitl.track)
-
-
 def hand_backs(companion: Companion) -> list[str]:
     return [line for line in companion.log.splitlines() if "handed back" in line]
 
@@ -62,7 +55,7 @@ def fly_legs(sitl: Sitl, companion: Companion | None, bank: float = 0.0) -> np.n
             )
         else:
             sitl.guide(HEIGHT + height, math.radians(heading), airspeed, bank)
-        _, altitudes, speeds, headings, _ = track(sitl, LEG).T
+        _, altitudes, speeds, headings, _ = sitl.flown(LEG).T
         turned = (np.degrees(headings) - heading + 180) % 360 - 180
         errors.append(np.column_stack([altitudes - HEIGHT - height, turned, speeds - airspeed]))
     return np.sqrt(np.mean(np.vstack(errors[2:]) ** 2, axis=0))
@@ -93,7 +86,7 @@ def engagements(count: int = 48) -> None:
             sitl.run(luck.choice((0.1, 0.1, 3, 10)))
             companion.engage()
             start = sitl.altitude
-            worst.append(np.abs(track(sitl, 10)[:, 1] - start).max())
+            worst.append(np.abs(sitl.flown(10)[:, 1] - start).max())
             if sitl.mode == MANUAL:
                 companion.disengage()
             sitl.run(2)
@@ -120,7 +113,7 @@ def reversal(count: int = 4) -> None:
                 sitl.run(15 + 2.3 * trial)
                 start = sitl.altitude
                 sitl.reverse_elevator()
-                peak = np.abs(track(sitl, 15)[:, 1] - start).max()
+                peak = np.abs(sitl.flown(15)[:, 1] - start).max()
                 print(f"  {peak:.1f} m", *hand_backs(own))
 
 
@@ -142,10 +135,10 @@ def deaths(count: int = 10) -> None:
                 if fault in ("kill -9", "a hung loop"):
                     companion.process.send_signal(signal.SIGSTOP if "hung" in fault else 9)
                 took = sitl.run_until(lambda: sitl.mode != MANUAL, 10)
-                lost = start - track(sitl, 3)[:, 1].min()
+                lost = start - sitl.flown(3)[:, 1].min()
                 sitl.wire.cut, sitl.transmitter[7] = False, 2000
                 companion.process.send_signal(signal.SIGCONT)
-                results.append((took, lost, MANUAL in track(sitl, 2)[:, 4]))
+                results.append((took, lost, MANUAL in sitl.flown(2)[:, 4]))
                 if fault == "kill -9" or trial == count - 1:
                     companion = companion.close()
             took, lost, again = np.transpose(results)

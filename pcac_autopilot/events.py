@@ -8,6 +8,7 @@ ALARMS = (
     *("fault", "failsafe", "dropout", "clock_reset", "sensor"),
     *("effect_changed", "no_effect", "oscillation", "not_tracking", "model_dropped"),
     *("crashed", "restarted", "not_recording", "handed_back"),
+    *("not_taken_over", "stranded", "stream_rate"),
 )
 Outcome = Literal["completed", "lost", "interrupted"]
 #: The source of an interruption that the operator asked for.

@@ -19,7 +19,9 @@ class Pilot:
     """The pilot's latest controls, and whether they still come. A NaN holds that control."""
 
     def __init__(self, sample_time: float, timeout: float | None = None) -> None:
-        self._patience = max(1, round((timeout or DEFAULT_TIMEOUT) / sample_time))  # steps
+        """A `timeout` of 0 never passes."""
+        seconds = DEFAULT_TIMEOUT if timeout is None else timeout
+        self._patience = max(1, round(seconds / sample_time)) if seconds else math.inf  # steps
         self.forget()
 
     def forget(self, throttle: float = math.nan) -> None:

@@ -1,10 +1,12 @@
 """`pcac check`."""
 
+from contextlib import closing
+
 from ..errors import InputError
-from ..plants.mavlink.config import MavlinkPlant
 from ..scenario.feasibility import problems
 from ..scenario.loading import load_scenario
 from ..scenario.wiring import loop_controls
+from ..vehicles.ardupilot.config import MavlinkPlant
 from .console import say, warn
 
 
@@ -24,16 +26,16 @@ def check_scenario(name_or_file: str) -> None:
 
 def check_vehicle(config: MavlinkPlant) -> None:
     """Raises InputError for a vehicle that is not safe to fly. It changes no parameter."""
-    from ..plants.mavlink.sticks import Sticks
-    from ..plants.mavlink.vehicle import Vehicle
+    from ..vehicles.catalog import connect
 
-    vehicle = Vehicle(config)
-    vehicle.link.close()
-    parameters, fitted = vehicle.parameters, Sticks(vehicle.parameters).fitted
-    say(
-        f"Vehicle {vehicle.id} is set up safely. It has {', '.join(fitted)}; flies from "
-        f"{parameters['AIRSPEED_MIN']:g} to {parameters['AIRSPEED_MAX']:g} m/s; and sends its "
-        f"state at {vehicle.rate:.0f} Hz. We are system {parameters['SYSID_MYGCS']:g}."
-    )
-    if config.rudder and "rudder" not in fitted:
-        warn("it has no rudder; add `rudder: false` under `plant`, or the yaw loop will fail")
+    with closing(connect(config)) as vehicle:
+        set_up, status = vehicle.check(), vehicle.status()
+    if set_up.faults:
+        heading = f"{vehicle.label} is not safe to fly. Nothing was changed; change these:"
+        raise InputError("\n  ".join([heading, *set_up.faults, *set_up.advice]))
+    verdict = "can be flown, but see below" if set_up.advice else "is set up safely"
+    say(f"{vehicle.label.capitalize()} {verdict}. {set_up.summary}")
+    for line in set_up.advice:
+        warn(line, "warning")
+    if reason := status.objection or status.refusal:
+        say(f"To engage now would be refused: {reason}.")

@@ -15,12 +15,12 @@ from std_msgs.msg import Float64
 from ..bags.convert import stamp_ns
 from ..events import ENGINE, Event
 from ..frames import to_odometry
-from ..plants.external.adapter import Adapter, Tick
-from ..plants.external.config import ExternalPlant
-from ..plants.external.stream import NEVER_ARRIVED
 from ..records import Applied, Targets
 from ..scenario import blocks
 from ..scenario.referee import Referee
+from ..vehicles.odometry.adapter import NEVER_FLEW, Adapter, Tick
+from ..vehicles.odometry.config import ExternalPlant
+from ..vehicles.odometry.stream import NEVER_ARRIVED
 from .runtime import topics
 from .runtime.adapter_messages import ActuatorPublishers, read_imu, read_odometry, stamp_of
 from .runtime.base import FlightNode
@@ -69,6 +69,8 @@ class AdapterNode(FlightNode):
 
     def close(self) -> None:
         """An actuator keeps its last command, which must not be the middle of a manoeuvre."""
+        if self.board and (loss := self._adapter.loss) and loss != NEVER_FLEW:
+            self.board.post("crash", Event("lost", "plant", loss))
         if self.stop_cause and self.board:
             self.board.post("ending", Event("interrupted", ENGINE, self.stop_cause))
         if self._adapter.loss and not self.board:
@@ -131,6 +133,8 @@ class AdapterNode(FlightNode):
 
     def _on_targets(self, step: int, targets: Targets, time_ns: int) -> None:
         self._targets = targets
+        if "altitude" in targets.names:
+            self._adapter.altitude_command = targets.now("altitude")
 
     def _after_call(self) -> None:
         self._announce_events(self.get_clock().now().nanoseconds)

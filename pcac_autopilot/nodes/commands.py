@@ -5,7 +5,7 @@ from typing import Any
 
 from ..events import Event
 from ..scenario import blocks
-from ..scenario.commands import CommandGenerator
+from ..scenario.commands import FOLLOWED, CommandGenerator
 from ..scenario.loading import scenario_text
 from ..signals import AircraftState
 from .runtime.base import FlightNode
@@ -19,7 +19,8 @@ class CommandsNode(FlightNode):
         # A restarted node goes on with its setpoints, its route and the state it began from.
         saved = self.restored("commands") or (blocks.build_commands(self.scenario), -1)
         self._commands: CommandGenerator = saved[0]
-        self._engaged_at: int = saved[1]  # a step
+        # The step of the last event that was followed. A restarted node hears the old ones again.
+        self._followed_at = self._followed_before = int(saved[1])
         self._send = self.sender("command")
         self.sender("scenario")(0, scenario_text(self.scenario))
         self.receive("state", AircraftState, self._on_state)
@@ -31,12 +32,12 @@ class CommandsNode(FlightNode):
 
     def on_event(self, step: int, event: Event) -> None:
         super().on_event(step, event)
-        if event.kind in ("engaging", "engaged") and step > self._engaged_at:
-            self._engaged_at = step
-            self._commands.engage()
+        if event.kind in FOLLOWED and step > self._followed_before:
+            self._followed_at = step
+            self._commands.follow(event)
 
     def _save(self) -> None:
-        self.save("commands", (self._commands, self._engaged_at))
+        self.save("commands", (self._commands, self._followed_at))
 
     def _on_state(self, step: int, state: AircraftState, time_ns: int) -> None:
         targets = self._commands.step(step, state)

@@ -1,10 +1,13 @@
-"""The adapter node of an ArduPlane vehicle. It steps on the vehicle's own clock."""
+"""The adapter node of a `Vehicle`. It steps on the vehicle's own clock."""
+
+import math
 
 from ..events import ENGINE, Event
 from ..frames import to_odometry
-from ..plants.mavlink.engagement import ANSWERS, Phase
+from ..pilot import ANSWERS
 from ..records import Applied, Targets
 from ..scenario import adjusting, blocks
+from ..vehicles.engagement import HANDING_BACK, State
 from .runtime import topics
 from .runtime.base import FlightNode
 from .runtime.health import ERROR, OK, WARN, Health
@@ -17,7 +20,7 @@ class MavlinkNode(FlightNode):
     shown_parameters = ("record", "duration", "sample_time", "plant")
 
     def start(self) -> None:
-        # A restarted node begins in the shadow, as ArduPlane took over when it died.
+        # A restarted node begins in the shadow, as the vehicle took over when it died.
         last_step = self.board.step() if self.board else None
         first_step = 0 if last_step is None else last_step + topics.QUEUE
         self._companion = companion = blocks.build_companion(self.scenario, first_step)
@@ -30,38 +33,55 @@ class MavlinkNode(FlightNode):
             self.sender(topic)
         for change in adjusting.unless_given(self.scenario, companion.limits).items():
             self.sender("events")(0, adjusting.offer_event(*change))
-        serve_operator(self, lambda: companion, None, self._announce_events, ANSWERS)
+        vehicle, set_up = companion.vehicle, companion.vehicle.check()
+        answers = ANSWERS | {  # a call returns before the vehicle has answered
+            "engaged": f"asking {vehicle.name} for the controls",
+            "disengaged": f"handing back to {vehicle.name}; the event `disengaged` confirms it",
+        }
+        serve_operator(self, lambda: companion, None, self._announce_events, answers)
         self.create_timer(_POLL_INTERVAL, self._poll, clock=self.steady_clock)
-        self.get_logger().info(f"watching vehicle {companion.vehicle.id}, until it is in the air")
+        for line in (*set_up.faults, *set_up.advice):
+            self.get_logger().warning(line)
+        self.get_logger().info(f"watching {vehicle.label}, until it is in the air")
 
-    def close(self) -> None:
+    def tick(self) -> None:
+        companion = self._companion
         if self.stop_cause and self.board:
             self.board.post("ending", Event("interrupted", ENGINE, self.stop_cause))
+        if self.board and companion.may_close and (loss := companion.loss):
+            self.board.post("crash", Event("lost", "plant", loss))
+        if self.board and companion.arbiter.state is not State.SHADOW and not companion.may_close:
+            self.board.hold()
+        super().tick()
+
+    def is_needed(self) -> bool:
+        return not self._companion.may_close
+
+    def close(self) -> None:
         if self._companion.loss and not self.board:
             self.exit_status = 1
         self._companion.close()
         self._announce_events()
 
     def health(self) -> Health:
-        companion, phase = self._companion, self._companion.engagement.phase
+        companion, state = self._companion, self._companion.arbiter.state
         values = {"step": companion.step, "missed_steps": companion.missed_steps}
-        found = {
-            **values,
-            "controls": phase.name.lower(),
-            "corrupt": companion.vehicle.link.corrupt,
-        }
-        if trouble := companion.trouble() or companion.loss:
+        found = {**values, "controls": state.name.lower(), **companion.vehicle.counts}
+        if state in HANDING_BACK:
+            return Health(WARN if state is State.RELEASING else ERROR, state.value, found)
+        if trouble := companion.vehicle.trouble() or companion.loss:
             return Health(ERROR, trouble, found)
         if not self.roll_call.complete:
             return Health(OK, self.name_missing_nodes(), found)
-        if phase is Phase.SHADOW and self._handed_back:
+        if state is State.SHADOW and self._handed_back:
             return Health(WARN, self._handed_back, found)
-        return Health(OK, phase.value if companion.airborne else "waiting for the take-off", found)
+        return Health(OK, state.value if companion.airborne else "waiting for the take-off", found)
 
     def _poll(self) -> None:
         companion = self._companion
-        if self.ending or self.stop_cause:
-            companion.disengage()
+        is_over = companion.step + 1 >= (self.scenario.steps or math.inf)
+        if self.ending or self.stop_cause or is_over:
+            companion.end()
         sample = companion.poll(others_ready=self.roll_call.complete)
         if self.ending:
             return
@@ -77,9 +97,9 @@ class MavlinkNode(FlightNode):
             self.post_step(step)
             if companion.airborne:
                 self.sender("/tf")(step, to_odometry(state), time_ns)
-            if self.scenario.steps and step >= self.scenario.steps - 1:
-                self.end_flight(step, companion.ending(), time_ns)
-        if (trouble := companion.trouble()) != self._trouble and self._has_begun:
+        if is_over and companion.may_close:
+            self.end_flight(companion.step, companion.ending(), time_ns)
+        if (trouble := companion.vehicle.trouble()) != self._trouble and self._has_begun:
             self._trouble = trouble
             self.get_logger().warning(trouble or "the link is sound")
             self.report_health()

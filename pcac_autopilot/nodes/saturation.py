@@ -10,10 +10,10 @@ from ..autopilot.saturation import Saturation
 from ..bags.cdr import decode
 from ..bags.convert import stamp_ns
 from ..events import Event
-from ..plants.external.config import ExternalPlant
 from ..records import Applied, Request
 from ..scenario import blocks, wiring
 from ..signals import AircraftState, Controls
+from ..vehicles.odometry.config import ExternalPlant
 from .runtime import topics
 from .runtime.base import FlightNode
 from .runtime.health import ERROR, OK, WARN, Health

@@ -14,11 +14,11 @@ from ..autopilot.saturation import Limits, Saturation
 from ..autopilot.timing import SAMPLE_TIME
 from ..errors import InputError
 from ..events import Event
-from ..plants.external.adapter import Adapter
-from ..plants.external.config import ExternalPlant
-from ..plants.mavlink.config import ARDUPLANE, MavlinkPlant
 from ..records import Applied, Loop, Targets
 from ..signals import ANGULAR, CONTROLS, SIGNALS, SURFACES, AircraftState, Command, Controls
+from ..vehicles.ardupilot.config import MavlinkPlant
+from ..vehicles.odometry.adapter import Adapter
+from ..vehicles.odometry.config import ExternalPlant
 from .commands import CommandGenerator
 from .config import Scenario
 from .units import DEGREE
@@ -26,8 +26,8 @@ from .wiring import loop_controls, plant_program
 
 if TYPE_CHECKING:
     from ..autopilot.guidance.guidance import Guidance
-    from ..plants.mavlink.companion import Companion
     from ..plants.plant import Plant
+    from ..vehicles.companion import Companion
 
 
 class GuidanceBlock:
@@ -70,8 +70,8 @@ def build_guidance(scenario: Scenario) -> GuidanceBlock | None:
     from ..autopilot.guidance.guidance import Guidance
 
     adaptive = scenario.pid is None
-    if scenario.mavlink:
-        return GuidanceBlock(Guidance(scenario.autopilot, False, adaptive, ARDUPLANE))
+    if isinstance(scenario.plant, MavlinkPlant):
+        return GuidanceBlock(Guidance(scenario.autopilot, False, adaptive, scenario.plant.prior))
     return GuidanceBlock(Guidance(scenario.autopilot, adaptive=adaptive))
 
 
@@ -140,11 +140,12 @@ def build_adapter(scenario: Scenario) -> Adapter:
 
 def build_companion(scenario: Scenario, first_step: int = 0) -> "Companion":
     """Connects to the vehicle. Raises InputError if that is not safe to fly."""
-    from ..plants.mavlink.companion import Companion
+    from ..vehicles.catalog import connect
+    from ..vehicles.companion import Companion
 
-    if not isinstance(scenario.plant, MavlinkPlant):
+    if not isinstance(plant := scenario.plant, MavlinkPlant):
         raise InputError(_wrong_node(scenario))
-    return Companion(scenario.plant, scenario.sample_time, first_step)
+    return Companion(connect(plant), plant.guard, scenario.sample_time, first_step)
 
 
 def _wrong_node(scenario: Scenario) -> str:

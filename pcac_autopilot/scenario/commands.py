@@ -14,6 +14,7 @@ from .units import COMMAND_KEYS, command_unit, typed_key
 
 # Profiles are evaluated for this many steps at once: quick, and flat in memory.
 _CHUNK = 512
+FOLLOWED = ("engaging", "engaged", "handing_back")
 _FEED_FORWARD = {"altitude": "climb_rate", "heading": "turn_rate"}
 
 
@@ -32,6 +33,8 @@ class CommandGenerator:
         self._first = dict.fromkeys(self._signals, math.nan)
         self._awaiting_first_sample = True
         self._held: set[str] = set()  # by an operator or a waypoint
+        self._setpoints: set[str] = set()  # those of them that are the operator's
+        self._events: list[Event] = []
         self._route: Route | None = None
         if scenario.route and scenario.autopilot:
             self._route = Route(scenario.route, self._sample_time, scenario.autopilot.max_bank_deg)
@@ -58,8 +61,19 @@ class CommandGenerator:
         for signal, value in (("altitude", altitude), ("heading", heading), ("airspeed", airspeed)):
             if math.isfinite(value) and signal in self._signals:
                 self._hold(signal, value)
+                self._setpoints.add(signal)
         if math.isfinite(heading):
             self._route = None
+
+    def follow(self, event: Event) -> None:
+        """Takes the events that say who has the controls, of which `FOLLOWED` has the kinds."""
+        if event.kind == "handing_back":
+            self._drop_setpoints()
+        if event.kind in ("engaging", "engaged"):
+            self.engage()
+        if event.kind == "engaged" and (standing := self._standing_commands()):
+            text = f"these commands stand, and are flown now: {', '.join(standing)}"
+            self._events.append(Event("commands_stand", "commands", text))
 
     def engage(self) -> None:
         """The pilot may have flown far from the first sample, so commands start from the next."""
@@ -68,12 +82,34 @@ class CommandGenerator:
         self._awaiting_first_sample = True
 
     def take_events(self) -> list[Event]:
-        return self._route.take_events() if self._route else []
+        events, self._events = self._events, []
+        return events + self._route.take_events() if self._route else events
+
+    def _drop_setpoints(self) -> None:
+        """The present state is held instead, for as long as we still fly."""
+        if dropped := [signal for signal in self._signals if signal in self._setpoints]:
+            text = f"the setpoints of {', '.join(dropped)} are dropped"
+            self._events.append(Event("setpoints_dropped", "commands", text))
+            self._first |= dict.fromkeys(dropped, math.nan)
+            self._held -= self._setpoints
+            self._setpoints.clear()
+            self._awaiting_first_sample = True
+
+    def _standing_commands(self) -> list[str]:
+        """What an engagement flies besides the present state."""
+        standing = ["the route"] if self._route else []
+        for signal, (key, segments) in self._profiles.items():
+            if signal in self._held:
+                standing.append(f"{key} {self._first[signal] / command_unit(key, 0.0):.4g}")
+            elif segments:
+                standing.append(f"the scenario's {key}")
+        return standing
 
     def _hold(self, signal: str, value: float) -> None:
         self._profiles[signal] = (typed_key(signal), ())
         self._first[signal] = value
         self._held.add(signal)
+        self._setpoints.discard(signal)
         self._table_steps = range(0)
 
     def _take_first_sample(self, step: int, state: AircraftState) -> None:

@@ -1,5 +1,6 @@
 """The schema of a scenario file."""
 
+import math
 import re
 from typing import Annotated, Any, Literal
 
@@ -11,16 +12,17 @@ from ..autopilot.loops.pid_config import PidConfig
 from ..autopilot.timing import SAMPLE_TIME
 from ..files.schema import KeyMistake, Section, bare_keys_ask_for_defaults, unknown
 from ..plants.config import PlantConfig
-from ..plants.external.config import ExternalPlant
-from ..plants.mavlink.config import MavlinkPlant
 from ..scoring import DEFAULT_SETTLE_TIME
 from ..signals import CONTROLS, SURFACES
+from ..vehicles.ardupilot.config import MavlinkPlant
+from ..vehicles.odometry.config import ExternalPlant
 from .loop_config import LoopConfig
 from .profiles import Profile
 from .units import AIRSPEED_PERCENT, COMMAND_KEYS
 
 AUTOPILOT_COMMANDS = ("altitude", "heading", "airspeed")
 MAX_STEPS = 5_000_000
+_NEVER = (False, math.inf, "off", "never")  # other ways to write a timeout of 0
 
 # A loop's name becomes part of a node's and of two topics'.
 _LOOP_NAME = re.compile(r"[A-Za-z](_?[A-Za-z0-9]){0,39}")
@@ -78,8 +80,8 @@ class Scenario(Section):
     """Flies the autopilot's guidance with PID loops, as a baseline."""
     engaged: bool = True
     """False leaves the controls to the pilot until the `engage` service is called."""
-    pilot_timeout: float | None = Field(None, ge=0.05, le=60)
-    """s without a `pilot` message, while disengaged, until the failsafe. Default: 1."""
+    pilot_timeout: float | None = Field(None, ge=0, le=60)
+    """s without a `pilot` message, while disengaged, until the failsafe; 0: never. Default: 1."""
     failsafe: dict[str, float] = Field(default_factory=dict)
     """Safe values by control, in stick fractions. Default: each control's recent mean."""
     lost: LostLimits = LostLimits()
@@ -117,6 +119,8 @@ class Scenario(Section):
         data = bare_keys_ask_for_defaults(data, "autopilot", "pid")
         if isinstance(data, dict) and data.get("pid") is not None and data.get("loops") is None:
             data = {"autopilot": {}} | data  # whose guidance the PID flies behind
+        if isinstance(data, dict) and data.get("pilot_timeout") in _NEVER:
+            data = data | {"pilot_timeout": 0.0}
         return _with_arduplanes_signs(data)
 
     @model_validator(mode="after")

@@ -12,10 +12,11 @@ import numpy as np
 
 from ..control.config import cost_warning
 from ..plants.config import JsbsimPlant, LinearPlant, Nonlinear3dofPlant
-from ..plants.mavlink.config import FLOOR_MARGIN, MavlinkPlant
 from ..plants.models.atmosphere import air_density
 from ..plants.models.plausibility import unit_mistakes
 from ..signals import GRAVITY, USUAL_STALL_DEG, AircraftState
+from ..vehicles.ardupilot.config import MavlinkPlant
+from ..vehicles.guard import FLOOR_MARGIN
 from .blocks import build_plant
 from .config import Scenario
 from .profiles import evaluate

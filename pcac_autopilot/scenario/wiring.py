@@ -1,7 +1,7 @@
 """Which loops and topics a scenario has. Both engines and the bag take them from here."""
 
 from ..events import LOOP_PREFIX as LOOP_PREFIX
-from ..plants.external.config import ExternalPlant
+from ..vehicles.odometry.config import ExternalPlant
 from .config import Scenario
 
 _OURS = "pcac_autopilot/msg/"

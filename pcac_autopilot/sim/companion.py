@@ -1,4 +1,4 @@
-"""The direct engine for an ArduPlane vehicle: every block in this process, with no ROS."""
+"""The direct engine for a `Vehicle`: every block in this process, with no ROS."""
 
 import gc
 import math
@@ -12,11 +12,11 @@ from ..bags import definitions
 from ..bags.writing.recording import Progress, Recording
 from ..errors import InputError
 from ..events import ENGINE, Event
-from ..plants.mavlink.companion import Companion, Sample
 from ..scenario import adjusting, blocks
 from ..scenario.config import Scenario
 from ..scenario.loading import scenario_text
 from ..signals import Controls
+from ..vehicles.companion import Companion, Sample
 from .control_blocks import ControlBlocks
 
 ORDERS = "engage, disengage, reset, altitude METRES, heading DEGREES, airspeed M/S"
@@ -39,13 +39,14 @@ def fly(
         gc.freeze()  # a full collection of all that is imported would stall several steps
         with closing(blocks.build_companion(scenario)) as companion:
             flight.begin(companion)
-            while not (ending := flight.poll(companion)):
+            while not companion.may_close:
+                flight.poll(companion)
                 for line in orders():
                     flight.obey(companion, line)
-                if cause := stop_cause():
-                    lost = companion.loss and Event("lost", "plant", companion.loss)
-                    ending = lost or Event("interrupted", ENGINE, cause)
-                    break
+                if stop_cause() or companion.step + 1 >= (scenario.steps or math.inf):
+                    companion.end()
+            cause = stop_cause()
+            ending = companion.ending(Event("interrupted", ENGINE, cause) if cause else None)
         flight.announce(companion.step, companion.take_events())
         flight.record("events", max(companion.step, 0), ending)
         return ending
@@ -78,18 +79,21 @@ class _Flight:
         assert self._control.guidance and autopilot
         self._control.guidance.set_limits(autopilot)
         self.announce(0, [adjusting.change_event("guidance", *one) for one in changes.items()])
-        self._say(f"watching vehicle {companion.vehicle.id}; type any of: {ORDERS}")
+        set_up = companion.vehicle.check()
+        for line in (*set_up.faults, *set_up.advice):
+            self._say(f"warning: {line}")
+        self._say(f"watching {companion.vehicle.label}; type any of: {ORDERS}")
 
-    def poll(self, companion: Companion) -> Event | None:
+    def poll(self, companion: Companion) -> None:
         sample = companion.poll(_POLL_TIMEOUT)
         self.announce(companion.step, companion.take_events())
         if sample:
             self._fly(companion, sample)
-        if (trouble := companion.trouble()) != self._trouble and (self._step >= 0 or not trouble):
+        if (trouble := companion.vehicle.trouble()) != self._trouble and (
+            self._step >= 0 or not trouble
+        ):
             self._trouble = trouble
             self._say(trouble or "the link is sound")
-        steps = self._scenario.steps
-        return companion.ending() if steps and companion.step >= steps - 1 else None
 
     def obey(self, companion: Companion, line: str) -> None:
         try:
@@ -100,8 +104,7 @@ class _Flight:
 
     def announce(self, step: int, events: Iterable[Event]) -> None:
         for event in events:
-            if event.kind in ("engaging", "engaged"):
-                self._control.commands.engage()
+            self._control.commands.follow(event)
             self.record("events", max(step, 0), event)
             self._say(event.text)
 
@@ -139,6 +142,7 @@ class _Flight:
         if verb in ("engage", "disengage", "reset") and not values:
             if refusal := getattr(companion, verb)():
                 raise InputError(refusal)
+            self.announce(companion.step, companion.take_events())  # before the next order acts
             return
         setpoint = dict.fromkeys(("altitude", "heading", "airspeed"), math.nan)
         try:

@@ -9,7 +9,7 @@ from support.piloting import DT, aircraft
 from pcac_autopilot import AircraftState, Controls
 from pcac_autopilot.autopilot.climb_out import ClimbOut
 from pcac_autopilot.autopilot.config import Signs
-from pcac_autopilot.plants.external.actuators import Actuators
+from pcac_autopilot.vehicles.odometry.actuators import Actuators
 
 PITCH = math.radians(5)
 JSBSIM = Signs(elevator=-1, aileron=1, rudder=-1)

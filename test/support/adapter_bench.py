@@ -3,9 +3,9 @@
 import math
 
 from pcac_autopilot import frames
-from pcac_autopilot.plants.external.adapter import Adapter
-from pcac_autopilot.plants.external.config import ExternalPlant
 from pcac_autopilot.signals import GRAVITY, AircraftState, Controls
+from pcac_autopilot.vehicles.odometry.adapter import Adapter
+from pcac_autopilot.vehicles.odometry.config import ExternalPlant
 
 STEP = 0.05
 SPEED, CLIMB, TURN = 20.0, 2.0, 0.2

@@ -1,22 +1,22 @@
 """A small MAVLink rig around our `uav_small`. It is not ArduPlane.
 
-It copies what ArduPlane 4.5.4 does with parameters, streams, RC overrides, the two switches and
-the ground station's failsafe. Its clock waits for the companion, so a busy machine changes nothing.
+It has ArduPlane's parameters and streams, and ardupilot_logic.py's model of its modes.
+Its clock waits for the companion, so a busy machine changes nothing.
 """
 
 import math
 import time
-from dataclasses import astuple
+from dataclasses import astuple, replace
 
 from pymavlink.dialects.v20 import ardupilotmega as mavlink
 
 from pcac_autopilot.signals import GRAVITY, Controls
 
-from .ardupilot_wire import LOITER, MANUAL, RTL, SAFE, SWITCH, Vehicle, codec
+from .ardupilot_logic import ModeLogic
+from .ardupilot_wire import MANUAL, SAFE, Vehicle, codec
 from .piloting import DT, NOISY, TURBULENT, aircraft
 
 HOME = 100.0  # m under the start
-DEBOUNCE = 0.25  # s
 PATIENCE = 10.0  # s on the wall clock
 FRAMES = {"plane": (4, 19, 70, 21), "elevon": (78, 77, 70, 0), "vtail": (4, 80, 70, 79)}
 DEFAULTS = {
@@ -26,7 +26,8 @@ DEFAULTS = {
     **{"MAN_EXPO_ROLL": 0, "MAN_EXPO_PITCH": 0, "MAN_EXPO_RUDDER": 0, "MANUAL_RCMASK": 0},
     **{"RCMAP_ROLL": 1, "RCMAP_PITCH": 2, "RCMAP_THROTTLE": 3, "RCMAP_YAW": 4, "RUDDER_ONLY": 0},
     **{"MIXING_GAIN": 0.5, "MIXING_OFFSET": 0, "PTCH_TRIM_DEG": 2},
-    **{"AIRSPEED_MIN": 10, "AIRSPEED_MAX": 30},
+    **{"AIRSPEED_MIN": 10, "AIRSPEED_MAX": 30, "THR_FAILSAFE": 1, "FS_SHORT_ACTN": 0},
+    **{f"FLTMODE{n}": mode for n, mode in enumerate((10, 11, 12, 5, 2, 0), 1)},
     **{f"RC{n}_OPTION": 0 for n in range(1, 17)},
     **{f"SERVO{n}_FUNCTION": 0 for n in range(1, 17)},
     # An untidy calibration, all of which the companion has to undo.
@@ -48,19 +49,20 @@ class Rig(Vehicle):
         self.parameters = {**DEFAULTS, **functions, **parameters}
         self.heartbeats = [(1, mavlink.MAV_TYPE_FIXED_WING, mavlink.MAV_AUTOPILOT_ARDUPILOTMEGA)]
         self.slowest_interval = 0.0  # s, as on a link that cannot carry more
-        self.armed, self.mode, self.time = True, LOITER, 100.0
+        self.armed, self.time = True, 100.0
+        self.logic = ModeLogic(self.parameters, self.transmitter, self.time)
         self.after_step = lambda: None
         self._frame, self._mav = frame, codec(self.wire)
         self._plant = aircraft("uav_small", TURBULENT if turbulence else NOISY)
         self._start, self._sticks = self._plant.truth, self._inside(self._plant.handover)
         self._trim, self._elevator_sign = self._sticks, 1
         self._intervals, self._sent_at = {"HEARTBEAT": 0.25}, {}
-        self._overrides, self._heard_at = {}, None
-        self._switches, self._moved_at = {8: SWITCH[LOITER], 9: 1000}, {}
         self._answered = self._overridden = False
 
+    mode = property(lambda self: self.logic.mode)
     altitude = property(lambda self: self._plant.truth.altitude - self._start.altitude + HOME)
     airspeed = property(lambda self: self._plant.truth.airspeed)
+    bank = property(lambda self: self._plant.truth.bank)
     heading = property(lambda self: self._plant.truth.heading)
 
     def set_parameter(self, name, value):
@@ -68,7 +70,13 @@ class Rig(Vehicle):
         self._mav.param_value_send(name.encode(), value, 9, len(self.parameters), 0)
 
     def set_mode(self, mode):
-        self.mode = mode
+        self.logic.set_mode(mode)
+
+    def set_radio(self, channels=16, lost=False):
+        self.logic.channel_count, self.logic.radio_lost = channels, lost
+
+    def refuse_modes(self):
+        self.logic.refused_modes = set(range(30))
 
     def reverse_elevator(self):
         self._elevator_sign = -1
@@ -78,7 +86,7 @@ class Rig(Vehicle):
         self._plant.close()
 
     def step(self):
-        self._follow_switches()
+        self.logic.step(self.time + DT)
         self._sticks = self._manual() if self.mode == MANUAL else self._stock()
         elevator, aileron, rudder, throttle = astuple(self._sticks)
         elevator = self._trim.elevator + self._elevator_sign * (elevator - self._trim.elevator)
@@ -94,20 +102,7 @@ class Rig(Vehicle):
         return Controls(-controls.elevator, controls.aileron, rudder, controls.throttle)
 
     def _channel(self, n):
-        pulse, at = self._overrides.get(n, (0, 0))
-        stands = self.time - at < self.parameters["RC_OVERRIDE_TIME"] and self.transmitter[7] > 1800
-        return pulse if pulse and stands else self.transmitter.get(n, 0)
-
-    def _follow_switches(self):
-        for n, settled in self._switches.items():
-            if self._channel(n) == settled:
-                self._moved_at[n] = self.time
-            elif self.time - self._moved_at.get(n, 0) > DEBOUNCE:
-                self._switches[n] = self._channel(n)
-                on_switch = next(m for m, at in SWITCH.items() if at == self.transmitter[8])
-                self.mode = MANUAL if n == 9 and self._channel(9) > 1800 else on_switch
-        if self._heard_at and self.time - self._heard_at > self.parameters["FS_LONG_TIMEOUT"]:
-            self.mode, self._heard_at = RTL, None
+        return self.logic.channels.get(n, 0)
 
     def _calibration(self, prefix):
         keys = ("MIN", "TRIM", "MAX", "REVERSED")
@@ -146,22 +141,9 @@ class Rig(Vehicle):
             yield round(low + value * (high - low) if function == 70 else trim + value * span)
 
     def _send_streams(self):
-        state, mav, ms = self._plant.measured, self._mav, round(self.time * 1e3)
-        height = round(1e3 * (state.altitude - self._start.altitude + HOME))
-        place = (round(4.7e8 + state.north * 89.83), round(8e7 + state.east * 131.7))
-        speeds = [round(100 * x) for x in (state.north_speed, state.east_speed, -state.climb_rate)]
-        forces = [round(1e3 * x / GRAVITY) for x in (state.forward_accel, state.lateral_accel)]
-        pitch = state.pitch - math.radians(self.parameters["PTCH_TRIM_DEG"])
-        rates = (state.roll_rate, state.pitch_rate, state.yaw_rate)
-        fields = {
-            "ATTITUDE": (ms, state.bank, pitch, math.remainder(state.heading, math.tau), *rates),
-            "GLOBAL_POSITION_INT": (ms, *place, height, height, *speeds, 0),
-            "VFR_HUD": (state.airspeed, 0, 0, 0, height / 1e3, state.climb_rate),
-            "SCALED_IMU": (ms, *forces, -1000, 0, 0, 0, 0, 0, 0),
-            "SERVO_OUTPUT_RAW": (1000 * ms % 2**32, 0, *self._servos(), 0, 0, 0, 0),
-            "RC_CHANNELS": (ms, 16, *map(self._channel, range(1, 19)), 255),
-            "SYS_STATUS": (16 * bool(self.parameters["ARSPD_TYPE"]), *[0] * 12),
-        }
+        state, mav = self._plant.measured, self._mav
+        state = replace(state, altitude=state.altitude - self._start.altitude + HOME)
+        fields = reports(self.logic, state, self.armed, tuple(self._servos()))
         for name, interval in self._intervals.items():
             if self.time < self._sent_at.get(name, 0) + max(interval, self.slowest_interval) - 1e-6:
                 continue
@@ -170,7 +152,7 @@ class Rig(Vehicle):
                 getattr(mav, f"{name.lower()}_send")(*fields[name])
                 continue
             for mav.srcSystem, kind, autopilot in reversed(self.heartbeats):
-                mav.heartbeat_send(kind, autopilot, 1 + 128 * self.armed, self.mode, 4)
+                mav.heartbeat_send(kind, autopilot, *fields[name][2:])
 
     def _await_companion(self):
         """For its answer to a ping, and while it flies, for its next override."""
@@ -178,6 +160,7 @@ class Rig(Vehicle):
         self._mav.ping_send(0, ping := round(self.time / DT), 0, 0)
         self.wire.faults = faults
         self.wire.flush()
+        faults = faults or self.wire.down.loss or any(self.wire.down.delays)
         patient = self.patient and self._answered and not faults
         deadline = time.monotonic() + (PATIENCE if patient else DT)
         awaited = self._overridden and self.mode == MANUAL
@@ -198,11 +181,35 @@ class Rig(Vehicle):
             self.set_parameter(message.param_id, self.parameters[message.param_id])
         elif kind == "COMMAND_LONG" and message.command == mavlink.MAV_CMD_SET_MESSAGE_INTERVAL:
             self._intervals[mavlink.mavlink_map[int(message.param1)].msgname] = message.param2 / 1e6
+        elif kind == "COMMAND_LONG" and message.command == mavlink.MAV_CMD_DO_SET_MODE:
+            self.logic.command_mode(int(message.param2))
         elif kind == "RC_CHANNELS_OVERRIDE" and obeyed:
-            for n in range(1, 17):
-                pulse = getattr(message, f"chan{n}_raw")
-                if pulse != 0xFFFF and (pulse or n <= 8):
-                    self._overrides[n] = (pulse * (pulse != 0xFFFE), self.time)
-            self._overridden = bool(self._overrides.get(9, (0,))[0])
-        if obeyed and kind in ("HEARTBEAT", "RC_CHANNELS_OVERRIDE"):
-            self._heard_at = self.time
+            pulses = {n: getattr(message, f"chan{n}_raw") for n in range(1, 17)}
+            given = {n: x for n, x in pulses.items() if x != 0xFFFF and (x or n <= 8)}
+            self.logic.override({n: x * (x != 0xFFFE) for n, x in given.items()})
+            self._overridden = pulses[9] == 2000
+        elif kind == "HEARTBEAT" and obeyed:
+            self.logic.hear()
+
+
+def reports(logic, state, armed=True, servos=(1500,) * 4):
+    """The fields of each message, for a `state` whose altitude is above home."""
+    ms, height = round(logic.time * 1e3), round(1e3 * state.altitude)
+    place = (round(4.7e8 + state.north * 89.83), round(8e7 + state.east * 131.7))
+    speeds = [round(100 * x) for x in (state.north_speed, state.east_speed, -state.climb_rate)]
+    forces = [round(1e3 * x / GRAVITY) for x in (state.forward_accel, state.lateral_accel)]
+    pitch = state.pitch - math.radians(logic.parameters["PTCH_TRIM_DEG"])
+    rates = (state.roll_rate, state.pitch_rate, state.yaw_rate)
+    pitot, receiver = 16 * bool(logic.parameters["ARSPD_TYPE"]), 1 << 16
+    sensors = (pitot | receiver, pitot | receiver, pitot | receiver * logic.radio_is_healthy)
+    channels = [logic.channels.get(n, 0) for n in range(1, 19)]
+    return {
+        "ATTITUDE": (ms, state.bank, pitch, math.remainder(state.heading, math.tau), *rates),
+        "GLOBAL_POSITION_INT": (ms, *place, height, height, *speeds, 0),
+        "VFR_HUD": (state.airspeed, 0, 0, 0, height / 1e3, state.climb_rate),
+        "SCALED_IMU": (ms, *forces, -1000, 0, 0, 0, 0, 0, 0),
+        "SERVO_OUTPUT_RAW": (1000 * ms % 2**32, 0, *servos, 0, 0, 0, 0),
+        "RC_CHANNELS": (ms, logic.channel_count, *channels, 255),
+        "SYS_STATUS": (*sensors, *[0] * 10),
+        "HEARTBEAT": (1, 3, 1 + 128 * armed, logic.mode, 5 if logic.failsafe else 4),
+    }

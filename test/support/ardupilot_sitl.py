@@ -35,7 +35,7 @@ class Sitl(Vehicle):
     def __init__(self, folder, frame="plane", turbulence=False, parameters=SAFE, speedup=2):
         super().__init__()
         self.time, self.mode, self.armed = 0.0, None, False
-        self.altitude = self.airspeed = self.heading = 0.0
+        self.altitude = self.airspeed = self.heading = self.bank = 0.0
         self.parameters, self.folder = {}, folder
         self._speedup, self._turbulence = speedup, 2 * turbulence
         instance, self._claim = next(
@@ -43,6 +43,8 @@ class Sitl(Vehicle):
         )
         autotest, (model, *extra) = Path(BINARY).parents[3] / "Tools" / "autotest", _FRAMES[frame]
         own = {**parameters, "TKOFF_ALT": HEIGHT, "SIM_SPEEDUP": 30, "TERRAIN_ENABLE": 0}
+        # From release 4.7 on the first has the second's name. SITL skips what it does not know.
+        own |= {"MAV_GCS_SYSID": own["SYSID_MYGCS"]} if "SYSID_MYGCS" in own else {}
         own |= {"SERVO4_FUNCTION": 0} if frame == "elevon" else {}
         (folder / "own.parm").write_text("".join(f"{key} {value}\n" for key, value in own.items()))
         files = [autotest / "models" / "plane.parm"]
@@ -94,6 +96,21 @@ class Sitl(Vehicle):
         self._mav.param_set_send(1, 1, name.encode(), value, mavlink.MAV_PARAM_TYPE_REAL32)
         self.run_until(lambda: name in self.parameters)
 
+    def set_radio(self, channels=16, lost=False):
+        self.set_parameter("SIM_RC_CHANCOUNT", channels)
+        self.set_parameter("SIM_RC_FAIL", lost)
+
+    def refuse_modes(self):
+        self.set_parameter("FLTMODE_GCSBLOCK", 2**23 - 1)
+
+    def set_rate(self, name, rate):
+        """On the companion's link, as a ground station behind the same router would."""
+        values = (getattr(mavlink, f"MAVLINK_MSG_ID_{name}"), 1e6 / rate, 0, 0, 0, 0, 0)
+        command = self._mav.command_long_encode(
+            1, 1, mavlink.MAV_CMD_SET_MESSAGE_INTERVAL, 0, *values
+        )
+        self._vehicle.send(command.pack(self._mav))
+
     def reverse_elevator(self):
         self.set_parameter("SERVO2_REVERSED", 1)
 
@@ -118,13 +135,13 @@ class Sitl(Vehicle):
         while self.time == before and time.monotonic() < deadline:
             assert self._process.poll() is None, (self.folder / "sitl.log").read_text()
             sockets = [self._station, self._vehicle, *self.wire.sockets]
-            ready, _, _ = select.select(sockets, [], [], 0.1)
+            ready, _, _ = select.select(sockets, [], [], 0.005)
             for message in self.wire.read():
                 self._vehicle.send(message.get_msgbuf())
             if self._vehicle in ready:
                 for message in self._downlink.parse_buffer(self._vehicle.recv(65536)) or ():
                     self.wire.write(message.get_msgbuf())
-                self.wire.flush()
+            self.wire.flush()
             if self._station in ready:
                 for message in self._mav.parse_buffer(self._station.recv(65536)) or ():
                     self._take(message)
@@ -142,7 +159,8 @@ class Sitl(Vehicle):
         if message.get_srcSystem() != 1:
             return
         if kind == "ATTITUDE":
-            self.time, self.heading = message.time_boot_ms / 1e3, message.yaw
+            self.time = message.time_boot_ms / 1e3
+            self.heading, self.bank = message.yaw, message.roll
         elif kind == "GLOBAL_POSITION_INT":
             self.altitude = message.relative_alt / 1e3
         elif kind == "VFR_HUD":

@@ -9,7 +9,7 @@ import tempfile
 from pathlib import Path
 
 from pcac_autopilot.frames import Odometry
-from pcac_autopilot.plants.external.sensors import Imu
+from pcac_autopilot.vehicles.odometry.sensors import Imu
 
 WORLD = Path(__file__).parents[2] / "gazebo" / "classic" / "airfield.world"
 ROOT = os.environ.get("PCAC_GAZEBO_CLASSIC")

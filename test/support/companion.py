@@ -10,7 +10,7 @@ import yaml
 
 from .ardupilot_wire import MANUAL
 
-ANSWER = re.compile("(refused|handed back|the autopilot has the controls).*\n")
+ANSWER = re.compile("(refused|handing back|the autopilot has the controls).*\n")
 
 
 def write_scenario(folder, vehicle, plant=None, **keys):

@@ -163,7 +163,7 @@ class Process:
         return {
             word.removeprefix("__node:="): child
             for child in children
-            for word in child.cmdline()
+            for word in _command_line(child)
             if word.startswith("__node:=")
         }
 
@@ -182,6 +182,13 @@ class Process:
             with suppress(psutil.Error):
                 process.kill()
         self.popen.wait()
+
+
+def _command_line(process):
+    """Empty for one that has exited since it was listed."""
+    with suppress(psutil.Error):
+        return process.cmdline()
+    return []
 
 
 def _alive(process):

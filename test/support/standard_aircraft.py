@@ -21,10 +21,10 @@ from std_msgs.msg import Float64
 
 from pcac_autopilot import frames
 from pcac_autopilot.nodes.runtime.spinning import Spinner
-from pcac_autopilot.plants.external import sensors
 from pcac_autopilot.plants.plant import build_plant
 from pcac_autopilot.scenario.loading import load_scenario, scenario_from_text
 from pcac_autopilot.signals import GRAVITY, Controls
+from pcac_autopilot.vehicles.odometry import sensors
 
 BRIDGE = Path(__file__).parents[2] / "gazebo" / "bridges" / "gazebo.yaml"
 TYPES = {

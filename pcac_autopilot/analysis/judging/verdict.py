@@ -22,6 +22,8 @@ _ALARMS = {
     "oscillation": "rates",
     "not_tracking": "altitude",
     "handed_back": "controls",
+    "not_taken_over": "controls",
+    "stranded": "controls",
     "restarted": "altitude",
     "not_recording": "altitude",
 }

@@ -15,8 +15,8 @@ from pymavlink import DFReader
 from pymavlink.dialects.v20 import ardupilotmega as mavlink
 
 from ...errors import InputError
-from ...plants.mavlink.sticks import OUTPUTS, Sticks
 from ...signals import GRAVITY
+from ...vehicles.ardupilot.sticks import OUTPUTS, Sticks
 from .flight_log import FlightLog, Series, resample
 
 DATAFLASH_MAGIC = b"\xa3\x95"

@@ -20,9 +20,9 @@ from ...autopilot.reference import AXES, Reference
 from ...autopilot.saving import saved_model
 from ...autopilot.timing import SAMPLE_TIME
 from ...errors import InputError
-from ...plants.mavlink.config import ARDUPLANE
 from ...records import Applied, Floats, Indices
 from ...signals import AircraftState, Command, Controls
+from ...vehicles.ardupilot.config import ARDUPLANE
 from .flight_log import FlightLog
 from .reading import airborne, read_log
 

@@ -35,6 +35,8 @@ from .outline import Outline, read_outline
 from .run import RESTART_DELAY, Run
 
 _REPORT_TIME = "300"  # s that the recorder may take over its report, once told to stop
+# Launch kills a node that outstays this. A vehicle that will not take over is flown until then.
+_HAND_BACK_TIME = "86400"  # s
 
 
 def flight_description(scenario: str | None = None, choosable: bool = False) -> LaunchDescription:
@@ -108,7 +110,8 @@ class LaunchedRun:
         self._runs: list[LaunchedRun] = vars(context).setdefault("pcac_runs", [])
         self._runs.append(self)
         self._failure: Exception | None = None
-        self._over = False
+        self._over = self._by_hand = False
+        self._hands_back = outline.plant_program == "mavlink"
 
     def start(self) -> list[Action]:
         watch = RegisterEventHandler(OnShutdown(on_shutdown=self._on_shutdown))
@@ -123,6 +126,7 @@ class LaunchedRun:
 
     def _on_shutdown(self, event: Shutdown, context: LaunchContext) -> None:
         if not self._over:
+            self._by_hand |= event.due_to_sigint
             by_hand = "stopped by Ctrl-C (SIGINT)"
             self._run.interrupt(
                 ENGINE, by_hand if event.due_to_sigint else "the launch was shut down"
@@ -130,6 +134,8 @@ class LaunchedRun:
 
     def _node(self, node: NodeSpec) -> Node:
         timeout = {"sigterm_timeout": _REPORT_TIME} if node.program == "recorder" else {}
+        if self._hands_back:
+            timeout = {"sigterm_timeout": _HAND_BACK_TIME}
         self._running[node] = Node(
             package=PACKAGE,
             executable=node.program,
@@ -177,9 +183,12 @@ class LaunchedRun:
         try:
             ending = self._run.outcome()
             text = f"{ending.kind}: {ending.text}" + (f"; see {self._out}" * self._run.recorded)
-            self._failure = None if is_normal_end(ending, self._run.external) else RunError(text)
+            # Ctrl-C is how any launch is ended, so it is no failure of a simulation either.
+            is_normal = is_normal_end(ending, self._run.external or self._by_hand)
+            self._failure = None if is_normal else RunError(text)
         except (InputError, RunError) as error:
-            self._failure, text = error, str(error)
+            too_soon = self._by_hand and self._run.board.step() is None
+            self._failure, text = None if too_soon else error, str(error)
         self._run.close()
         deciding = [run for run in self._runs if run._shuts_down]
         if not (deciding and all(run._over for run in self._runs)):

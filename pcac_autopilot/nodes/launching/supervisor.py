@@ -98,6 +98,9 @@ class _Processes:
         for process in self._running.values():
             process.send_signal(signal.SIGTERM)
             process.send_signal(signal.SIGCONT)
+        while self._run.board.is_held():
+            self._relay_log()
+            time.sleep(_POLL_INTERVAL)
         start = time.monotonic()
         for node, process in self._running.items():
             delivers = node.holds_plant and self._run.external

@@ -10,10 +10,10 @@ from std_msgs.msg import Float64
 
 from ...errors import InputError
 from ...frames import Odometry, Vector
-from ...plants.external.actuators import arrays, mix
-from ...plants.external.config import Output
-from ...plants.external.sensors import Imu
 from ...signals import Controls
+from ...vehicles.odometry.actuators import arrays, mix
+from ...vehicles.odometry.config import Output
+from ...vehicles.odometry.sensors import Imu
 
 # Reliable, which subscribers of either reliability can hear.
 _DEPTH = 10

@@ -221,12 +221,16 @@ class FlightNode(Node):
             self.report_health()
         self._ticks += 1
         if self.stop_cause:
-            self.done = self.may_stop()
+            self.done = not self.is_needed() and self.may_stop()
         elif self.ending and (self.may_exit() or self.since_ending() > _EXIT_TIMEOUT):
             self.done = True
 
     def since_ending(self) -> float:
         return time.monotonic() - self._ended_at
+
+    def is_needed(self) -> bool:
+        """Whether a vehicle has yet to take its controls back, so that a signal must wait."""
+        return self.board is not None and self.board.is_held()
 
     def may_stop(self) -> bool:
         """After a signal."""

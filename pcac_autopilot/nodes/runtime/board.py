@@ -9,6 +9,7 @@ import os
 import pickle
 import shutil
 import tempfile
+import time
 from contextlib import suppress
 from dataclasses import astuple
 from pathlib import Path
@@ -23,6 +24,7 @@ BAD_INPUT, FAILED, SIGNALLED = "bad input", "failed", "signalled"
 COMPOSED = "composed"
 # In memory, where there is such a folder, so that a full disk costs no note.
 _MEMORY = "/dev/shm"
+_HOLD_TIME = 0.5  # s; five of a node's ticks
 
 
 class Board:
@@ -90,6 +92,13 @@ class Board:
         """However a flight is ended, it is lost if its aircraft has crashed."""
         ending = self.read("ending")
         return ending and (self.read("crash") or ending)
+
+    def hold(self) -> None:
+        """Asks every node to stay, whatever signal it gets. It lapses unless it is repeated."""
+        self.save("hold", time.monotonic() + _HOLD_TIME)
+
+    def is_held(self) -> bool:
+        return bool(time.monotonic() < (self.load("hold") or 0.0))
 
     def post_restart(self, name: str, cause: str) -> None:
         self._withdraw(name)

@@ -1,18 +1,18 @@
-"""The latest of what ArduPlane has sent, as our state. A live link and a .tlog both feed it."""
+"""The latest of what ArduPlane has sent, as our state."""
 
 import math
 from typing import Any
 
 from ...signals import GRAVITY, AircraftState
 
-#: What is asked for, in Hz. It comes to 4.1 kB/s, which 57600 baud carries.
+#: What is asked for, in Hz. It comes to 4.3 kB/s, which 57600 baud carries.
 STREAMS = {
     **dict.fromkeys(("ATTITUDE", "GLOBAL_POSITION_INT", "VFR_HUD", "SCALED_IMU"), 20),
-    **{"SERVO_OUTPUT_RAW": 20, "HEARTBEAT": 10, "RC_CHANNELS": 5, "SYS_STATUS": 1},
+    **{"SERVO_OUTPUT_RAW": 20, "HEARTBEAT": 10, "RC_CHANNELS": 5, "SYS_STATUS": 5},
 }
 #: Those that the autopilot cannot fly without.
 NEEDED = ("ATTITUDE", "GLOBAL_POSITION_INT", "VFR_HUD", "SERVO_OUTPUT_RAW", "HEARTBEAT")
-MANUAL, ARMED = 0, 128  # a custom_mode, and a flag of base_mode
+ARMED = 128  # a flag of base_mode
 STALE = 0.5  # s on the vehicle's clock
 # A stamp that goes back by less is a repeated or overtaken packet; by more, a reboot.
 _REBOOT = 5.0  # s
@@ -23,31 +23,42 @@ _SAME_LOOP = 0.015  # s; messages stamped this near are of one instant
 class Telemetry:
     def __init__(self, pitch_trim: float = 0.0) -> None:
         """`pitch_trim`, in radians, is what ArduPlane has taken off the pitch that it sends."""
-        self.time = -math.inf  # s on the vehicle's clock, of the latest ATTITUDE
+        #: s on the vehicle's clock, which goes on through a reboot: of the newest message of any
+        #: kind, and of the newest ATTITUDE.
+        self.newest = self.time = -math.inf
+        #: s that are known to have passed since, with no stamp to show it.
+        self.silence = 0.0
+        self.reboots = 0
+        self._booted_at = 0.0
         self._pitch_trim = pitch_trim
         self._latest: dict[str, tuple[Any, float]] = {}  # with the time at which each came
         self._origin: tuple[int, int] | None = None
 
+    @property
+    def now(self) -> float:
+        return self.newest + self.silence
+
     def take(self, message: Any) -> None:
         kind = message.get_type()
-        if kind not in STREAMS or getattr(message, "port", False) or self._is_old(kind, message):
+        if kind not in STREAMS or getattr(message, "port", False):
             return
-        if kind == "ATTITUDE":
-            self.time = message.time_boot_ms / 1e3
-        self._latest[kind] = message, self.time
+        time = self.now
+        if hasattr(message, "time_boot_ms") and (time := self._stamp(message)) > self.newest:
+            self.newest, self.silence = time, 0.0
+        if not self._is_old(kind, message, time):
+            self._latest[kind] = message, time
+            self.time = time if kind == "ATTITUDE" else self.time
 
     def fresh(self, kind: str) -> Any:
         """None if it has not come of late."""
         message, time = self._latest.get(kind, (None, math.nan))
-        return message if 0 <= self.time - time <= STALE * (1 + (STREAMS[kind] < 10)) else None
+        return message if self.now - time <= STALE * (1 + (STREAMS[kind] < 10)) else None
 
     def latest(self, kind: str) -> Any:
         return self._latest.get(kind, (None,))[0]
 
-    @property
-    def mode(self) -> int | None:
-        heartbeat = self.latest("HEARTBEAT")
-        return None if heartbeat is None else int(heartbeat.custom_mode)
+    def time_of(self, kind: str) -> float:
+        return self._latest.get(kind, (None, -math.inf))[1]
 
     @property
     def armed(self) -> bool:
@@ -57,11 +68,6 @@ class Telemetry:
     def stale(self) -> list[str]:
         return [kind for kind in NEEDED if self.fresh(kind) is None]
 
-    def channel(self, number: int) -> int | None:
-        """An RC input in microseconds: the pilot's, unless we override it."""
-        pulse = getattr(self.fresh("RC_CHANNELS"), f"chan{number}_raw", 0)
-        return pulse if 0 < pulse < 0xFFFF else None
-
     @property
     def servos(self) -> list[int] | None:
         message = self.fresh("SERVO_OUTPUT_RAW")
@@ -70,9 +76,9 @@ class Telemetry:
     @property
     def servos_are_due(self) -> bool:
         """Whether those of this instant have yet to come. ArduPlane sends them after ATTITUDE."""
-        message = self.fresh("SERVO_OUTPUT_RAW")
+        message, uptime = self.fresh("SERVO_OUTPUT_RAW"), self.time - self._booted_at
         # Their stamp is in microseconds, and wraps round after 71 minutes.
-        age = math.remainder(self.time - message.time_usec / 1e6, 2**32 / 1e6) if message else 0.0
+        age = math.remainder(uptime - message.time_usec / 1e6, 2**32 / 1e6) if message else 0.0
         return _SAME_LOOP < age < 1.5 / STREAMS["SERVO_OUTPUT_RAW"]
 
     def state(self, time: float) -> AircraftState:
@@ -98,15 +104,21 @@ class Telemetry:
             values["lateral_accel"] = imu.yacc * GRAVITY / 1e3
         return AircraftState(time, **values)
 
-    def _is_old(self, kind: str, message: Any) -> bool:
+    def _stamp(self, message: Any) -> float:
+        uptime = float(message.time_boot_ms / 1e3)
+        if self._booted_at + uptime < self.newest - _REBOOT:
+            self._booted_at, self.reboots = self.now + _REBOOT - uptime, self.reboots + 1
+        return self._booted_at + uptime
+
+    def _is_old(self, kind: str, message: Any, time: float) -> bool:
         before = self.latest(kind)
         if before is None:
             return False
         if hasattr(message, "time_boot_ms"):
-            return bool(0 <= before.time_boot_ms - message.time_boot_ms < 1e3 * _REBOOT)
+            return time <= self.time_of(kind)
         # An overtaken heartbeat would pass for a change of mode.
         behind = (before.get_seq() - message.get_seq()) % 256
-        return kind == "HEARTBEAT" and 0 < behind < 32 and self.time - self._latest[kind][1] < 0.2
+        return kind == "HEARTBEAT" and 0 < behind < 32 and time - self.time_of(kind) < 0.2
 
     def _north_east(self, latitude: int, longitude: int) -> dict[str, float]:
         """From the first fix."""

@@ -8,9 +8,9 @@ import pytest
 from support.adapter_bench import HANDOVER, Bench, flying, odometry
 
 from pcac_autopilot import frames
-from pcac_autopilot.plants.external.actuators import mix
-from pcac_autopilot.plants.external.config import Output
 from pcac_autopilot.signals import Controls
+from pcac_autopilot.vehicles.odometry.actuators import mix
+from pcac_autopilot.vehicles.odometry.config import Output
 
 NEVER = {"altitude": 1e4}
 SAFE = {"throttle": 0.3}
@@ -160,15 +160,56 @@ def test_a_crashed_aircraft_has_its_motor_stopped_and_counts_as_lost_for_good():
     assert "lay on the ground" in bench.adapter.loss
 
 
-def test_one_that_slides_on_its_runway_has_crashed_too():
+def after_take_off():
     bench = Bench(start={"altitude": 20})
     for altitude, speed, seconds in ((3, 0, 1), (3, 12, 5), (30, 12, 1)):
         bench.source = resting(altitude, speed)
         bench.run(seconds)
     assert bench.adapter.loss is None
-    bench.source = resting(3.2, 8)
+    return bench
+
+
+def descend(bench, sinks):
+    """From 30 m, with a sink rate for each step. Returns the altitude."""
+    altitude = 30.0
+    for sink in sinks:
+        altitude -= sink * 0.05
+        sample = replace(resting(altitude, 12)(0.0)[0], linear=(12.0, 0.0, -sink))
+        bench.source = lambda now, sample=sample: (sample, now)
+        bench.run(0.05)
+    return altitude
+
+
+def test_one_that_strikes_the_ground_and_slides_has_crashed_too():
+    bench = after_take_off()
+    bench.source = resting(descend(bench, [6.0] * 90), 8)
     assert bench.controls_after(5).throttle == 0
     assert bench.adapter.loss
+
+
+@pytest.mark.parametrize("speed", [12, 8, 4])
+def test_a_low_pass_at_the_launch_height_keeps_its_motor(speed):
+    bench = after_take_off()
+    pull_out = [6.0 - 0.5 * step for step in range(1, 13)]  # at 2 g
+    bench.source = resting(descend(bench, [6.0] * 84 + pull_out), speed)
+    assert bench.controls_after(10).throttle > 0
+    assert bench.adapter.loss is None
+
+
+def test_one_that_hangs_in_a_headwind_keeps_its_motor():
+    bench = Bench(airspeed="pitot")
+    bench.other_sensors = lambda now: bench.adapter.take_airspeed(12.0, now)
+    for speed in (12, 0):
+        bench.source = resting(30, speed)
+        assert bench.controls_after(6).throttle > 0
+    assert bench.adapter.loss is None
+
+
+def test_one_that_rolls_far_below_its_command_is_lost_but_keeps_its_motor():
+    bench = after_take_off()
+    bench.adapter.altitude_command, bench.source = 30.0, resting(3.2, 8)
+    assert bench.controls_after(5).throttle > 0
+    assert "on its runway" in bench.adapter.loss
 
 
 def test_a_pilots_landing_and_an_aborted_take_off_are_no_crash():

@@ -15,13 +15,6 @@ HARMLESS = {"HEARTBEAT", "PARAM_REQUEST_READ", "COMMAND_LONG", "PING"}
 SET_MESSAGE_INTERVAL = 511
 
 
-def flown(vehicle, seconds):
-    """Rows of time, altitude, airspeed, heading and mode."""
-    vehicle.track.clear()
-    vehicle.run(seconds)
-    return np.array(vehicle.track)
-
-
 @pytest.mark.parametrize("frame", ["plane", "elevon", "vtail"])
 def test_it_watches_until_engaged_then_climbs_turns_and_slows(make_vehicle, accompany, frame):
     vehicle = make_vehicle(frame=frame)
@@ -32,7 +25,7 @@ def test_it_watches_until_engaged_then_climbs_turns_and_slows(make_vehicle, acco
     wanted = vehicle.altitude + 25, 0.9 * vehicle.airspeed, vehicle.heading + 1.0
     orders = f"altitude {wanted[0]}\nairspeed {wanted[1]}\nheading {math.degrees(wanted[2])}"
     companion.order(orders, "holding heading")
-    _, altitude, airspeed, heading, mode = flown(vehicle, 35).T
+    _, altitude, airspeed, heading, mode = vehicle.flown(35).T
     assert set(mode) == {MANUAL}, companion.log
     assert (altitude[-1], airspeed[-1]) == pytest.approx(wanted[:2], abs=1)
     assert math.remainder(heading[-1] - wanted[2], math.tau) == pytest.approx(0, abs=0.06)
@@ -80,8 +73,8 @@ def test_it_hands_back_for_good_on_each_cause(make_vehicle, accompany):
         (lambda: cut(True), lambda: cut(False)),
         (lambda: signal_with(signal.SIGSTOP), lambda: signal_with(signal.SIGCONT)),
         (
-            lambda: vehicle.set_parameter("FS_GCS_ENABL", 0),
-            lambda: vehicle.set_parameter("FS_GCS_ENABL", 1),
+            lambda: vehicle.set_parameter("THR_FAILSAFE", 0),
+            lambda: vehicle.set_parameter("THR_FAILSAFE", 1),
         ),
         (lambda: signal_with(signal.SIGKILL), lambda: None),
     ]
@@ -93,7 +86,7 @@ def test_it_hands_back_for_good_on_each_cause(make_vehicle, accompany):
         strike()
         vehicle.run_until(lambda: vehicle.mode != MANUAL, 1.0)
         mend()
-        _, altitude, _, _, mode = flown(vehicle, 4).T
+        _, altitude, _, _, mode = vehicle.flown(4).T
         assert MANUAL not in mode, companion.log
         assert start - altitude.min() < 5
         killed = companion.process.poll() is not None
@@ -117,9 +110,9 @@ def test_it_flies_on_with_the_elevator_reversed_and_packets_lost(make_vehicle, a
     vehicle.run(15)
     start = vehicle.altitude
     vehicle.reverse_elevator()
-    assert np.abs(flown(vehicle, 10)[:, 1] - start).max() < 3
+    assert np.abs(vehicle.flown(10)[:, 1] - start).max() < 3
     vehicle.wire.faults = 0.02
-    _, altitude, _, _, mode = flown(vehicle, 10).T
+    _, altitude, _, _, mode = vehicle.flown(10).T
     assert np.abs(altitude - start).max() < 3
     assert set(mode) == {MANUAL}, companion.log
 
@@ -131,7 +124,7 @@ def test_cold_engagements_in_gusts_stay_inside_the_guards(make_vehicle, accompan
         companion.order("reset", "afresh")
         vehicle.run(watched)
         companion.engage()
-        assert set(flown(vehicle, 5)[:, 4]) == {MANUAL}, companion.log
+        assert set(vehicle.flown(5)[:, 4]) == {MANUAL}, companion.log
         companion.disengage()
         vehicle.run(1)
 
@@ -140,7 +133,7 @@ def test_an_engagement_is_refused_with_its_reason(rig, accompany):
     companion = accompany(rig)
     for channel, pulse, words in (
         (7, 1000, "the pilot's switch, on channel 7, is off"),
-        (8, SWITCH[MANUAL], "the mode is MANUAL"),
+        (8, SWITCH[MANUAL], "the mode switch, on channel 8, is on MANUAL"),
         (9, 1500, "channel 9 is not low"),
     ):
         before, rig.transmitter[channel] = rig.transmitter[channel], pulse

@@ -1,10 +1,27 @@
-"""The limits past which ArduPlane gets its aircraft back."""
+"""The limits past which a vehicle's own autopilot gets the controls back."""
 
 import math
 
-from ...scoring import AltitudeError
-from ...signals import AircraftState
-from .config import Guard
+from pydantic import Field
+
+from ..files.schema import Section
+from ..scoring import AltitudeError
+from ..signals import AircraftState
+
+FLOOR_MARGIN = 10.0  # m above the guard's floor, under which no command is followed
+
+
+class Guard(Section):
+    """Past any of these, the vehicle's own autopilot gets the controls back."""
+
+    pitch_deg: float = Field(30.0, ge=5, le=90)
+    """Either way."""
+    bank_deg: float = Field(50.0, ge=5, le=180)
+    """Either way."""
+    altitude_error: float = Field(20.0, gt=0, le=1e4)
+    """m; a jump in the command widens it until the aircraft has caught up."""
+    floor: float = Field(30.0, ge=-1e4, le=1e4)
+    """m above home. No command under 10 m above it is followed."""
 
 
 class GuardWatch:

@@ -1,6 +1,7 @@
 """Who has an external aircraft's controls. docs/safety.md has the table of states.
 
-This runs beside the actuators, so the operator and the pilot need no other node.
+This runs beside the actuators, so the operator and the pilot need no other node. As the
+pilot's link ends here too, the table's requests and hand-backs are granted as they are made.
 """
 
 import math
@@ -13,6 +14,7 @@ from ...events import Event
 from ...pilot import ANSWERS, CLOSED_THROTTLE, HEARD_AGAIN, SILENT, Pilot
 from ...records import Applied
 from ...signals import CONTROLS, AircraftState, Controls
+from ..engagement import Engagement, State, Trigger
 from .actuators import Actuators
 
 #: From the state and the present controls, the controls that take the aircraft to its start.
@@ -34,7 +36,8 @@ class Authority:
     def __init__(
         self, actuators: Actuators, pilot: Pilot, climb_out: ClimbOut, engaged: bool
     ) -> None:
-        self.actuators, self.pilot, self.engaged = actuators, pilot, engaged
+        self.actuators, self.pilot = actuators, pilot
+        self._engagement = Engagement(State.ENGAGED if engaged else State.SHADOW)
         self.failsafe: str | None = None  # its cause
         self.started = self.crashed = False
         self.events: list[Event] = []
@@ -42,6 +45,10 @@ class Authority:
         self._resets = 0
         self._stale_ticks = 0
         self._planned: Controls | None = None  # for the next tick, unless the loops have it
+
+    @property
+    def engaged(self) -> bool:
+        return self._engagement.state is State.ENGAGED
 
     @property
     def holder(self) -> Holder:
@@ -68,14 +75,14 @@ class Authority:
 
     def engage(self) -> None:
         self.pilot.forget()
-        if not self.engaged:
-            self.engaged = True
+        if self._engagement.fire(Trigger.ASKED):
+            self._engagement.fire(Trigger.GRANTED)
             self._announce("engaged", ANSWERS["engaged"])
 
     def disengage(self) -> None:
         """Holds the controls until the pilot moves them. Before the start it stops the motor."""
-        if self.engaged:
-            self.engaged = False
+        if self._engagement.fire(Trigger.LET_GO):
+            self._engagement.fire(Trigger.TAKEN)
             self.pilot.forget(math.nan if self.started and not self.crashed else 0.0)
             self._announce("disengaged", ANSWERS["disengaged"])
 

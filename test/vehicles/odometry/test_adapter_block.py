@@ -8,8 +8,8 @@ import pytest
 from support.adapter_bench import CLIMB, HANDOVER, STEP, TURN, Bench, flying, odometry, truth
 
 from pcac_autopilot import frames
-from pcac_autopilot.plants.external.sensors import Imu
 from pcac_autopilot.signals import Controls, wrap_angle
+from pcac_autopilot.vehicles.odometry.sensors import Imu
 
 
 def stale(tick):

@@ -9,10 +9,10 @@ from ...events import Event
 from ...frames import Odometry
 from ...pilot import Pilot
 from ...signals import AircraftState, Controls
+from ..crash import MOVING, CrashDetector, ground_speed
 from .actuators import Actuators
 from .authority import Authority, ClimbOut
 from .config import ExternalPlant
-from .crash import MOVING, CrashDetector, ground_speed
 from .sensors import Imu, Sensors
 
 # A longer silence between two ticks is a clock that was set, not steps that were missed.
@@ -60,6 +60,7 @@ class Adapter:
         )
         self.state: AircraftState | None = None  # of the latest tick, if that was fresh
         self.has_controls = False
+        self.altitude_command = math.nan
         self._crash_detector = CrashDetector(sample_time)
         self._crash: str | None = None
         self.step = -1
@@ -126,7 +127,8 @@ class Adapter:
     @property
     def loss(self) -> str | None:
         """Why the flight, were it to end now, could not count as flown."""
-        return self._crash or (NEVER_FLEW if self.flying and self._crash_detector.down else None)
+        detector = self._crash_detector
+        return self._crash or (NEVER_FLEW if self.flying and detector.down else detector.doubt)
 
     def errors(self, now: float) -> list[str]:
         """What keeps the autopilot from flying the aircraft."""
@@ -163,7 +165,8 @@ class Adapter:
     def _look_for_crash(self, state: AircraftState) -> None:
         authority, detector = self.authority, self._crash_detector
         held_back = not self.flying and (authority.throttle_cap < 1.0 or bool(authority.failsafe))
-        detector.step(state, authority.engaged and (authority.crashed or not held_back))
+        meant_to_fly = authority.engaged and (authority.crashed or not held_back)
+        detector.step(state, meant_to_fly, self.altitude_command if self.flying else math.nan)
         if detector.crashed and not authority.crashed:
             when = f"at {state.time:.2f} s" if self.flying else "in its climb-out"
             text = f"the aircraft lay on the ground {when}"

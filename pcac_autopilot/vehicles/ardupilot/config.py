@@ -7,29 +7,17 @@ from pydantic import Field
 from ...autopilot.prior import Prior
 from ...files.schema import Section
 from ...signals import CONTROLS, POSITION, SIGNALS
+from ..guard import Guard
 
 #: The delay is of a sample's way through us and ArduPlane, as measured on its SITL.
 ARDUPLANE = Prior(least_delay=0.05, small_uav=True, mixed=True, acts_forwards=True)
-FLOOR_MARGIN = 10.0  # m above the guard's floor, under which no command is followed
-
-
-class Guard(Section):
-    """Past any of these, ArduPlane gets its aircraft back."""
-
-    pitch_deg: float = Field(30.0, ge=5, le=90)
-    """Either way."""
-    bank_deg: float = Field(50.0, ge=5, le=180)
-    """Either way."""
-    altitude_error: float = Field(20.0, gt=0, le=1e4)
-    """m; a jump in the command widens it until the aircraft has caught up."""
-    floor: float = Field(30.0, ge=-1e4, le=1e4)
-    """m above home. No command under 10 m above it is followed."""
 
 
 class MavlinkPlant(Section):
     """An ArduPlane vehicle. Its altitude is above home, and its airspeed is equivalent."""
 
     takes_radians: ClassVar[bool] = False
+    prior: ClassVar[Prior] = ARDUPLANE
 
     type: Literal["mavlink"] = "mavlink"
     """Runs on either engine."""

@@ -6,8 +6,8 @@ from typing import Annotated, Any, ClassVar, Literal
 from pydantic import AfterValidator, Field, field_validator, model_validator
 
 from ...files.schema import KeyMistake, Section, unknown
+from ...plants.disturbances.config import SteadyWind
 from ...signals import CONTROLS, POSITION, SIGNALS, Controls
-from ..disturbances.config import SteadyWind
 
 _TOPIC = re.compile(r"/?[A-Za-z_]\w*(/[A-Za-z_]\w*)*", re.ASCII)
 # The autopilot's own topics. Another type on one of them stops the node that opens it second.

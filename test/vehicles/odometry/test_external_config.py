@@ -1,10 +1,10 @@
 import pytest
 
 from pcac_autopilot.errors import InputError
-from pcac_autopilot.plants.external.actuators import arrays, mix
-from pcac_autopilot.plants.external.config import Output
 from pcac_autopilot.scenario.loading import load_scenario, scenario_from_text, scenario_text
 from pcac_autopilot.signals import Controls
+from pcac_autopilot.vehicles.odometry.actuators import arrays, mix
+from pcac_autopilot.vehicles.odometry.config import Output
 
 WING = """\
 plant:

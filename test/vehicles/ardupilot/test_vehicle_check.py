@@ -8,16 +8,16 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from pymavlink.dialects.v20 import ardupilotmega as mavlink
 from support.ardupilot_rig import DEFAULTS, FRAMES, Rig
-from support.ardupilot_wire import SAFE, codec
+from support.ardupilot_wire import OLD_SET, SAFE, codec
 
 from pcac_autopilot import InputError
 from pcac_autopilot.cli.check import check_vehicle
-from pcac_autopilot.plants.mavlink.config import MavlinkPlant
-from pcac_autopilot.plants.mavlink.link import Link
-from pcac_autopilot.plants.mavlink.requirements import problems
-from pcac_autopilot.plants.mavlink.sticks import Sticks
 from pcac_autopilot.scenario.loading import scenario_from_text
 from pcac_autopilot.signals import Controls
+from pcac_autopilot.vehicles.ardupilot.config import MavlinkPlant
+from pcac_autopilot.vehicles.ardupilot.link import Link
+from pcac_autopilot.vehicles.ardupilot.requirements import advice, problems
+from pcac_autopilot.vehicles.ardupilot.sticks import Sticks
 
 PLANE, ARDUPILOT = mavlink.MAV_TYPE_FIXED_WING, mavlink.MAV_AUTOPILOT_ARDUPILOTMEGA
 
@@ -63,7 +63,7 @@ def test_the_safe_set_up_passes_over_a_link_that_loses_packets(make_vehicle, cap
 )
 def test_the_wrong_vehicle_is_sent_nothing(rig, monkeypatch, heartbeats, keys, words):
     if words == "no heartbeat":
-        monkeypatch.setattr("pcac_autopilot.plants.mavlink.vehicle.HEARTBEAT_TIMEOUT", 0.2)
+        monkeypatch.setattr("pcac_autopilot.vehicles.ardupilot.connection.HEARTBEAT_TIMEOUT", 0.2)
     rig.heartbeats = heartbeats
     with pytest.raises(InputError, match=words):
         check(rig, **keys)
@@ -103,12 +103,39 @@ def parameters_of(frame="plane", **changes):
         ({"RC_OPTIONS": 34}, "would ignore"),
         ({"RC2_TRIM": 2100}, "RC2_MIN, _TRIM and _MAX are out of order"),
         ({"SERVO1_FUNCTION": 0}, "no SERVOn_FUNCTION gives the aileron"),
+        ({"THR_FAILSAFE": 2}, "THR_FAILSAFE is 2; set it to 1"),
+        ({"FS_SHORT_ACTN": 2}, "must circle at once"),
+        ({"RC_FS_TIMEOUT": 3}, "RC_FS_TIMEOUT is 3; set it to 1"),
+        ({"FS_GCS_ENABL": 1, "FS_LONG_ACTN": 3}, "our silence would bring that action"),
+        ({"RC_OPTIONS": 128, "RC9_REVERSED": 1}, "RC9_REVERSED is 1; set it to 0"),
+        (dict.fromkeys(("FLTMODE1", "FLTMODE2", "FLTMODE3"), 5), "no mode that flies itself"),
+        ({"SYSID_MYGCS": 255, "MAV_GCS_SYSID": 255}, "MAV_GCS_SYSID is 255"),
         ({"RC9_OPTION": 0, "RC8_OPTION": 51}, "RC9_OPTION is 0"),
     ],
 )
 def test_one_wrong_value_gets_one_line(changes, words):
     (line,) = problems(parameters_of(**changes))
     assert words in line
+
+
+def test_the_old_set_passes_with_advice(make_vehicle, capsys):
+    check(make_vehicle(parameters=OLD_SET))
+    said = capsys.readouterr()
+    assert "set up safely" not in said.out
+    assert "FS_GCS_ENABL is 1; set it to 0: while this" in " ".join(said.err.split())
+
+
+def test_with_the_old_set_the_advice_leads_to_a_safe_one():
+    old = parameters_of(**OLD_SET, THR_FAILSAFE=0)
+    assert problems(old) == advice(parameters_of()) == []
+    assert [line.split()[0] for line in advice(old)] == ["FS_GCS_ENABL", "THR_FAILSAFE"]
+
+
+def test_a_receiver_with_eight_channels_is_refused(make_vehicle):
+    vehicle = make_vehicle()
+    vehicle.set_radio(channels=8)
+    with pytest.raises(InputError, match="the receiver does not send channel 9"):
+        check(vehicle)
 
 
 def test_the_switches_may_be_on_other_channels():
@@ -119,7 +146,7 @@ def test_the_switches_may_be_on_other_channels():
 def test_controls_survive_the_rigs_calibration_and_mixer(frame):
     rig, wanted = Rig(frame), Controls(-0.3, 0.45, 0.2 * (frame != "elevon"), 0.7)
     sticks = Sticks(rig.parameters)
-    rig.transmitter |= sticks.pulses(wanted)
+    rig.logic.channels |= sticks.pulses(wanted)
     rig._sticks = rig._manual()
     for found in (rig._sticks, sticks.controls(list(rig._servos()))):
         assert vars_of(found) == pytest.approx(vars_of(wanted), abs=0.005)

@@ -1,0 +1,1 @@
+"""Aircraft that run elsewhere, in real time, and who has their controls."""
