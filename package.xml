@@ -2,7 +2,7 @@
 <?xml-model href="http://download.ros.org/schema/package_format3.xsd" schematypens="http://www.w3.org/2001/XMLSchema"?>
 <package format="3">
   <name>pcac_autopilot</name>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <description>A fixed-wing autopilot that learns its aircraft in flight</description>
   <maintainer email="pcac_autopilot@example.invalid">The pcac_autopilot project</maintainer>
   <license file="LICENSE">Apache-2.0</license>

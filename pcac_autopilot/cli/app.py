@@ -11,6 +11,7 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
+from .. import __version__
 from ..errors import EXIT_FAILED, InputError, RunError, SlowPlanWarning, exit_status
 from ..threads import ONE_THREAD
 
@@ -32,6 +33,21 @@ Bag = Annotated[
     Path, Argument(metavar="BAG", help="A run or bag folder, or an .mcap or .db3 file.")
 ]
 Namespace = Annotated[str | None, Option(help="Which aircraft, in a bag that holds several.")]
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"pcac {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    pass
 
 
 @app.command("list")

@@ -24,10 +24,10 @@ class Timing:
     """Just under a step."""
     settling: float = 0.6
     """For which a claim may still be on its way, or standing, and change the mode."""
-    releasing: float = 0.7
-    """From the last claim until a mode is commanded. The vehicle needs 0.45 by itself."""
+    releasing: float = 0.85
+    """From the last claim until a mode is commanded. The vehicle needs up to 0.7 by itself."""
     commanding: float = 1.3
-    """From the last claim until we fall silent: six commands, on a link that loses some."""
+    """From the last claim until we fall silent: five commands, on a link that loses some."""
     silence: float = 1.35
     """The longest that nobody flies by our choice. The failsafes act after 1.0 to 1.33."""
     reminder_interval: float = 5.0

@@ -145,7 +145,8 @@ def test_a_launch_that_is_cut_short_names_the_cause_and_closes_its_bag(lab, laun
         os.killpg(flight.popen.pid, signal.SIGINT)
     else:
         (nodes["plant"] if "plant" in cause else flight.popen).kill()
-    assert flight.wait() != 0
+    assert (flight.wait() == 0) == (cause == "Ctrl-C")
+    assert cause != "Ctrl-C" or "[ERROR]" not in flight.log
     wait_for(lambda: not flight.survivors())
     assert cause in lab.summary("run")["cause"]
     assert len(messages(lab.folder / "run" / "bag")["/state"]) > 20

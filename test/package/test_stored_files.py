@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 import yaml
+from support.stored import assert_kept
 
 from pcac_autopilot import Autopilot, Controls, read_flight
 from pcac_autopilot.analysis.replay import replay
@@ -16,18 +17,6 @@ from pcac_autopilot.sim.campaign.plan import Plan
 from pcac_autopilot.sim.campaign.runner import run_campaign
 
 FORMAT_1 = Path(__file__).with_name("format_1")
-
-
-def assert_kept(stored, loaded):
-    """Later releases may add keys, and may lose none."""
-    if isinstance(stored, dict):
-        for key, value in stored.items():
-            assert_kept(value, loaded[key])
-    elif isinstance(stored, list):
-        for pair in zip(stored, loaded, strict=True):
-            assert_kept(*pair)
-    else:
-        assert loaded == stored
 
 
 @pytest.mark.parametrize("name", ["altitude_airspeed", "waypoints", "gazebo"])

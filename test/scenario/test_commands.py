@@ -5,6 +5,7 @@ import pytest
 from support.scenarios import autopilot, two_loops
 
 from pcac_autopilot import AircraftState
+from pcac_autopilot.events import Event
 from pcac_autopilot.scenario.commands import CommandGenerator
 
 FIRST = AircraftState(0.0, altitude=100.0, heading=1.0, airspeed=40.0, bank=0.0)
@@ -80,3 +81,18 @@ def test_engaging_holds_what_the_pilot_was_flying_unless_told_otherwise():
     aloft = AircraftState(6.0, altitude=400.0, heading=2.0, airspeed=50.0)
     assert commands.step(120, aloft).values[:3] == pytest.approx([400, 2, 55], abs=0.06)
     assert commands.step(300, aloft).now("altitude") == pytest.approx(405, abs=0.06)
+
+
+def test_a_hand_back_drops_the_setpoints_and_an_engagement_names_what_stands():
+    commands = CommandGenerator(autopilot("commands: {airspeed: 35}"))
+    commands.step(0, FIRST)
+    commands.override(150.0, math.nan, math.nan)
+    commands.follow(Event("handing_back", "adapter", ""))
+    commands.override(math.nan, math.radians(90), math.nan)
+    commands.follow(Event("engaged", "adapter", ""))
+    targets = commands.step(1, FIRST)
+    assert [targets.now(name) for name in ("altitude", "airspeed")] == [100.0, 35.0]
+    assert [event.text for event in commands.take_events()] == [
+        "the setpoints of altitude are dropped",
+        "these commands stand, and are flown now: heading_deg 90, the scenario's airspeed",
+    ]

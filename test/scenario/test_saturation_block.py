@@ -103,6 +103,15 @@ def test_a_pilot_who_falls_silent_is_not_obeyed_for_good():
     assert [saturation.step(requests()) for _ in range(40)][-1].controls.throttle == 0
 
 
+@pytest.mark.parametrize("never", ["0", "off", "false", ".inf"])
+def test_with_no_timeout_a_pilots_last_controls_stand(never):
+    saturation = build_saturation(autopilot(f"pilot_timeout: {never}"), HANDOVER)
+    saturation.disengage()
+    saturation.pilot(Controls(elevator=0.4, throttle=0.9))
+    applied = [saturation.step(requests()) for _ in range(2000)][-1]
+    assert (applied.controls.elevator, applied.failsafe) == (0.4, ())
+
+
 def test_under_the_papers_loops_the_pilot_has_the_whole_travel_and_the_throttle():
     saturation = build_saturation(two_loops(), HANDOVER)
     saturation.disengage()

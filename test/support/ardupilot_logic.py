@@ -3,7 +3,6 @@
 It follows what the sources of releases 4.5 to 4.7 do, and the tests on SITL hold it to that.
 """
 
-
 from .ardupilot_wire import CIRCLE, FBWA, LOITER, MANUAL, RTL
 
 DEBOUNCE = 0.25  # s, with the wait for the task that reads the switches
@@ -17,7 +16,7 @@ class ModeLogic:
         self.parameters, self.transmitter, self.time = parameters, transmitter, time
         self.mode, self.failsafe = LOITER, None
         self.radio_lost, self.channel_count = False, 16
-        self.refused_modes = set()  # as FLTMODE_GCSBLOCK has them
+        self.refused_modes = set()  # to a command
         self.channels = dict(transmitter)  # as ArduPlane sees them
         self._received = dict(transmitter)
         self._overrides, self._has_new_overrides, self._takes_overrides = {}, False, True

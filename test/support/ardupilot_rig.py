@@ -160,10 +160,10 @@ class Rig(Vehicle):
         self._mav.ping_send(0, ping := round(self.time / DT), 0, 0)
         self.wire.faults = faults
         self.wire.flush()
-        faults = faults or self.wire.down.loss or any(self.wire.down.delays)
-        patient = self.patient and self._answered and not faults
-        deadline = time.monotonic() + (PATIENCE if patient else DT)
-        awaited = self._overridden and self.mode == MANUAL
+        patient = self.patient and self._answered and not self.wire.down.loss
+        # A corrupted packet may swallow the ping, and a lost sample gets no override.
+        deadline = time.monotonic() + (DT if not patient else PATIENCE / 20 if faults else PATIENCE)
+        awaited = self._overridden and self.mode == MANUAL and not faults
         self._answered = self._overridden = False
         while time.monotonic() < deadline:
             for message in self.wire.read(0.005):

@@ -36,7 +36,7 @@ class Sitl(Vehicle):
         super().__init__()
         self.time, self.mode, self.armed = 0.0, None, False
         self.altitude = self.airspeed = self.heading = self.bank = 0.0
-        self.parameters, self.folder = {}, folder
+        self.parameters, self.folder, self._dropped_command = {}, folder, None
         self._speedup, self._turbulence = speedup, 2 * turbulence
         instance, self._claim = next(
             (n, held) for n in range(1, 20) if (held := claims.claim(f"sitl {n}"))
@@ -101,7 +101,8 @@ class Sitl(Vehicle):
         self.set_parameter("SIM_RC_FAIL", lost)
 
     def refuse_modes(self):
-        self.set_parameter("FLTMODE_GCSBLOCK", 2**23 - 1)
+        """As a router that filters them would. ArduPlane itself always accepts RTL."""
+        self._dropped_command = mavlink.MAV_CMD_DO_SET_MODE
 
     def set_rate(self, name, rate):
         """On the companion's link, as a ground station behind the same router would."""
@@ -137,7 +138,8 @@ class Sitl(Vehicle):
             sockets = [self._station, self._vehicle, *self.wire.sockets]
             ready, _, _ = select.select(sockets, [], [], 0.005)
             for message in self.wire.read():
-                self._vehicle.send(message.get_msgbuf())
+                if getattr(message, "command", 0) != self._dropped_command:
+                    self._vehicle.send(message.get_msgbuf())
             if self._vehicle in ready:
                 for message in self._downlink.parse_buffer(self._vehicle.recv(65536)) or ():
                     self.wire.write(message.get_msgbuf())

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from support.ardupilot_bench import STEP, Bench
-from support.ardupilot_wire import CIRCLE, FBWA, LOITER, MANUAL, OLD_SET, RTL, SWITCH
+from support.ardupilot_wire import FBWA, LOITER, MANUAL, OLD_SET, RTL, SWITCH
 
 from pcac_autopilot.vehicles.engagement import State
 from pcac_autopilot.vehicles.timing import StepClock
@@ -41,7 +41,7 @@ def test_where_letting_go_does_nothing_the_switchs_mode_is_commanded():
     bench = engaged()
     jam_the_dead_man(bench)
     bench.companion.disengage()
-    bench.run(1)
+    bench.run(1.2)
     assert bench.logic.mode == LOITER
     assert bench.kinds == ["handing_back", "not_taken_over", "disengaged"]
 
@@ -49,16 +49,16 @@ def test_where_letting_go_does_nothing_the_switchs_mode_is_commanded():
 def test_a_mode_that_is_refused_is_followed_by_another():
     bench = engaged()
     jam_the_dead_man(bench)
-    bench.logic.refused_modes = {LOITER, RTL}
+    bench.logic.refused_modes = {LOITER}
     bench.companion.disengage()
     bench.run(1.3)
-    assert bench.logic.mode == CIRCLE
+    assert bench.logic.mode == RTL
 
 
 def test_where_no_command_helps_our_silence_brings_the_old_sets_failsafe():
     bench = engaged(parameters=OLD_SET)
     jam_the_dead_man(bench)
-    bench.logic.refused_modes = {LOITER, RTL, CIRCLE}
+    bench.logic.refused_modes = {LOITER, RTL}
     bench.companion.disengage()
     bench.run(3.5)
     assert (bench.logic.mode, bench.companion.arbiter.state) == (RTL, State.SHADOW)
@@ -67,7 +67,7 @@ def test_where_no_command_helps_our_silence_brings_the_old_sets_failsafe():
 def test_if_nothing_takes_over_it_flies_on_loudly_and_does_not_end():
     bench = engaged()
     jam_the_dead_man(bench)
-    bench.logic.refused_modes = {LOITER, RTL, CIRCLE}
+    bench.logic.refused_modes = {LOITER, RTL}
     bench.companion.end()
     bench.run(14)
     assert np.diff(sent(bench, "controls")).max() < 1.5

@@ -1,4 +1,9 @@
-"""Whatever happens, in whatever order, someone flies the aircraft, and the pilot can take it."""
+"""Whatever happens, in whatever order, someone flies the aircraft, and the pilot can take it.
+
+Two double failures are beyond any companion, and docs/safety.md states them. While we are out of
+action, a dead-man channel that has vanished in flight ends nothing; and a radio that dies just as
+ArduPlane is changing mode adds that time to its failsafe's.
+"""
 
 import random
 
@@ -8,6 +13,7 @@ from support.ardupilot_wire import CIRCLE, FBWA, LOITER, MANUAL, RTL, SWITCH
 from pcac_autopilot.vehicles.engagement import TRANSITIONS, State
 
 LONGEST_UNFLOWN = 1.5  # s
+SWITCHING_TIME = 0.2  # s that the second of those may add
 SEEDS = range(150)
 
 
@@ -18,7 +24,8 @@ class Episode:
         self.luck, self.bench = random.Random(seed), Bench(seed=seed)
         self.story, self.states = [], [State.SHADOW]
         self.longest_unflown = self._unflown = 0.0
-        self._only_we_can_act = False
+        self._dead_man_is_gone = self._pilots_manual = False
+        self._radio_died_last = self._radio_was_lost = False
 
     def strike(self):
         bench, choose = self.bench, self.luck.choice
@@ -31,17 +38,26 @@ class Episode:
             "radio": lambda: setattr(logic, "radio_lost", not logic.radio_lost),
             "loss up": lambda: setattr(bench.up, "loss", choose((0.1, 0.3, 1.0))),
             "loss down": lambda: setattr(bench.down, "loss", choose((0.1, 0.3, 1.0))),
-            "station": lambda: logic.set_mode(choose((RTL, LOITER, FBWA))),
+            "station": lambda: logic.set_mode(
+                choose((RTL, LOITER, RTL if logic.radio_lost else FBWA))
+            ),
             "modes refused": lambda: setattr(logic, "refused_modes", set(range(30))),
             "stall": lambda: setattr(bench, "stalled", not bench.stalled),
             "loops": lambda: setattr(bench, "loops_answer", not bench.loops_answer),
             "disengage": lambda: bench.stalled or companion.disengage(),
             "engage": lambda: bench.stalled or companion.engage(),
+            "nothing takes over": self.strand,
             "mend": self.mend,
         }
         name = choose([*strikes, "stall", "disengage", "engage", "engage", "mend"])
         self.story.append((bench.time, name))
         strikes[name]()
+
+    def strand(self):
+        """Three strikes at once, or the last stages of a hand-back would seldom be reached."""
+        self.bench.logic.channel_count, self.bench.logic.refused_modes = 8, set(range(30))
+        if not self.bench.stalled:
+            self.bench.companion.disengage()
 
     def mend(self):
         bench, logic = self.bench, self.bench.logic
@@ -55,31 +71,41 @@ class Episode:
             self._note_state()
             bench.step()
             self._note_state()
-            if self._is_flown():
-                self._unflown, self._only_we_can_act = 0.0, False
-            else:
-                self._only_we_can_act |= bench.logic.channel_count < 9
-                self._unflown = 0.0 if self._is_beyond_help() else self._unflown + STEP
-            self.longest_unflown = max(self.longest_unflown, round(self._unflown, 6))
+            self._count_unflown_time()
+            self._radio_was_lost = bench.logic.radio_lost
 
     def _note_state(self):
         if (state := self.bench.companion.arbiter.state) is not self.states[-1]:
             self.states.append(state)
 
+    def _count_unflown_time(self):
+        logic = self.bench.logic
+        if self._is_flown():
+            self._unflown, self._dead_man_is_gone, self._radio_died_last = 0.0, False, False
+            return
+        self._dead_man_is_gone |= logic.channel_count < 9
+        self._radio_died_last |= self._unflown > 0 and logic.radio_lost and not self._radio_was_lost
+        self._unflown = 0.0 if self._dead_man_is_gone and self._is_out() else self._unflown + STEP
+        allowance = SWITCHING_TIME if self._radio_died_last and self._is_out() else 0.0
+        self.longest_unflown = max(self.longest_unflown, round(self._unflown - allowance, 6))
+
     def _is_flown(self):
         logic, sent = self.bench.logic, self.bench.transmitter
+        chosen = sent[9] > 1800 or logic.selected_mode == MANUAL
+        self._pilots_manual |= chosen and not logic.radio_lost
+        self._pilots_manual &= logic.mode == MANUAL and not logic.is_overridden(1)
         if logic.mode in (CIRCLE, RTL, LOITER) or logic.is_overridden(1):
             return True
-        # A pilot who is heard flies a mode that a person chose, or after cutting us off.
-        chosen = logic.mode in (logic.selected_mode, FBWA)
-        return not logic.radio_lost and (chosen or sent[9] > 1800 or sent[7] < 1200)
+        # A pilot who is heard flies FBWA, a MANUAL of their own choice, or after cutting us off.
+        return not logic.radio_lost and (
+            logic.mode == FBWA or self._pilots_manual or sent[7] < 1200
+        )
 
-    def _is_beyond_help(self):
-        """A switch channel has vanished in flight, and we are out of action at the same time."""
+    def _is_out(self):
+        """Whether nothing that we could do would reach the aircraft."""
         bench = self.bench
-        cannot_command = bench.logic.refused_modes and not bench.loops_answer
-        out = bench.stalled or 1.0 in (bench.up.loss, bench.down.loss) or cannot_command
-        return self._only_we_can_act and out
+        helpless = bench.logic.refused_modes and not bench.loops_answer
+        return bool(bench.stalled or 1.0 in (bench.up.loss, bench.down.loss) or helpless)
 
 
 def episode_of(seed):
@@ -113,7 +139,7 @@ def test_the_pilot_can_always_take_it_and_keeps_it():
         others = {MANUAL, FBWA} - {logic.selected_mode}
         wanted = episode.luck.choice(sorted(others))
         bench.transmitter[8] = SWITCH[wanted]
-        episode.run(0.4)
+        episode.run(0.6)  # the dead-man's drop makes ArduPlane debounce this switch afresh
         for _ in range(40):
             assert (logic.mode, logic.is_overridden(1)) == (wanted, False), (seed, episode.story)
             episode.run(STEP)

@@ -8,34 +8,17 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
-from numba.core.caching import FunctionCache
-from numba.core.runtime import rtsys
 from numba.extending import is_jitted
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 # No fastmath: it would hide NaN, and give each processor its own rounding and so its own flight.
-# No kernel allocates, and counting references to its arrays would take longer than its sums.
-_compile: Any = partial(numba.njit, error_model="numpy", no_cfunc_wrapper=True, _nrt=False)
+_compile: Any = partial(numba.njit, error_model="numpy")
 
-
-class _OptionalCache(FunctionCache):
-    """A full disk, or a file left damaged by a power cut, only costs a compilation."""
-
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
-        try:
-            # numba would first import all that it can compile, SciPy included, which takes longer
-            # and more memory than the rest of a node. Finished code needs only its runtime.
-            rtsys.initialize(target_context)
-            return self._load_overload(sig, target_context)
-        except Exception:  # unpickling can raise anything
-            with suppress(OSError):
-                self.flush()
-            return None
-
-    def save_overload(self, sig: Any, data: Any) -> None:
-        with suppress(Exception):
-            super().save_overload(sig, data)
+try:
+    from .numba_internals import compile_lean
+except Exception:  # another numba may have changed them in any way
+    compile_lean = None  # type: ignore[assignment]
 
 
 def kernel(function: F) -> F:
@@ -57,10 +40,11 @@ def kernel(function: F) -> F:
         if name.isupper() and isinstance(value, int | float | tuple)
     }
     function.__qualname__ += f"_{zlib.crc32(repr(sorted(imported)).encode()):x}"
-    compiled = _compile(function)
+    if compile_lean is not None:
+        return compile_lean(_compile, function)
     with suppress(RuntimeError):  # no folder can be written
-        compiled._cache = _OptionalCache(function)
-    return compiled
+        return _compile(function, cache=True)
+    return _compile(function)
 
 
 def bind(
@@ -74,7 +58,8 @@ def bind(
     if not is_jitted(function):  # NUMBA_DISABLE_JIT, for debugging
         return partial(function, *arguments)
     types = tuple(numba.typeof(argument) for argument in (*arguments, *then))
-    return partial(function.compile(types), *arguments)  # type: ignore[attr-defined]
+    entry_point = function.compile(types)  # type: ignore[attr-defined]
+    return partial(entry_point if callable(entry_point) else function, *arguments)
 
 
 @cache

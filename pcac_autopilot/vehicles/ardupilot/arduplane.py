@@ -14,7 +14,7 @@ from ..vehicle import Reading, SetUp, Status
 from .config import MavlinkPlant
 from .connection import Connection
 from .link import mavlink
-from .modes import REFUGES, RESTING
+from .modes import RESTING, RTL
 from .requirements import advice, problems
 from .sticks import Sticks
 from .streams import StreamRates
@@ -131,11 +131,11 @@ class ArduPlane:
         self._overridden = []
 
     def command_mode(self) -> None:
-        """The switch's own mode comes first, since that is where the pilot expects it to go."""
+        """First the switch's own, as the pilot expects; then RTL, which no parameter forbids."""
         selected = self._switches.selected_mode
         if selected is not None and selected not in RESTING:
             return  # the pilot has just chosen it, and ArduPlane is about to follow
-        modes = list(dict.fromkeys((selected or REFUGES[0], *REFUGES)))
+        modes = (selected or RTL, RTL)
         self._connection.set_mode(modes[self._mode_commands // _COMMANDS_A_MODE % len(modes)])
         self._mode_commands += 1
 

@@ -7,8 +7,6 @@ TAKEOFF, AVOID_ADSB, THERMAL, AUTOLAND = 13, 14, 24, 26
 #: Where the mode switch may rest: each holds height and speed by itself, and is always entered.
 RESTING = frozenset((CIRCLE, FBWB, CRUISE, AUTO, RTL, LOITER, GUIDED))
 SELF_FLYING = RESTING | {TAKEOFF, AVOID_ADSB, THERMAL, AUTOLAND}
-#: Commanded in turn after the switch's own mode, as FLTMODE_GCSBLOCK may forbid any.
-REFUGES = (RTL, LOITER, CIRCLE)
 
 
 def mode_name(mode: int) -> str:

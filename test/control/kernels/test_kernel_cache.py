@@ -6,6 +6,8 @@ import sys
 
 import pytest
 
+from pcac_autopilot.control.kernels import jit
+
 HEADER = "from pcac_autopilot.control.kernels.jit import bind, kernel\n"
 INNER = HEADER + "@kernel\ndef inner(x):\n    return x + {}\n"
 OUTER = (
@@ -47,3 +49,15 @@ def test_a_damaged_cache_is_compiled_again(run, tmp_path):
     for file in (tmp_path / "__pycache__").iterdir():
         file.write_bytes(b"")
     assert run() == "2.0 compiled"
+
+
+def test_the_pinned_numba_has_the_private_interface():
+    assert jit.compile_lean is not None
+
+
+def test_kernels_run_and_are_cached_where_that_interface_has_changed(run, tmp_path):
+    renamed = "import numba.core.runtime as runtime\nruntime.rtsys.initialize = lambda *a, b: 0\n"
+    restored = "del runtime.rtsys.initialize\nassert jit.compile_lean is None\n"
+    opening = f"{renamed}from pcac_autopilot.control.kernels import jit\n{restored}"
+    (tmp_path / "outer.py").write_text(opening + OUTER)
+    assert [run(), run()] == ["2.0 compiled", "2.0 cached"]

@@ -2,10 +2,11 @@
 
 import math
 import os
+import shutil
 import signal
 
 import pytest
-from support.ardupilot_wire import MANUAL
+from support.ardupilot_wire import MANUAL, RTL, SWITCH
 from support.companion import write_scenario
 from support.ros import call, lab, messages, require_ros  # noqa: F401
 
@@ -19,11 +20,19 @@ from pcac_autopilot.analysis.replay import replay  # noqa: E402
 from pcac_autopilot.nodes.runtime import topics  # noqa: E402
 
 
-def test_the_nodes_fly_it_and_hand_back_when_a_loop_hangs(make_vehicle, lab):  # noqa: F811
+@pytest.mark.parametrize("starter", ["pcac fly", "ros2 launch"])
+def test_the_nodes_fly_it_and_see_each_hand_back_through(make_vehicle, lab, starter):  # noqa: F811
+    if starter == "ros2 launch" and not shutil.which("ros2"):
+        pytest.skip("`ros2 launch` is not installed, and no package registry has it")
     vehicle = make_vehicle()
     if not vehicle.paced:
         vehicle.set_parameter("SIM_SPEEDUP", 1)
-    flight = lab.fly(write_scenario(lab.folder, vehicle), "--out", "run")
+    file = write_scenario(lab.folder, vehicle)
+    if starter == "pcac fly":
+        flight = lab.fly(file, "--out", "run")
+    else:
+        launch = ("pcac_autopilot", "fly.launch.py", f"scenario:={file}", "out:=run")
+        flight = lab.start("ros2", "launch", *launch)
     with lab.observer() as (node, until):
         events, steps = [], {}
         node.create_subscription(Event, "events", events.append, topics.real_time_qos("events"))
@@ -70,8 +79,20 @@ def test_the_nodes_fly_it_and_hand_back_when_a_loop_hangs(make_vehicle, lab):  #
         fly_for(1)
         refusal = call(node, flying_until, Trigger, "engage")
         assert (refusal.success, "the pilot's switch" in refusal.message) == (False, True)
+        vehicle.transmitter[7], vehicle.patient = 2000, True
+        fly_for(1)
+        flying_until(lambda: abs(vehicle.bank) < 0.6)
+        assert call(node, flying_until, Trigger, "engage").success
+        fly_for(2)
+        # Ctrl-C must leave every node flying for as long as ArduPlane does not take over.
+        vehicle.refuse_modes()
+        vehicle.transmitter[9] = 2000
+        os.killpg(flight.popen.pid, signal.SIGINT)
+        flying_until(lambda: any(e.kind == "stranded" for e in events))
+        fly_for(8)
+        assert (vehicle.mode, abs(vehicle.altitude - wanted) < 20) == (MANUAL, True), flight.log
     assert "autopilot.max_airspeed = 30.0" in [e.text for e in events if e.kind == "parameter"]
-    os.killpg(flight.popen.pid, signal.SIGINT)
+    vehicle.transmitter[8] = SWITCH[RTL]
     vehicle.run_until(lambda: not flight.running)
     assert flight.wait() == 0
     assert messages(lab.folder / "run" / "bag")["/tf"]

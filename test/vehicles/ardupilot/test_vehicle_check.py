@@ -107,7 +107,7 @@ def parameters_of(frame="plane", **changes):
         ({"FS_SHORT_ACTN": 2}, "must circle at once"),
         ({"RC_FS_TIMEOUT": 3}, "RC_FS_TIMEOUT is 3; set it to 1"),
         ({"FS_GCS_ENABL": 1, "FS_LONG_ACTN": 3}, "our silence would bring that action"),
-        ({"RC_OPTIONS": 128, "RC9_REVERSED": 1}, "RC9_REVERSED is 1; set it to 0"),
+        ({"RC_OPTIONS": 128, "RC7_REVERSED": 0, "RC9_REVERSED": 1}, "RC9_REVERSED is 1"),
         (dict.fromkeys(("FLTMODE1", "FLTMODE2", "FLTMODE3"), 5), "no mode that flies itself"),
         ({"SYSID_MYGCS": 255, "MAV_GCS_SYSID": 255}, "MAV_GCS_SYSID is 255"),
         ({"RC9_OPTION": 0, "RC8_OPTION": 51}, "RC9_OPTION is 0"),

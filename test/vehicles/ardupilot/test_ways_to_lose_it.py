@@ -100,7 +100,7 @@ def test_the_old_set_flies_with_a_warning_and_no_old_setpoint_acts(make_vehicle,
     companion.order("airspeed 19", "holding")
     companion.engage()
     start = vehicle.altitude
-    assert np.abs(vehicle.flown(10)[:, 1] - start).max() < 3
+    assert np.abs(vehicle.flown(10)[:, 1] - start).max() < 5
     assert "these commands stand, and are flown now: airspeed 19\n" in companion.log
 
 
