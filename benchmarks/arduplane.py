@@ -1,7 +1,7 @@
 """The autopilot on ArduPlane's SITL: tracking beside ArduPlane's own, gusts, damage and deaths.
 
 Usage, in a network namespace with only loopback, with PCAC_ARDUPLANE naming the binary:
-    python benchmarks/arduplane.py [tracking] [engagements] [reversal] [deaths]
+    python benchmarks/arduplane.py [tracking] [engagements] [links] [reversal] [deaths]
 
 Errors are of ArduPlane's own estimates, as its ground station gets them.
 """
@@ -28,14 +28,17 @@ SPEEDUP = 4
 LEGS = ((0, 0, 22), (20, 0, 22), (20, 90, 22), (20, 90, 18))
 LEG = 25.0
 OPEN_GUARD = {"pitch_deg": 90, "bank_deg": 180, "altitude_error": 1000, "floor": -100}
+FAULTS = ("kill -9", "a hung loop", "a cut link", "the pilot's switch", "kill -9, radio lost")
 BANKS = (31.0, 45.0)  # deg, for ArduPlane: our default's, and a steeper one
 
 
 @contextmanager
-def flying(frame: str = "plane", turbulence: bool = False) -> Iterator[Sitl]:
+def flying(
+    frame: str = "plane", turbulence: bool = False, speedup: int = SPEEDUP
+) -> Iterator[Sitl]:
     with (
         tempfile.TemporaryDirectory() as folder,
-        closing(Sitl(Path(folder), frame, turbulence, speedup=SPEEDUP)) as sitl,
+        closing(Sitl(Path(folder), frame, turbulence, speedup=speedup)) as sitl,
     ):
         yield sitl.take_off()
 
@@ -95,6 +98,24 @@ def engagements(count: int = 48) -> None:
     print(f"  height error: median peak {np.median(worst):.1f} m, largest {max(worst):.1f} m")
 
 
+def links(count: int = 8) -> None:
+    """Cold engagements on a poor link, each flown for 10 s unless it is refused."""
+    cases = {"loss": (0.1, (0, 0)), "jitter": (0, (0.05, 0.15)), "both": (0.1, (0.05, 0.15))}
+    for title, link in cases.items():
+        with flying(speedup=2) as sitl, closing(Companion(sitl.folder, sitl)) as companion:
+            sitl.wire.degrade(*link)
+            for _ in range(count):
+                sitl.run(6)
+                companion.order("reset", "afresh")
+                if "the autopilot has the controls" in companion.ask_to_engage():
+                    sitl.run(10)
+                    companion.order("disengage", "")
+            refusals, backs = companion.log.count("refused: the link"), hand_backs(companion)
+        print(
+            f"{title}: of {count}, {refusals} refused, {len(backs)} handed back", *backs, sep="\n  "
+        )
+
+
 def reversal(count: int = 4) -> None:
     """ArduPlane cannot fly it after a hand-back, so turbulence is also flown with open guards."""
     cases = {
@@ -120,7 +141,7 @@ def reversal(count: int = 4) -> None:
 def deaths(count: int = 10) -> None:
     """Each strikes in a turn. The time is until a heartbeat shows another mode than MANUAL."""
     with flying() as sitl:
-        for fault in ("kill -9", "a hung loop", "a cut link", "the pilot's switch"):
+        for fault in FAULTS:
             results, companion = [], None
             for trial in range(count):
                 companion = companion or Companion(sitl.folder, sitl)
@@ -129,17 +150,19 @@ def deaths(count: int = 10) -> None:
                 companion.engage()
                 companion.order(f"heading {math.degrees(sitl.heading) + 120}", "holding")
                 sitl.run(3 + 0.13 * trial)
+                sitl.set_radio(lost="radio" in fault)
                 start = sitl.altitude
                 sitl.wire.cut = fault == "a cut link"
                 sitl.transmitter[7] = 1000 if "switch" in fault else 2000
-                if fault in ("kill -9", "a hung loop"):
+                if "kill" in fault or "hung" in fault:
                     companion.process.send_signal(signal.SIGSTOP if "hung" in fault else 9)
                 took = sitl.run_until(lambda: sitl.mode != MANUAL, 10)
                 lost = start - sitl.flown(3)[:, 1].min()
                 sitl.wire.cut, sitl.transmitter[7] = False, 2000
+                sitl.set_radio()
                 companion.process.send_signal(signal.SIGCONT)
                 results.append((took, lost, MANUAL in sitl.flown(2)[:, 4]))
-                if fault == "kill -9" or trial == count - 1:
+                if "kill" in fault or trial == count - 1:
                     companion = companion.close()
             took, lost, again = np.transpose(results)
             print(
@@ -149,7 +172,7 @@ def deaths(count: int = 10) -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (tracking, engagements, reversal, deaths)}
+    parts = {part.__name__: part for part in (tracking, engagements, links, reversal, deaths)}
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("parts", nargs="*", help=f"of {', '.join(parts)}; default: all")
     chosen = parser.parse_args().parts or parts

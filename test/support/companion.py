@@ -55,16 +55,19 @@ class Companion:
         self.await_words(answer, since)
         return self.log[since:]
 
-    def engage(self):
-        """It is asked again while ArduPlane's own bank is past the guard."""
+    def ask_to_engage(self):
+        """Returns the answer. It asks again while ArduPlane's own bank is past the guard."""
         since = len(self.log)
         while True:
             self.process.stdin.write(b"engage\n")
             self.vehicle.run_until(lambda at=since: ANSWER.search(self.log, at))
             if "past the guard" not in (said := self.log[since:]):
-                break
+                return said
             self.vehicle.run(0.5)
             since = len(self.log)
+
+    def engage(self):
+        said = self.ask_to_engage()
         assert "the autopilot has the controls" in said, said
         self.vehicle.run_until(lambda: self.vehicle.mode == MANUAL, 1)
 
