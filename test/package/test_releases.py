@@ -9,20 +9,17 @@ import re
 import shutil
 import subprocess
 import sys
-from dataclasses import asdict
 from pathlib import Path
 
 import pytest
 import yaml
-from support.stored import assert_kept
+from support.stored import assert_campaign_resumes, assert_kept
 from support.surface import surface
 
 from pcac_autopilot import __version__, read_flight
 from pcac_autopilot.analysis.replay import replay
 from pcac_autopilot.analysis.results import write_results
 from pcac_autopilot.scenario.loading import load_scenario, scenario_from_text, scenario_text
-from pcac_autopilot.sim.campaign.plan import Plan
-from pcac_autopilot.sim.campaign.runner import run_campaign
 
 ROOT = Path(__file__).parents[2]
 #: The version that each released commit gave itself.
@@ -81,10 +78,4 @@ def test_its_bag_gives_its_summary_again_and_replays_or_says_why_not(release, tm
 
 
 def test_its_campaign_resumes_with_nothing_left_to_fly(release, tmp_path):
-    journal = Path(shutil.copy(release / "journal.jsonl", tmp_path))
-    stored = {e["job"]: e["result"] for e in map(json.loads, journal.read_text().splitlines())}
-    results = run_campaign(Plan(release / "campaign.yaml"), tmp_path, jobs=1)
-    assert journal.read_bytes() == (release / "journal.jsonl").read_bytes()
-    assert len(results) == 4
-    for case, score in results.items():
-        assert_kept(stored[case.name], asdict(score))
+    assert_campaign_resumes(release, tmp_path)

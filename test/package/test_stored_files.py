@@ -1,20 +1,16 @@
 """Files stored in format 1 open whole. Never regenerate format_1/: it stands for users' files."""
 
-import json
 import shutil
-from dataclasses import asdict
 from pathlib import Path
 
 import pytest
 import yaml
-from support.stored import assert_kept
+from support.stored import assert_campaign_resumes, assert_kept
 
 from pcac_autopilot import Autopilot, Controls, read_flight
 from pcac_autopilot.analysis.replay import replay
 from pcac_autopilot.analysis.results import write_results
 from pcac_autopilot.scenario.loading import load_scenario, scenario_text
-from pcac_autopilot.sim.campaign.plan import Plan
-from pcac_autopilot.sim.campaign.runner import run_campaign
 
 FORMAT_1 = Path(__file__).with_name("format_1")
 
@@ -32,13 +28,7 @@ def test_a_saved_model_starts_every_loop_tracking():
 
 
 def test_a_campaign_resumes_from_its_journal_with_nothing_left_to_fly(tmp_path):
-    journal = Path(shutil.copy(FORMAT_1 / "journal.jsonl", tmp_path))
-    stored = {e["job"]: e["result"] for e in map(json.loads, journal.read_text().splitlines())}
-    results = run_campaign(Plan(FORMAT_1 / "campaign.yaml"), tmp_path, jobs=1)
-    assert journal.read_bytes() == (FORMAT_1 / "journal.jsonl").read_bytes()
-    assert len(results) == 4
-    for case, score in results.items():
-        assert_kept(stored[case.name], asdict(score))
+    assert_campaign_resumes(FORMAT_1, tmp_path)
 
 
 def test_a_bag_is_read_and_reported_whole(tmp_path):
