@@ -123,6 +123,14 @@ def test_a_log_that_is_damaged_and_cut_off_gives_what_can_be_read(tmp_path, writ
     assert capfd.readouterr() == ("", "")
 
 
+def test_a_dataflash_log_is_read_on_past_a_record_of_no_known_type(tmp_path):
+    path = dataflash(tmp_path / "log")
+    data = bytearray(path.read_bytes())
+    data[data.index(b"\xa3\x95", len(data) // 4) + 2] = 0xFF
+    path.write_bytes(data)
+    assert learn_from(path).airborne[1] > 75
+
+
 def still(samples):
     _, state, height, servos = samples[ON_GROUND]
     luck = np.random.default_rng(0)

@@ -24,6 +24,7 @@ _ANGLES, _RATES = ("bank", "pitch", "heading"), ("roll_rate", "pitch_rate", "yaw
 _FORCES = ("forward_accel", "lateral_accel")
 _USUAL_OUTPUTS = {f"SERVO{n}_FUNCTION": f for n, f in enumerate((4, 19, 70, 21), 1)}
 _MARKERS = {mavlink.PROTOCOL_MARKER_V1: 8, mavlink.PROTOCOL_MARKER_V2: 12}  # and their overhead
+_LONGEST_TAIL = 1024  # bytes: the last record, and the rest of its page
 _STAMP = struct.Struct(">Q")  # microseconds, before each message of a .tlog
 
 Rows = defaultdict[Any, list[tuple[float, ...]]]
@@ -105,8 +106,12 @@ def _dataflash_messages(path: Path) -> Iterator[Any]:
     with _without_stderr():
         try:
             reader = DFReader.DFReader_binary(str(path))
-            while message := reader.recv_match(type=kinds):
-                yield message
+            # pymavlink's index is quick, but ends at the first record whose type is damaged.
+            indexed = max((offsets[-1] for offsets in reader.offsets if offsets), default=0)
+            is_whole = reader.data_len - indexed < _LONGEST_TAIL
+            while message := reader.recv_match(type=kinds) if is_whole else reader.recv_msg():
+                if message.get_type() in kinds:
+                    yield message
         except Exception:  # a damaged log can make it raise anything
             return
 
