@@ -7,7 +7,7 @@ from importlib import import_module
 from pkgutil import extend_path
 from typing import TYPE_CHECKING, Any
 
-__version__ = "0.2.0"
+from .version import __version__ as __version__
 
 # The generated `msg` package exists only in the built copy, which a checkout would shadow.
 __path__ = extend_path(__path__, __name__)

@@ -11,9 +11,9 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
-from .. import __version__
 from ..errors import EXIT_FAILED, InputError, RunError, SlowPlanWarning, exit_status
 from ..threads import ONE_THREAD
+from ..version import __version__
 
 app = typer.Typer(
     help="Fly a fixed-wing aircraft with predictive cost adaptive control, and study the flight.",

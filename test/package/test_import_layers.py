@@ -12,7 +12,7 @@ import pytest
 ROOT = Path(__file__).parents[2]
 MODULES = sorted((ROOT / "pcac_autopilot").rglob("*.py"))
 LAYERS = [
-    {"errors", "events", "signals", "threads"},
+    {"errors", "events", "signals", "threads", "version"},
     {"records", "frames", "files", "actuation", "pilot"},
     {"control", "scoring"},
     {"autopilot", "plants"},

@@ -16,10 +16,11 @@ import yaml
 from support.stored import assert_campaign_resumes, assert_kept
 from support.surface import surface
 
-from pcac_autopilot import __version__, read_flight
+from pcac_autopilot import read_flight
 from pcac_autopilot.analysis.replay import replay
 from pcac_autopilot.analysis.results import write_results
 from pcac_autopilot.scenario.loading import load_scenario, scenario_from_text, scenario_text
+from pcac_autopilot.version import __version__
 
 ROOT = Path(__file__).parents[2]
 #: The version that each released commit gave itself.

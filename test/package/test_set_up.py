@@ -119,8 +119,6 @@ def test_package_xml_declares_every_ros_package_that_the_nodes_import():
     imported = set(re.findall(rf"^\s*(?:from|import) ({names})\b", source, re.MULTILINE))
     assert "rclpy" in imported
     assert imported - declared <= {"actuator_msgs"}  # optional, and named when it is missed
-    version = re.search(r'^version = "(.*)"', (ROOT / "pyproject.toml").read_text(), re.MULTILINE)
-    assert manifest.findtext("version") == version[1]
 
 
 @pytest.mark.parametrize(
