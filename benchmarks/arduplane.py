@@ -1,7 +1,7 @@
 """The autopilot on ArduPlane's SITL: tracking beside ArduPlane's own, gusts, damage and deaths.
 
 Usage, in a network namespace with only loopback, with PCAC_ARDUPLANE naming the binary:
-    python benchmarks/arduplane.py [tracking] [engagements] [reversal] [deaths]
+    python benchmarks/arduplane.py [tracking] [engagements] [links] [reversal] [deaths]
 
 Errors are of ArduPlane's own estimates, as its ground station gets them.
 """
@@ -28,23 +28,19 @@ SPEEDUP = 4
 LEGS = ((0, 0, 22), (20, 0, 22), (20, 90, 22), (20, 90, 18))
 LEG = 25.0
 OPEN_GUARD = {"pitch_deg": 90, "bank_deg": 180, "altitude_error": 1000, "floor": -100}
+FAULTS = ("kill -9", "a hung loop", "a cut link", "the pilot's switch", "kill -9, radio lost")
 BANKS = (31.0, 45.0)  # deg, for ArduPlane: our default's, and a steeper one
 
 
 @contextmanager
-def flying(frame: str = "plane", turbulence: bool = False) -> Iterator[Sitl]:
+def flying(
+    frame: str = "plane", turbulence: bool = False, speedup: int = SPEEDUP
+) -> Iterator[Sitl]:
     with (
         tempfile.TemporaryDirectory() as folder,
-        closing(Sitl(Path(folder), frame, turbulence, speedup=SPEEDUP)) as sitl,
+        closing(Sitl(Path(folder), frame, turbulence, speedup=speedup)) as sitl,
     ):
         yield sitl.take_off()
-
-
-def track(sitl: Sitl, seconds: float) -> np.ndarray:
-    """Rows of time, altitude, airspeed, heading and mode."""
-    sitl.track.clear()
-    sitl.run(seconds)
-    return np.array(sitl.track)
 
 
 def hand_backs(companion: Companion) -> list[str]:
@@ -62,7 +58,7 @@ def fly_legs(sitl: Sitl, companion: Companion | None, bank: float = 0.0) -> np.n
             )
         else:
             sitl.guide(HEIGHT + height, math.radians(heading), airspeed, bank)
-        _, altitudes, speeds, headings, _ = track(sitl, LEG).T
+        _, altitudes, speeds, headings, _ = sitl.flown(LEG).T
         turned = (np.degrees(headings) - heading + 180) % 360 - 180
         errors.append(np.column_stack([altitudes - HEIGHT - height, turned, speeds - airspeed]))
     return np.sqrt(np.mean(np.vstack(errors[2:]) ** 2, axis=0))
@@ -93,13 +89,31 @@ def engagements(count: int = 48) -> None:
             sitl.run(luck.choice((0.1, 0.1, 3, 10)))
             companion.engage()
             start = sitl.altitude
-            worst.append(np.abs(track(sitl, 10)[:, 1] - start).max())
+            worst.append(np.abs(sitl.flown(10)[:, 1] - start).max())
             if sitl.mode == MANUAL:
                 companion.disengage()
             sitl.run(2)
         backs = hand_backs(companion)
     print(f"{count} engagements in turbulence: {len(backs)} hand-backs", *backs, sep="\n  ")
     print(f"  height error: median peak {np.median(worst):.1f} m, largest {max(worst):.1f} m")
+
+
+def links(count: int = 8) -> None:
+    """Cold engagements on a poor link, each flown for 10 s unless it is refused."""
+    cases = {"loss": (0.1, (0, 0)), "jitter": (0, (0.05, 0.15)), "both": (0.1, (0.05, 0.15))}
+    for title, link in cases.items():
+        with flying(speedup=2) as sitl, closing(Companion(sitl.folder, sitl)) as companion:
+            sitl.wire.degrade(*link)
+            for _ in range(count):
+                sitl.run(6)
+                companion.order("reset", "afresh")
+                if "the autopilot has the controls" in companion.ask_to_engage():
+                    sitl.run(10)
+                    companion.order("disengage", "")
+            refusals, backs = companion.log.count("refused: the link"), hand_backs(companion)
+        print(
+            f"{title}: of {count}, {refusals} refused, {len(backs)} handed back", *backs, sep="\n  "
+        )
 
 
 def reversal(count: int = 4) -> None:
@@ -120,14 +134,14 @@ def reversal(count: int = 4) -> None:
                 sitl.run(15 + 2.3 * trial)
                 start = sitl.altitude
                 sitl.reverse_elevator()
-                peak = np.abs(track(sitl, 15)[:, 1] - start).max()
+                peak = np.abs(sitl.flown(15)[:, 1] - start).max()
                 print(f"  {peak:.1f} m", *hand_backs(own))
 
 
 def deaths(count: int = 10) -> None:
     """Each strikes in a turn. The time is until a heartbeat shows another mode than MANUAL."""
     with flying() as sitl:
-        for fault in ("kill -9", "a hung loop", "a cut link", "the pilot's switch"):
+        for fault in FAULTS:
             results, companion = [], None
             for trial in range(count):
                 companion = companion or Companion(sitl.folder, sitl)
@@ -136,17 +150,19 @@ def deaths(count: int = 10) -> None:
                 companion.engage()
                 companion.order(f"heading {math.degrees(sitl.heading) + 120}", "holding")
                 sitl.run(3 + 0.13 * trial)
+                sitl.set_radio(lost="radio" in fault)
                 start = sitl.altitude
                 sitl.wire.cut = fault == "a cut link"
                 sitl.transmitter[7] = 1000 if "switch" in fault else 2000
-                if fault in ("kill -9", "a hung loop"):
+                if "kill" in fault or "hung" in fault:
                     companion.process.send_signal(signal.SIGSTOP if "hung" in fault else 9)
                 took = sitl.run_until(lambda: sitl.mode != MANUAL, 10)
-                lost = start - track(sitl, 3)[:, 1].min()
+                lost = start - sitl.flown(3)[:, 1].min()
                 sitl.wire.cut, sitl.transmitter[7] = False, 2000
+                sitl.set_radio()
                 companion.process.send_signal(signal.SIGCONT)
-                results.append((took, lost, MANUAL in track(sitl, 2)[:, 4]))
-                if fault == "kill -9" or trial == count - 1:
+                results.append((took, lost, MANUAL in sitl.flown(2)[:, 4]))
+                if "kill" in fault or trial == count - 1:
                     companion = companion.close()
             took, lost, again = np.transpose(results)
             print(
@@ -156,7 +172,7 @@ def deaths(count: int = 10) -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (tracking, engagements, reversal, deaths)}
+    parts = {part.__name__: part for part in (tracking, engagements, links, reversal, deaths)}
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("parts", nargs="*", help=f"of {', '.join(parts)}; default: all")
     chosen = parser.parse_args().parts or parts

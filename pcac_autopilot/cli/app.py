@@ -13,6 +13,7 @@ from typer import Argument, Option
 
 from ..errors import EXIT_FAILED, InputError, RunError, SlowPlanWarning, exit_status
 from ..threads import ONE_THREAD
+from ..version import __version__
 
 app = typer.Typer(
     help="Fly a fixed-wing aircraft with predictive cost adaptive control, and study the flight.",
@@ -32,6 +33,21 @@ Bag = Annotated[
     Path, Argument(metavar="BAG", help="A run or bag folder, or an .mcap or .db3 file.")
 ]
 Namespace = Annotated[str | None, Option(help="Which aircraft, in a bag that holds several.")]
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"pcac {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    pass
 
 
 @app.command("list")
