@@ -27,6 +27,7 @@ conditions:
 
 controllers:
   pcac: {}
+  frozen_rls: {autopilot: {freeze_rls: true}}
   fixed_pid: {pid: {}}
   tuned_pid:
     pid: {}

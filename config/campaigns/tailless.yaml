@@ -15,6 +15,7 @@ conditions:
 
 controllers:
   pcac: {}
+  frozen_rls: {autopilot: {freeze_rls: true}}
   fixed_pid: {pid: {}}
   tuned_pid:
     pid: {}

@@ -1,4 +1,4 @@
-"""Cautious weighted least-squares control allocation.
+"""Cautious weighted least-squares control allocation (docs/theory.md, equation 7).
 
 For each axis it finds the mix of channels u that minimises the expected value, over the uncertain
 B, of (1 - acceleration on that axis)^2 plus the weighted squares of those on the others.
@@ -16,15 +16,23 @@ from ...records import Floats
 from ..reference import ROLL, YAW
 from .regression import EFFECT, SIZE
 
-# A side effect on an earlier axis costs this many times the wanted effect, and on roll as much
-# less when pitch is served: a last elevon goes to pitch. Yaw is as dear to roll, because a mix
-# that yaws nearly as much as it rolls is a rudder, whose lasting roll is the other way.
-_DEAR = 12.0
-_SIDE_EFFECTS = ((1.0, 1 / _DEAR, 1 / 2), (2 * _DEAR, 1.0, _DEAR), (_DEAR, 2.0, 1.0))
-# An axis is served only by a mix whose side effects cost less than this.
-_DEAREST = 2.5
-# A channel is not moved far to cancel a side effect: one this weak cancels only half.
-_WEAK = 0.3  # of the served axis's effect
+
+class AllocationTuning(NamedTuple):
+    # The weight on each axis's acceleration, by the axis that is served. Pitch comes first, so a
+    # last elevon goes to it. Yaw is dear to roll, because a mix that yaws nearly as much as it
+    # rolls is a rudder, whose lasting roll is the other way.
+    side_effects: tuple[tuple[float, float, float], ...] = (
+        (1.0, 0.083, 0.5),
+        (24.0, 1.0, 12.0),
+        (12.0, 2.0, 1.0),
+    )
+    unserved: float = 0.007  # in its place, for an earlier axis that nothing serves
+    dearest: float = 2.5  # an axis is served only by a mix whose side effects cost less
+    weak: float = 0.3  # of the served effect: a channel this weak cancels only half a side effect
+    adverse_yaw: float = 0.3  # the most that ailerons are taken to yaw, over what they roll
+
+
+TUNING = AllocationTuning()
 
 
 class Allocation(NamedTuple):
@@ -52,7 +60,7 @@ def allocate(allocation: Allocation, posterior: Posterior) -> None:
             effect, variance = posterior.mean[axis, at], posterior.covariance[axis, at, at]
             seen = alive[channel] and effect * effect > variance
             effects[axis, channel] = effect - variance / effect if seen else 0.0
-    _bound_adverse_yaw(effects, alive)
+    _bound_adverse_yaw(effects)
     for axis in range(SIZE):
         gains[axis], uncertainties[axis] = _serve(allocation, posterior, axis)
         if not gains[axis]:
@@ -61,13 +69,13 @@ def allocate(allocation: Allocation, posterior: Posterior) -> None:
 
 
 @kernel
-def _bound_adverse_yaw(effects: Floats, alive: Floats) -> None:
+def _bound_adverse_yaw(effects: Floats) -> None:
     """In a Dutch roll, feedback can make the ailerons look like a rudder and so lose the roll.
 
-    While no channel is dead, an aileron channel that rolls most is taken for the ailerons.
+    So an aileron channel that rolls most is taken for the ailerons, as on a flying wing it must be.
     """
     if effects[ROLL, ROLL] == _largest(effects[ROLL]) != 0.0:
-        most = _WEAK * abs(effects[ROLL, ROLL])
+        most = TUNING.adverse_yaw * abs(effects[ROLL, ROLL])
         effects[YAW, ROLL] = min(max(effects[YAW, ROLL], -most), most)
 
 
@@ -80,7 +88,7 @@ def _serve(allocation: Allocation, posterior: Posterior, axis: int) -> tuple[flo
     for i in range(SIZE):
         mix[i] = effects[axis, i]
         for j in range(i + 1):
-            hessian[i, j] = (_WEAK * strongest) ** 2 if i == j else 0.0
+            hessian[i, j] = (TUNING.weak * strongest) ** 2 if i == j else 0.0
             for other in range(SIZE):
                 weight = _weight(gains, axis, other)
                 doubt = alive[i] * alive[j] * covariance[other, EFFECT + i, EFFECT + j]
@@ -101,7 +109,7 @@ def _serve(allocation: Allocation, posterior: Posterior, axis: int) -> tuple[flo
             gain = effect
         else:
             cost += _weight(gains, axis, other) * effect * effect
-    if not cost < _DEAREST * gain * gain:
+    if not cost < TUNING.dearest * gain * gain:
         return 0.0, math.inf
     return gain, math.sqrt(max(variance, 0.0)) / abs(gain)
 
@@ -109,7 +117,8 @@ def _serve(allocation: Allocation, posterior: Posterior, axis: int) -> tuple[flo
 @kernel
 def _weight(gains: Floats, axis: int, other: int) -> float:
     """An earlier axis that nothing serves has hardly a claim to be left alone."""
-    return 1 / _DEAR**2 if other < axis and not gains[other] else _SIDE_EFFECTS[axis][other]
+    unserved = other < axis and not gains[other]
+    return TUNING.unserved if unserved else TUNING.side_effects[axis][other]
 
 
 @kernel

@@ -230,7 +230,7 @@ class Channel:
         self._estimator.reopen(self._index, factor, spreads)
 
     def _wanted_size(self) -> float:
-        """The largest whose proven rate and likely angle stay in bounds on every axis (equation 8)."""
+        """The largest whose proven rate and likely angle stay in bounds (equation 8)."""
         if self.state not in PROBED:
             return 0.0
         estimator, at, size = self._estimator, EFFECT + self._index, 1.0

@@ -113,7 +113,7 @@ def priors(
     own = {PITCH: _INVERSE, ROLL: (SLEWING, LOOSE), YAW: ()}[axis]
     odds *= [servo in _PROMPT + _LATE + own for servo in SERVOS]
     prompt = odds * [servo in _PROMPT for servo in SERVOS]
-    found = []
+    found: list[AxisPrior] = []
     for size in PRIORS.uav_sizes if stated.small_uav else PRIORS.sizes:
         mean, spread = _sized(axis, size)
         spread[: len(AXES)] *= _conventional(axis)

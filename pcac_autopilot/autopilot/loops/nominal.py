@@ -21,27 +21,32 @@ class RlsPrior:
 
     # F(1) and G(1) set the response at rest. They are small differences of large coefficients,
     # so they get a spread of their own, and the rest goes to differences of neighbours.
-    difference: float = 1.0
-    total: float = 0.25
+    difference: float = 0.4
+    total: float = 0.08
+    damper_total: float = 0.001  # a damper never moves slowly enough to learn those
     fading: float = 0.9  # a step of lag, as older samples matter less
     coupling: float = 0.3  # a factor on `difference` for the other outputs
+    coupled_total: float = 0.1
+    angle_total: float = 0.02  # an attitude gives no moment, but feedback makes it seem to
     other_rate_pole: float = 0.9  # the prior takes another axis's rate to settle in half a second
 
 
 PRIOR = RlsPrior()
 
 
-def prior_root(order: int, outputs: int) -> Floats:
+def prior_root(order: int, names: tuple[str, ...]) -> Floats:
     """The root of the covariance, for a control whose gain is 1."""
+    outputs = len(names)
     size = order * outputs
     root = np.zeros((size + order, size + order))
     fading = PRIOR.difference * PRIOR.fading ** np.arange(order)[:, None]
     block = fading * (np.eye(order) - np.eye(order, k=1))
-    block[-1] = PRIOR.total / order
+    block[-1] = (PRIOR.total if outputs > 1 else PRIOR.damper_total) / order
     root[size:, size:] = SAMPLE_TIME * block
     root[:size:outputs, :size:outputs] = block
-    block[:-1] *= PRIOR.coupling
+    block *= PRIOR.coupling
     for other in range(1, outputs):
+        block[-1] = (PRIOR.angle_total if names[other] in ANGLES else PRIOR.coupled_total) / order
         root[other:size:outputs, other:size:outputs] = block
     return root
 

@@ -1,4 +1,4 @@
-"""The speed loop: PCAC from the throttle to the forward acceleration (docs/theory.md, section 7)."""
+"""The speed loop: PCAC from throttle to forward acceleration (docs/theory.md, section 7)."""
 
 import math
 from dataclasses import dataclass

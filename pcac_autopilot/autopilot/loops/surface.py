@@ -1,7 +1,7 @@
 """What the pitch, roll and yaw loops share (docs/theory.md, sections 6 and 7).
 
 Each is PCAC from one input, the stick along its axis's mix, to the motion about that axis. The
-bank's axis model gives it that mix, and a nominal model to fly on until its own RLS predicts better.
+bank's axis model gives it that mix, and a nominal model to fly until its own RLS predicts better.
 """
 
 import math
@@ -50,7 +50,7 @@ class SurfaceLoop(AdaptiveLoop):
         self.pcac = RatePcac(tuning, len(outputs), TUNING.longest_dead_time + 1)
         self._rls = rls = self.pcac.estimator
         rls.wait, rls.learning = int(self._delayed), False
-        self._saved, self._prior_root = saved, prior_root(tuning.order, len(outputs))
+        self._saved, self._prior_root = saved, prior_root(tuning.order, outputs)
         self._first_g = tuning.order * len(outputs) ** 2  # in theta
         fill_other_outputs(rls.nominal, outputs)
         f, g = rls.nominal[: self._first_g], rls.nominal[self._first_g :]
@@ -60,7 +60,8 @@ class SurfaceLoop(AdaptiveLoop):
         # The model's input is the stick along `_mix`, times the dynamic pressure over its first.
         self._first_airspeed = (saved is not None and self._saved_airspeed) or math.nan
         self._input, self._pressure, self._side = 0.0, 1.0, 1.0
-        self._mix = self._shares = self._probes = (0.0, 0.0, 0.0)
+        self._mix = self._shares = (0.0, 0.0, 0.0)
+        self._probes: Sticks = (0.0, 0.0, 0.0)
         self._sticks: Sticks = ()
         self._working: list[tuple[int, float]] = []  # the channels that do the work, and which way
         self._gain = self._prior_gain = 0.0  # deg/s2 for a unit of the input: now; at RLS's start

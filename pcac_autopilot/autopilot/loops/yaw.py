@@ -22,6 +22,7 @@ class YawTuning:
     least_stiffness: float = 0.5  # 1/s2, of the weathercock stability, as the law divides by it
     # No sideslip changes for good, so a lasting rate is an error, which no rudder could remove.
     wash_out_time: float = 4.0  # s, longer than a Dutch roll takes to turn a radian
+    centring_time: float = 2.0  # s, slow enough to leave the damping alone
     # The rudder centres the ball at once and by its trim. Both are bounded, because they work
     # the wrong way where the rudder's own side force outweighs the sideslip's.
     ball_gain: float = 0.25  # of the weathercock stability
@@ -91,6 +92,11 @@ class YawLoop(SurfaceLoop):
         # A damper resists any change of sideslip, so one that is wanted is asked for as a rate.
         drift = self._steering * offset / math.sqrt(stiffness) - self._bias
         return [skid * DEGREES], Aim(0.0, drift * DEGREES, offset / axis.gain)
+
+    def _plan(self, aim: Aim, backoff: float, doubt: float, sticks: Sticks, probes: Sticks) -> float:
+        """Whatever the model says, the rudder also drifts back to where it should rest."""
+        centring = SAMPLE_TIME / TUNING.centring_time * aim.offset * self._side
+        return super()._plan(aim, backoff, doubt, sticks, probes) - centring
 
     def _yawing(self, axis: AxisModel, roll: AxisModel, sticks: Sticks) -> float:
         """The yaw acceleration of the rudder, and the ailerons' adverse yaw, which it cancels.

@@ -59,7 +59,7 @@ def bound_gain(theta: Floats, root: Floats, work: Floats, least: float, most: fl
 
 @kernel
 def gain_uncertainty(theta: Floats, root: Floats, delays: np.ndarray) -> float:
-    """The spread of G / F as a share of it, to first order: the errors of F and G largely cancel."""
+    """The relative spread of G / F, to first order: the errors of F and G largely cancel."""
     order = len(delays)
     numerator, denominator = 1e-12 + 0j, 1.0 + 0j
     for lag in range(order):

@@ -144,7 +144,7 @@ def _pose(
     caution: float,
     stick: float,
 ) -> None:
-    """Finds the responses, with the angle and the offset, and sets the move weight and the limits."""
+    """Finds the responses, with the angle and offset, and sets the move weight and limits."""
     responses, period = problem.responses, problem.sample_time
     respond(model, responses, problem.state)
     free, stepped = responses[0], responses[1]

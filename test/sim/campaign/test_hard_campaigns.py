@@ -41,7 +41,8 @@ controllers:
 def test_it_flies_fresh_seeds_in_rough_air_beside_both_pids_to_the_usual_marks(name, flights):
     plan = Plan(name)
     campaign, counts = plan.campaign, Counter(case.controller for case in plan.cases())
-    assert counts == dict.fromkeys(("pcac", "fixed_pid", "tuned_pid"), flights)
+    frozen = ["frozen_rls"] * (name in ("tailless", "elevator_dynamics"))
+    assert counts == dict.fromkeys(("pcac", *frozen, "fixed_pid", "tuned_pid"), flights)
     tune = campaign.controllers["tuned_pid"].tune
     assert tune.seed + tune.airframes <= min(case.seed for case in plan.cases()) == 3001
     assert {tune.condition, *tune.separately} == set(campaign.conditions)
