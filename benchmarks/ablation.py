@@ -60,6 +60,7 @@ def set_to(owner: Any, name: str, value: Any) -> Switch:
 
 
 _ALWAYS = supervisor.SUPERVISION._replace(hand_over=math.inf, hand_back=math.inf, least_evidence=0)
+_NO_RESET = supervisor.SUPERVISION._replace(most_inflation=math.inf)
 _ROLLS_FILTER = LOOPS["roll"].tuning.noise_filter
 _SHIFT, _REVERSAL = ("static_margin",), ("elevator_in_fast_gusts",)
 MECHANISMS = (
@@ -69,7 +70,9 @@ MECHANISMS = (
         set_to(surface.SurfaceLoop, "_supervise", lambda *_, **__: None),
     ),
     Mechanism(
-        "Coupled outputs", ("tailless",), tuned(nominal, "PRIOR", coupling=0, coupled_total=0, angle_total=0)
+        "Coupled outputs",
+        ("tailless",),
+        tuned(nominal, "PRIOR", coupling=0, coupled_total=0, angle_total=0),
     ),
     Mechanism(
         "The pitch RLS's slower filter",
@@ -77,6 +80,7 @@ MECHANISMS = (
         loops("pitch", noise_filter=_ROLLS_FILTER, spare_pole=0.0),
     ),
     Mechanism("Hand-over on evidence", ("fast_gusts",), set_to(supervisor, "SUPERVISION", _ALWAYS)),
+    Mechanism("Resetting the covariance", _SHIFT, set_to(supervisor, "SUPERVISION", _NO_RESET)),
     Mechanism("The change test", _REVERSAL, tuned(identifier, alarm=math.inf, sign_doubt=math.inf)),
     Mechanism("The test for a step in moment", _SHIFT, tuned(identifier, moment_margin=-math.inf)),
     Mechanism("Doubting a suspect sign", _REVERSAL, tuned(identifier, sign_doubt=math.inf)),

@@ -72,9 +72,12 @@ def allocate(allocation: Allocation, posterior: Posterior) -> None:
 def _bound_adverse_yaw(effects: Floats) -> None:
     """In a Dutch roll, feedback can make the ailerons look like a rudder and so lose the roll.
 
-    So an aileron channel that rolls most is taken for the ailerons, as on a flying wing it must be.
+    So an aileron channel that rolls most is taken for the ailerons. If it yaws more than it rolls,
+    its sideslip adds to the roll, and to underrate that would make the loop unstable.
     """
     if effects[ROLL, ROLL] == _largest(effects[ROLL]) != 0.0:
+        size = max(abs(effects[ROLL, ROLL]), abs(effects[YAW, ROLL]))
+        effects[ROLL, ROLL] = math.copysign(size, effects[ROLL, ROLL])
         most = TUNING.adverse_yaw * abs(effects[ROLL, ROLL])
         effects[YAW, ROLL] = min(max(effects[YAW, ROLL], -most), most)
 

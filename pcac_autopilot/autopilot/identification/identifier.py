@@ -33,8 +33,10 @@ class IdentifierTuning:
     suspicion: float = 7.0  # at which a check is due
     sign_doubt: float = 7.0  # for a reversal, at which the loops stop relying on the sign
     suspect_uncertainty: float = 3.0  # that they are then given
+    doubt_time: float = 0.5  # s, for which they do; a stick that rests at trim decides nothing
+    abrupt: float = 7.0  # for a step in moment, at which the loops must go on opposing it
     moment_margin: float = 3.0  # by which a changed effect must outweigh a step in moment
-    moment_alarm: float = 10.0
+    moment_alarm: float = 6.0  # low, since a false one only has the bank learn for a while
     moment_time: float = 2.0  # s after that, for which the bank learns from every sample
     trim_time: float = 0.5  # s after a start, in which a mistrim would pass for a change
     settling_time: float = 15.0  # s after the start, for which every hypothesis keeps its chance
@@ -87,6 +89,7 @@ class Identifier:
         self._joined = 0.0  # s of unbroken samples
         self._steps, self._share = 0, 1.0
         self._suspect: int | None = None  # the channel that may have reversed
+        self._doubt_time = 0.0  # s, for which it has been
         self._stepped = [-math.inf for _ in AXES]  # the step at which each moment last did
         self._tracked: list[list[float]] = [[] for _ in AXES]  # the effects, when last known
         self._doubted = [0.0 for _ in AXES]  # s for which another phase has been due
@@ -150,7 +153,10 @@ class Identifier:
     def _weigh(self, evidence: Evidence) -> None:
         """Acts on the likeliest change, once it is likely enough."""
         estimator, channel = self._estimator, self._channels[evidence.channel]
-        self._suspect = None
+        self._suspect, self._doubt_time = (
+            None,
+            self._doubt_time * (evidence.change > TUNING.sign_doubt),
+        )
         if self._joined < TUNING.trim_time:
             estimator.clear_evidence()
         elif evidence.change > evidence.moment + TUNING.moment_margin:
@@ -158,8 +164,10 @@ class Identifier:
                 channel.alarm(evidence.factor)
             elif evidence.change > TUNING.suspicion:
                 channel.fire("due")
-            if TUNING.sign_doubt < evidence.change <= TUNING.alarm and evidence.factor < 0.0:
-                self._suspect = evidence.channel
+            doubted = evidence.factor < 0.0 and TUNING.sign_doubt < evidence.change <= TUNING.alarm
+            if doubted and evidence.moment < TUNING.abrupt:
+                self._doubt_time += SAMPLE_TIME
+                self._suspect = evidence.channel if self._doubt_time < TUNING.doubt_time else None
         elif evidence.moment > TUNING.moment_alarm and self._may_step(evidence.axis):
             estimator.allow_for_moment(evidence.axis)
             self._stepped[evidence.axis], estimator.signals.forced[evidence.axis] = self._steps, 1.0

@@ -76,6 +76,7 @@ class Signals(NamedTuple):
     changes: Floats  # of those, in the last step
     whitening: Floats  # by axis: the state of the mean model's fixed-gain filter
     channel_whitening: Floats  # by axis and channel: the same for that channel's share
+    stiffness_whitening: Floats  # by axis: the same for the stiffness's share
     excitation: Floats  # by axis: the power of the controls' share over the usual variance
     usual: Floats  # by axis: the variance of the innovations in recent calm
     open_loop_rates: Floats  # by axis: the change that the model alone predicts
@@ -88,7 +89,7 @@ def empty_signals(servos: list[Servo]) -> Signals:
         "commands": (ages, SIZE),
         **dict.fromkeys(("shafts", "surfaces", "lagged"), (len(servos), SIZE)),
         **dict.fromkeys(("regressors", "changes"), (SIZE, STATES)),
-        "whitening": (SIZE, 2),
+        **dict.fromkeys(("whitening", "stiffness_whitening"), (SIZE, 2)),
         "channel_whitening": (SIZE, SIZE, 2),
     }
     empty = Signals(**{name: np.zeros(shape) for name, shape in shapes.items()})
@@ -191,6 +192,9 @@ def _whiten(
         gains[i] = max(gains[i], TUNING.least_whitening[i])
     for i in range(DAMPING, STATES):
         state[ACCELERATION] += mean[i] * bank.changes[axis, _USUAL_SERVO, i]
+    spring = signals.stiffness_whitening[axis]
+    spring[ACCELERATION] += mean[STIFFNESS] * bank.changes[axis, _USUAL_SERVO, STIFFNESS]
+    cusum.stiffness_shares[axis] = -whiten(spring, gains, SAMPLE_TIME, 0.0 * rate)
     pushes = cusum.strengths[axis] = 0.0
     for channel, own in enumerate(signals.channel_whitening[axis]):
         push, effect = 0.0, mean[EFFECT + channel]

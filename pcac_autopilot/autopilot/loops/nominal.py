@@ -13,6 +13,7 @@ from ...records import Floats
 from ..timing import SAMPLE_TIME
 
 ANGLES = ("pitch", "bank")
+FASTEST_DIVERGENCE = 1.0  # 1/s: a nominal model that is less stable is more likely an error
 
 
 @dataclass(frozen=True)
@@ -74,14 +75,16 @@ def fill_rate(
 ) -> None:
     """F and G, from the stick to the rate, of a servo and
 
-    gain (s + 1 / zero) / ((s - damping) (s + 1 / memory) + stiffness), kept from diverging.
+    gain (s + 1 / zero) / ((s - damping) (s + 1 / memory) + stiffness).
+
     Both get the factor 1 - `spare_pole` / z, which takes that pole out of the noise filter.
     """
     damping = min(max(damping, -1.0 / SAMPLE_TIME), 1.0 / memory / 2 if stiffness else 0.0)
     pole = 1.0 + SAMPLE_TIME * damping
     kept, servo = 1.0 - SAMPLE_TIME / memory, math.exp(-SAMPLE_TIME / lag)
     stiffest = (1.0 + pole) * (1.0 + kept) / SAMPLE_TIME**2 / 2
-    stiffness = min(max(stiffness, damping / memory), stiffest)
+    softest = (damping - FASTEST_DIVERGENCE) * (FASTEST_DIVERGENCE + 1.0 / memory)
+    stiffness = min(max(stiffness, softest), stiffest)
     first, second = SAMPLE_TIME**2 * stiffness - pole - kept, pole * kept
     f[0], f[1], f[2], f[3] = first - servo, second - servo * first, -servo * second, 0.0
     steps = delay / SAMPLE_TIME

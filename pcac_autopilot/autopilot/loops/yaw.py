@@ -93,7 +93,9 @@ class YawLoop(SurfaceLoop):
         drift = self._steering * offset / math.sqrt(stiffness) - self._bias
         return [skid * DEGREES], Aim(0.0, drift * DEGREES, offset / axis.gain)
 
-    def _plan(self, aim: Aim, backoff: float, doubt: float, sticks: Sticks, probes: Sticks) -> float:
+    def _plan(
+        self, aim: Aim, backoff: float, doubt: float, sticks: Sticks, probes: Sticks
+    ) -> float:
         """Whatever the model says, the rudder also drifts back to where it should rest."""
         centring = SAMPLE_TIME / TUNING.centring_time * aim.offset * self._side
         return super()._plan(aim, backoff, doubt, sticks, probes) - centring

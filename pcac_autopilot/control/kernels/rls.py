@@ -23,7 +23,7 @@ def update(
     projected, gain = work[0], work[1]
     for j in range(size):
         gain[j] = 0.0
-    if beta > 1.0 and trace(root) > _LARGEST_TRACE:
+    if beta > 1.0 and _trace(root) > _LARGEST_TRACE:
         beta = 1.0
     innovation_variance = 1.0 / beta  # becomes lambda + phi psi phi'
     for i in range(size):
@@ -55,10 +55,9 @@ def update(
 
 
 @kernel
-def trace(root: Floats) -> float:
-    """Of psi."""
-    total = 0.0
+def _trace(root: Floats) -> float:
+    trace = 0.0
     for i in range(len(root)):
         for j in range(len(root)):
-            total += root[i, j] * root[i, j]
-    return total
+            trace += root[i, j] * root[i, j]
+    return trace

@@ -19,8 +19,12 @@ from .filter_bank import ACCELERATION, BANK, RATE
 GAINS = (-1.0, -1.0, -1.0, 0.0, 0.4, 2.5)
 #: An effect may reverse about where the input is, or with a step: about its trim or its centre.
 ABOUT_TRIM, ABOUT_CENTRE, REVERSED, DEAD = range(4)
-#: The steps that are tested, as shares of what a full input does to the output.
-STEPS = (-0.9, -0.3, -0.1, -0.03, 0.03, 0.1, 0.3, 0.9)
+#: The steps that are tested, as shares of what a full input does to the output. Each has the share
+#: of the stiffness that goes with it, as when a load slides aft.
+STEPS = (
+    *((side * size, 0.0) for size in (0.03, 0.1, 0.3, 0.9) for side in (-1, 1)),
+    *((side * size, 1.0) for size in (0.07, 0.18, 0.45) for side in (-1, 1)),
+)
 
 
 class CusumTuning(NamedTuple):
@@ -28,7 +32,9 @@ class CusumTuning(NamedTuple):
     drift: float = 0.02  # a step, by which a sum fades
     step_fading: float = 0.05  # the share of a step's sum that goes each step, as it is over soon
     least_step_sum: float = 1.0  # a smaller one starts again, so its transient is not stale
-    centre_odds: float = -20.0  # log odds: a step seldom comes from a trim that has been reversed
+    # A reversal about the centre begins as any step does. It counts only once the input's answer to
+    # that step has had this long to tell them apart.
+    centre_time: float = 0.42  # s
     variance_gain: float = 0.05  # a step
     outlier: float = 3.0  # standard deviations; an innovation adds no more to the variance
     suspicion: float = 7.0  # above this sum, the noise is judged as if the change were so
@@ -41,10 +47,12 @@ class Cusum(NamedTuple):
     sums: Floats  # by input and entry of GAINS
     step_sums: Floats  # by output and entry of STEPS
     alive_sums: Floats  # by input: the opposite sum, of the evidence that it is not dead
+    centre_ages: Floats  # by input: s since the sum for ABOUT_CENTRE left zero
     innovations: Floats  # by output
     variances: Floats  # of those
     gains: Floats  # by output: of the filter that whitens them
     shares: Floats  # by output and input
+    stiffness_shares: Floats  # by output
     levers: Floats  # by output, input and those two pivots: the acceleration beyond the pivot
     strengths: Floats  # by output: the acceleration that a full input gives
     lever_transients: Floats  # like `levers`
@@ -57,10 +65,12 @@ def empty_cusum(outputs: int, inputs: int, tuning: CusumTuning = CusumTuning()) 
         sums=np.zeros((inputs, len(GAINS))),
         step_sums=np.zeros((outputs, len(STEPS))),
         alive_sums=np.zeros(inputs),
+        centre_ages=np.zeros(inputs),
         innovations=np.zeros(outputs),
         variances=np.zeros(outputs),
         gains=np.zeros((outputs, 2)),
         shares=np.zeros((outputs, inputs)),
+        stiffness_shares=np.zeros(outputs),
         levers=np.zeros((outputs, inputs, 2)),
         strengths=np.zeros(outputs),
         lever_transients=np.zeros((outputs, inputs, 2, 2)),
@@ -100,17 +110,21 @@ def accumulate(cusum: Cusum, step: float) -> tuple[float, int, float, float, int
             sums[j, h] = max(sums[j, h] + evidence, 0.0)
             if h == DEAD:
                 cusum.alive_sums[j] = max(cusum.alive_sums[j] - evidence - 2 * tuning.drift, 0.0)
-            odds = sums[j, h] + tuning.centre_odds * (h == ABOUT_CENTRE)
-            if odds > largest:
-                largest, suspect, changed = odds, j, gain
+            if h == ABOUT_CENTRE:
+                cusum.centre_ages[j] = cusum.centre_ages[j] + step if sums[j, h] else 0.0
+                if cusum.centre_ages[j] < tuning.centre_time:
+                    continue
+            if sums[j, h] > largest:
+                largest, suspect, changed = sums[j, h], j, gain
     largest_step, stepped = 0.0, 0
     for i, own in enumerate(cusum.step_sums):
-        for h, share in enumerate(STEPS):
+        for h, (share, lost) in enumerate(STEPS):
             state, size = cusum.step_transients[i, h], share * cusum.strengths[i]
-            if not own[h] and size * innovations[i] > 0.0:  # no evidence for this one could begin
+            if not own[h] and size * innovations[i] <= 0.0:  # no evidence for this one could begin
                 continue
             jump = _transient(state, size, own[h], cusum.gains[i], step)
-            evidence = _log_likelihood_ratio(_ratio(cusum, i, jump, jump)) - tuning.drift
+            expected = jump - lost * cusum.stiffness_shares[i]
+            evidence = _log_likelihood_ratio(_ratio(cusum, i, expected, jump)) - tuning.drift
             own[h] = max((1.0 - tuning.step_fading) * own[h] + evidence, 0.0)
             own[h] *= own[h] > tuning.least_step_sum
             if own[h] > largest_step:

@@ -9,7 +9,6 @@ from ...records import Floats
 from ..config import Forgetting, PcacConfig
 from ..kernels.ftest import compare
 from ..kernels.jit import bind, kernel
-from ..kernels.rls import trace
 from .carima import History, learn, predict, realize_ahead
 from .estimator import IncrementalEstimator
 from .tuning import SUPERVISION
@@ -30,7 +29,6 @@ _STATISTICS = np.dtype(
         ("evidence", float),  # how many such samples there have been
         ("samples", float),  # that the F-test has had
         ("floor", float),  # of noise, with a sign that alternates
-        ("first_trace", float),  # of the covariance
     ]
 )
 
@@ -67,6 +65,7 @@ class SupervisedEstimator(IncrementalEstimator):
         self._supervise = bind(_supervise, self.history, learner, then=(0, False))
         forms = *self._forms, self.nominal, np.zeros(len(self.root))
         self._realize_nominal = bind(realize_ahead, *forms, then=(0,))
+        self._first_root, self._most_trace = self.root.copy(), 0.0
         self._error_ratio = 1.0  # of the mean squares, RLS's over the nominal model's
 
     @property
@@ -82,7 +81,7 @@ class SupervisedEstimator(IncrementalEstimator):
     def restart(self, theta: Floats, root: Floats) -> None:
         """RLS starts again from these coefficients, with the covariance root' root."""
         self.theta[:], self.root[:] = theta, root
-        self._statistics["first_trace"] = np.vdot(root, root)
+        self._first_root, self._most_trace = root, SUPERVISION.most_inflation * np.vdot(root, root)
         self.reopen_contest()
 
     def reopen_contest(self) -> None:
@@ -99,6 +98,10 @@ class SupervisedEstimator(IncrementalEstimator):
             self.beta, self._error_ratio, evidence = self._supervise(self.wait, self.probed)
             most = SUPERVISION.hand_back if self.trusted else SUPERVISION.hand_over
             self.trusted = self._error_ratio < most and evidence > SUPERVISION.least_evidence
+            # Forgetting also inflates the directions that flight never excites. So once it has
+            # gone this far, the covariance is reset to the prior's.
+            if self.beta > 1.0 and np.vdot(self.root, self.root) > self._most_trace:
+                self.root[:] = self._first_root
 
 
 @kernel
@@ -124,10 +127,8 @@ def _supervise(
     tested, (scale, threshold) = learner.work[0, :1], CRITICAL_VALUES
     tested[0] = error + now["floor"]
     ratio = compare(tested, learner.errors[0], _TAU_N, learner.errors[1])
-    beta = 1.0 + _ETA * max(math.sqrt(scale * ratio) - threshold, 0.0)
     full = now["samples"] >= learner.errors.shape[2]
-    if beta > 1.0 and not (full and trace(learner.root) < now["first_trace"]):
-        beta = 1.0
+    beta = 1.0 + _ETA * max(math.sqrt(scale * ratio) - threshold, 0.0) if full else 1.0
     variance = max(variance, error**2 / SUPERVISION.outlier**2)
     learn(history, learner.theta, learner.root, learner.work, wait, weight / variance, beta)
     now["own"] += weight / SUPERVISION.evidence_steps * (error**2 - now["own"])

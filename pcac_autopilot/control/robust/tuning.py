@@ -34,9 +34,10 @@ class Supervision(NamedTuple):
     least_evidence: float = 20.0  # such samples, before a hand-over: RLS can fit any few
     hand_over: float = 0.9  # RLS flies once its mean square error is this share of the nominal's
     hand_back: float = 1.1  # and until it is this; the gap keeps them from taking turns
-    outdone: float = 1.5  # at this share RLS is better off starting again from the nominal model
+    outdone: float = 1.2  # at this share RLS is better off starting again from the nominal model
     # A sign is borne out if the opposite one would give this many times the mean square error.
     sign_margin: float = 4.0
+    most_inflation: float = 1.5  # of the covariance's trace by forgetting, over the prior's
     steps_after_hole: int = 2  # a bridged sample spoils the next increments, so they teach nothing
 
 

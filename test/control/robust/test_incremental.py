@@ -109,9 +109,9 @@ def test_rls_takes_over_from_a_wrong_nominal_model_and_not_from_a_right_one():
     assert not observed(THETA, *data, learn=True).estimator.trusted
 
 
-def test_no_model_is_trusted_on_a_few_samples():
-    pcac = observed(np.array([*F, *-G]), *history(15, 0.01), learn=True)
-    assert not pcac.estimator.trusted
+def test_no_model_is_trusted_for_fitting_a_few_noisy_samples():
+    for steps in range(2, 12):
+        assert not observed(0.9 * THETA, *history(steps, 0.1), learn=True).estimator.trusted
 
 
 @pytest.mark.parametrize("g", [(-5.0, 0.0, 1.0), (0.0, 0.0, 0.0), (90.0, 0.0, 0.0)])
