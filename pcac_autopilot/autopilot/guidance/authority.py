@@ -19,7 +19,7 @@ class AuthorityTuning:
     pitch_agility: float = 0.3  # rad/s2: with less from a slewing elevator, height is held gently
     slowest_pace: float = 0.3
     tolerated_delay: float = 0.25  # s; the outer loops slow down in proportion to any more
-    tolerated_lag: float = 0.33  # s, the slowest servo's; any more is an inverse response
+    tolerated_lag: float = 0.12  # s, of a servo or an inverse response; any more counts as delay
     least_damping: float = 1.0  # 1/s, of pitch and roll, as a rate is found by dividing by it
     least_yaw_damping: float = 0.1  # 1/s, likewise
     turn_stick: float = 0.45  # of rudder: the bank is limited where a turn at 1 g needs more

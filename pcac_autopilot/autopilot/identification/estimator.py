@@ -25,13 +25,13 @@ from ...records import Floats
 from ...signals import GRAVITY, AircraftState
 from ..estimation.filters import SMALL_ANGLE, clip, path_lag
 from . import regression
-from .hypotheses import FIRST_NOISES, FORMER_SIGN, SAVED, SERVOS, AxisPrior, noise_variances
+from .hypotheses import FIRST_NOISES, FORMER_SIGN, INBORN, SAVED, SERVOS, AxisPrior, noise_variances
 from .regression import DAMPING, EFFECT, SIZE, STIFFNESS
 
 
 @dataclass(frozen=True)
 class EstimatorTuning:
-    capacity: int = 120  # hypotheses an axis: those that it starts with, and a saved model's
+    capacity: int = 165  # hypotheses an axis: those that it starts with, and a saved model's
     speed_range: float = 2.5  # the most that it schedules by, so no reading makes a gain run away
     mistrim: float = 0.4  # stick, allowed for at a start
     jump: float = 0.3  # stick's worth of moment that may come with a change
@@ -63,6 +63,7 @@ class Estimator:
     ) -> None:
         sizes = SIZE, FORMER_SIGN + 1, len(SERVOS)
         self.bank, self.posterior = empty_bank(*sizes, noise_variances(), TUNING.capacity)
+        self.bank = self.bank._replace(inborn=INBORN)
         self.cusum, most = empty_cusum(SIZE, SIZE, TUNING.cusum), slew_rate or math.inf
         servos = [servo._replace(slew_rate=min(servo.slew_rate, most)) for servo in SERVOS]
         self._sample = np.zeros(3 * SIZE)  # written at once, which is quicker

@@ -34,7 +34,8 @@ _PROMPT = (Servo(0.02, 0.03), USUAL, Servo(0.14, 0.21))
 _LATE = (USUAL._replace(delay=0.4), USUAL._replace(delay=0.65))
 _INVERSE = (USUAL._replace(inverse=0.17), USUAL._replace(inverse=0.3))
 _BETWEEN = (Servo(0.04, 0.06), Servo(0.09, 0.14), Servo(0.22, 0.33))
-SERVOS = (*_PROMPT, *_LATE, *_INVERSE, *_BETWEEN, SLEWING, LOOSE)
+SERVOS = (*_PROMPT, *_LATE, *_BETWEEN, SLEWING, LOOSE, *_INVERSE)
+INBORN = len(_INVERSE)  # no aircraft gets one of the last few in flight
 _LAGS = np.array([servo.delay + servo.lag + 2 * servo.inverse for servo in SERVOS])
 
 
@@ -48,14 +49,15 @@ class Noise(NamedTuple):
 
 #: The bank starts with these, and switches to the others.
 FIRST_NOISES = (
-    Noise(walk=0.006),
-    Noise(walk=0.18),
+    Noise(walk=0.004),
+    Noise(walk=0.035),
+    Noise(walk=0.3),
     Noise(white=1.8, walk=0.06),
     Noise(white=11.0, walk=0.37),
 )
 NOISES = (
     *FIRST_NOISES,
-    *(Noise(walk=walk) for walk in (0.001, 0.03, 1.0)),
+    *(Noise(walk=walk) for walk in (0.001, 1.0)),
     *(Noise(white=white, walk=white / 30) for white in (0.5, 4.5)),
     *(Noise(gyro=math.radians(2.5), walk=walk) for walk in (0.016, 0.25)),  # a vibrating mount
 )
@@ -110,8 +112,8 @@ def priors(
     sign = getattr(signs, SURFACES[axis], None) or 0
     odds = np.exp(-(np.log(_LAGS / (USUAL.delay + USUAL.lag)) ** 2) / 2)
     # The bank starts with these servos, and switches to the others.
-    own = {PITCH: _INVERSE, ROLL: (SLEWING, LOOSE), YAW: ()}[axis]
-    odds *= [servo in _PROMPT + _LATE + own for servo in SERVOS]
+    own = {PITCH: _INVERSE, ROLL: (LOOSE,), YAW: ()}[axis]
+    odds *= [servo in (*_PROMPT, *_LATE, SLEWING, *own) for servo in SERVOS]
     prompt = odds * [servo in _PROMPT for servo in SERVOS]
     found: list[AxisPrior] = []
     for size in PRIORS.uav_sizes if stated.small_uav else PRIORS.sizes:

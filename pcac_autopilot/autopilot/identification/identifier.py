@@ -34,10 +34,11 @@ class IdentifierTuning:
     sign_doubt: float = 7.0  # for a reversal, at which the loops stop relying on the sign
     suspect_uncertainty: float = 3.0  # that they are then given
     doubt_time: float = 0.5  # s, for which they do; a stick that rests at trim decides nothing
+    rough: float = math.radians(4.0)  # rad/s of innovation; in calmer air the alarm soon follows
     abrupt: float = 7.0  # for a step in moment, at which the loops must go on opposing it
     moment_margin: float = 3.0  # by which a changed effect must outweigh a step in moment
-    moment_alarm: float = 6.0  # low, since a false one only has the bank learn for a while
-    moment_time: float = 2.0  # s after that, for which the bank learns from every sample
+    moment_alarm: float = 7.0  # low, since a false one only loosens the stiffness
+    moment_time: float = 2.0  # s after that, in which it is the same step
     trim_time: float = 0.5  # s after a start, in which a mistrim would pass for a change
     settling_time: float = 15.0  # s after the start, for which every hypothesis keeps its chance
     fault_probability: float = 0.95  # at which a slew limit or a backlash is allowed for
@@ -165,19 +166,17 @@ class Identifier:
             elif evidence.change > TUNING.suspicion:
                 channel.fire("due")
             doubted = evidence.factor < 0.0 and TUNING.sign_doubt < evidence.change <= TUNING.alarm
-            if doubted and evidence.moment < TUNING.abrupt:
+            if doubted and evidence.moment < TUNING.abrupt and max(self.noise) > TUNING.rough**2:
                 self._doubt_time += SAMPLE_TIME
                 self._suspect = evidence.channel if self._doubt_time < TUNING.doubt_time else None
         elif evidence.moment > TUNING.moment_alarm and self._may_step(evidence.axis):
             estimator.allow_for_moment(evidence.axis)
-            self._stepped[evidence.axis], estimator.signals.forced[evidence.axis] = self._steps, 1.0
+            self._stepped[evidence.axis] = self._steps
 
     def _may_step(self, axis: int) -> bool:
         """While an axis is first learned, every error of its model would pass for a step."""
-        return self.phases[axis] != "learning" and not self._has_stepped(axis)
-
-    def _has_stepped(self, axis: int) -> bool:
-        return (self._steps - self._stepped[axis]) * SAMPLE_TIME < TUNING.moment_time
+        since = (self._steps - self._stepped[axis]) * SAMPLE_TIME
+        return self.phases[axis] != "learning" and since > TUNING.moment_time
 
     def _keep_signs(self, flying: bool) -> None:
         """Feedback on gusts looks like a reversed control. Only our own flying can show one."""
@@ -216,7 +215,7 @@ class Identifier:
             pairs = zip(self._channels, model.mix, strict=True)
             used = [channel for channel, share in pairs if abs(share) > TUNING.used_share]
             main = [channel.state for channel in used]
-            probed = searched or self._has_stepped(axis) or any(s in PROBED for s in main)
+            probed = searched or any(s in PROBED for s in main)
             # Until the axis is known, a watched flight counts only where its pilot excites it.
             unknown, excited = State.SEARCHING in main, any(one.excited for one in used)
             signals.forced[axis] = probed if flying else unknown

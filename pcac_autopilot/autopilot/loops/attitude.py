@@ -18,8 +18,8 @@ class AttitudeTuning:
     slow_servo: float = 0.15  # s of lag, which leaves no phase margin for a higher bandwidth
     feed_forward: float = 0.5  # of the pitch reference's rate; all of it would overshoot
     feed_forward_time: float = 0.25  # s, which keeps the climb rate's noise out of that rate
-    smooth_error: float = 4.0  # deg of bank, up to which the ride is kept smooth
-    upset_range: float = 8.0  # deg more, by which the roll loop's bandwidth has doubled
+    smooth_error: float = 4.0  # deg, up to which the ride is kept smooth
+    upset_range: float = 8.0  # deg more, by which the bandwidth has doubled
     closing_time: float = 0.8  # s: a plan closes an error at about the error over this
     braking_time: float = 0.5  # s that the servo is given to reach the stick that brakes
     steepest_pitch: float = 1.0  # rad, beyond which the Euler kinematics are too near singular
@@ -35,12 +35,14 @@ def _sluggishness(axis: AxisModel) -> float:
 
 class AttitudeLoop(SurfaceLoop):
     def _hold(
-        self, angle: float, wanted: float, drift: float, limit: float, urgency: float = 1.0
+        self, angle: float, wanted: float, drift: float, limit: float, urgent: bool = True
     ) -> Aim:
         """From radians. An angle that is past its limit is only kept from going farther."""
         axis, error = self._axis, (angle - wanted) * DEGREES
         size = abs(error)
-        error *= urgency
+        if urgent and size > TUNING.smooth_error:
+            upset = min((size - TUNING.smooth_error) / TUNING.upset_range, 1.0)
+            error *= 1.0 + upset / _sluggishness(axis)
         # The horizon is too short to see a weak control's braking distance, so this does.
         stick = clip(axis.slew_rate * TUNING.braking_time, 0.0, MANOEUVRE_STICK)
         most = TUNING.closing_time * math.sqrt(2 * abs(axis.gain) * DEGREES * stick * size)
@@ -74,7 +76,10 @@ class PitchLoop(AttitudeLoop):
         wanted_rate = (reference.pitch - lagged) / TUNING.feed_forward_time
         self._lagged = lagged + SAMPLE_TIME * wanted_rate
         drift -= TUNING.feed_forward * wanted_rate
-        aim = self._hold(state.pitch, reference.pitch, drift, reference.max_pitch)
+        # On an unstable airframe, more bandwidth would run the elevator into its move limit.
+        aim = self._hold(
+            state.pitch, reference.pitch, drift, reference.max_pitch, axis.stiffness < 0
+        )
         return [state.pitch_rate * DEGREES, state.pitch * DEGREES], aim
 
 
@@ -93,7 +98,5 @@ class RollLoop(AttitudeLoop):
         drift = state.pitch_rate * math.sin(state.bank) + state.yaw_rate * math.cos(state.bank)
         drift *= math.tan(clip(state.pitch, -TUNING.steepest_pitch, TUNING.steepest_pitch))
         self._bank += wrap_angle(state.bank - self._bank)
-        upset = abs(state.bank - reference.bank) * DEGREES - TUNING.smooth_error
-        urgency = 1.0 + clip(upset / TUNING.upset_range, 0.0, 1.0) / _sluggishness(axis)
-        aim = self._hold(state.bank, reference.bank, drift, reference.max_bank, urgency)
+        aim = self._hold(state.bank, reference.bank, drift, reference.max_bank)
         return [state.roll_rate * DEGREES, self._bank * DEGREES, state.yaw_rate * DEGREES], aim

@@ -76,6 +76,11 @@ class SurfaceLoop(AdaptiveLoop):
         super().freeze(theta)
         self._first_airspeed, self._held = math.nan, True
 
+    def _restart(self) -> None:
+        super()._restart()
+        if not self._gain:  # the first sample may have been wrong
+            self._trim = math.nan
+
     def _fly(self, reference: Reference, applied: Applied, flying: bool) -> Request:
         controls, index = applied.controls, self._index
         sticks = controls.elevator, controls.aileron, controls.rudder

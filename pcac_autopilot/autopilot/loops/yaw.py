@@ -21,7 +21,7 @@ class YawTuning:
     known: float = 0.3  # the uncertainty of a gain below which the trim may rely on it
     least_stiffness: float = 0.5  # 1/s2, of the weathercock stability, as the law divides by it
     # No sideslip changes for good, so a lasting rate is an error, which no rudder could remove.
-    wash_out_time: float = 4.0  # s, longer than a Dutch roll takes to turn a radian
+    wash_out_time: float = 15.0  # s, longer than a Dutch roll's period
     centring_time: float = 2.0  # s, slow enough to leave the damping alone
     # The rudder centres the ball at once and by its trim. Both are bounded, because they work
     # the wrong way where the rudder's own side force outweighs the sideslip's.

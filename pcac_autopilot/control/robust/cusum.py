@@ -34,7 +34,7 @@ class CusumTuning(NamedTuple):
     least_step_sum: float = 1.0  # a smaller one starts again, so its transient is not stale
     # A reversal about the centre begins as any step does. It counts only once the input's answer to
     # that step has had this long to tell them apart.
-    centre_time: float = 0.42  # s
+    centre_time: float = 0.28  # s
     variance_gain: float = 0.05  # a step
     outlier: float = 3.0  # standard deviations; an innovation adds no more to the variance
     suspicion: float = 7.0  # above this sum, the noise is judged as if the change were so

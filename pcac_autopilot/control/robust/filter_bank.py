@@ -47,6 +47,7 @@ class Bank(NamedTuple):
     noises: Floats  # by noise level
     changes: Floats  # of the regressors, by output and input model
     work: Floats
+    inborn: int = 0  # how many of the last input models are never switched to
 
 
 class Posterior(NamedTuple):
@@ -112,7 +113,7 @@ def advance(
     level = bank.noise_of[output, leader]
     for other in range(len(bank.noises)):
         spawn(bank, output, leader, prior, model, other, BANK.noise_transition)
-    for other in range(bank.changes.shape[1] if learning == 1.0 else 0):
+    for other in range(bank.changes.shape[1] - bank.inborn if learning == 1.0 else 0):
         spawn(bank, output, leader, prior, other, level, BANK.input_transition)
 
 

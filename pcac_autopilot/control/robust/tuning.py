@@ -31,7 +31,7 @@ class Supervision(NamedTuple):
     excitation_steps: float = 10.0  # likewise for the control's term: one manoeuvre
     outlier: float = 3.0  # standard deviations; a larger error counts for no more
     evidence_steps: float = 80.0  # of informative samples, over which two models are compared
-    least_evidence: float = 20.0  # such samples, before a hand-over: RLS can fit any few
+    least_evidence: float = 50.0  # such samples, before a hand-over: RLS can fit any few
     hand_over: float = 0.9  # RLS flies once its mean square error is this share of the nominal's
     hand_back: float = 1.1  # and until it is this; the gap keeps them from taking turns
     outdone: float = 1.2  # at this share RLS is better off starting again from the nominal model
