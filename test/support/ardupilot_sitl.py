@@ -37,6 +37,7 @@ class Sitl(Vehicle):
         self.time, self.mode, self.armed = 0.0, None, False
         self.altitude = self.airspeed = self.heading = self.bank = 0.0
         self.parameters, self.folder, self._dropped_command = {}, folder, None
+        self._channel_count = 16
         self._speedup, self._turbulence = speedup, 2 * turbulence
         instance, self._claim = next(
             (n, held) for n in range(1, 20) if (held := claims.claim(f"sitl {n}"))
@@ -97,6 +98,8 @@ class Sitl(Vehicle):
         self.run_until(lambda: name in self.parameters)
 
     def set_radio(self, channels=16, lost=False):
+        """Release 4.5 takes the count from the parameter, and later ones from the packet."""
+        self._channel_count = channels
         self.set_parameter("SIM_RC_CHANCOUNT", channels)
         self.set_parameter("SIM_RC_FAIL", lost)
 
@@ -131,8 +134,8 @@ class Sitl(Vehicle):
     def step(self):
         """Until the next ATTITUDE."""
         before, deadline = self.time, time.monotonic() + 2
-        pulses = [self.transmitter.get(n, 1000) for n in range(1, 17)]
-        self._radio[0].sendto(struct.pack("<16H", *pulses), self._radio[1])
+        pulses = [self.transmitter.get(n, 1000) for n in range(1, self._channel_count + 1)]
+        self._radio[0].sendto(struct.pack(f"<{len(pulses)}H", *pulses), self._radio[1])
         while self.time == before and time.monotonic() < deadline:
             assert self._process.poll() is None, (self.folder / "sitl.log").read_text()
             sockets = [self._station, self._vehicle, *self.wire.sockets]

@@ -61,7 +61,7 @@ class Companion:
         while True:
             self.process.stdin.write(b"engage\n")
             self.vehicle.run_until(lambda at=since: ANSWER.search(self.log, at))
-            if "past the guard" not in (said := self.log[since:]):
+            if not re.search("past the guard|has yet to be seen", said := self.log[since:]):
                 return said
             self.vehicle.run(0.5)
             since = len(self.log)

@@ -96,7 +96,7 @@ def test_the_old_set_flies_with_a_warning_and_no_old_setpoint_acts(make_vehicle,
     vehicle.run(1)
     companion.disengage()
     assert "the setpoints of altitude are dropped" in companion.log
-    vehicle.run(3)
+    vehicle.run(10)  # for its loiter to settle
     companion.order("airspeed 19", "holding")
     companion.engage()
     start = vehicle.altitude
