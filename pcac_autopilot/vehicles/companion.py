@@ -172,7 +172,7 @@ class Companion:
             return trouble
         if not (self.airborne and self._has_begun):
             return f"the aircraft is not in the air; {self.vehicle.name} takes off"
-        return self._guard.breach(self._reading.state)
+        return self._guard.refusal(self._reading.state)
 
     def _stand_guard(self, state: AircraftState) -> None:
         """Hands back past a guard. Otherwise it repeats the last controls, if none are new."""

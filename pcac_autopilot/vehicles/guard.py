@@ -9,6 +9,8 @@ from ..scoring import AltitudeError
 from ..signals import AircraftState
 
 FLOOR_MARGIN = 10.0  # m above the guard's floor, under which no command is followed
+# Of the guards on pitch and bank. A roll that is under way goes on while the controls change hands.
+_ENGAGING_SHARE = 0.85
 
 
 class Guard(Section):
@@ -33,13 +35,16 @@ class GuardWatch:
         """For a new engagement, which may begin far from a command that is still held."""
         self._error = AltitudeError(self._sample_time)
 
+    def refusal(self, state: AircraftState) -> str | None:
+        """Why an engagement from this state would be handed back at once."""
+        return self.breach(state) or self._attitude_past(state, _ENGAGING_SHARE, "nearly past")
+
     def breach(self, state: AircraftState, command: float = math.nan) -> str | None:
         limits = self._limits
         if not math.isfinite(state.pitch + state.bank + state.altitude + state.airspeed):
             return "the state is not a number"
-        for name, limit in (("pitch", limits.pitch_deg), ("bank", limits.bank_deg)):
-            if abs(angle := math.degrees(getattr(state, name))) > limit:
-                return f"the {name} is {angle:.0f} deg, past the guard of {limit:g}"
+        if attitude := self._attitude_past(state, 1.0, "past"):
+            return attitude
         if state.altitude < limits.floor:
             return f"the altitude is {state.altitude:.0f} m, under the floor of {limits.floor:g}"
         if (
@@ -47,4 +52,10 @@ class GuardWatch:
             and self._error.step(state.altitude, command) > limits.altitude_error
         ):
             return f"the altitude error has passed the guard of {limits.altitude_error:g} m"
+        return None
+
+    def _attitude_past(self, state: AircraftState, share: float, words: str) -> str | None:
+        for name, limit in (("pitch", self._limits.pitch_deg), ("bank", self._limits.bank_deg)):
+            if abs(angle := math.degrees(getattr(state, name))) > share * limit:
+                return f"the {name} is {angle:.0f} deg, {words} the guard of {limit:g}"
         return None

@@ -114,6 +114,7 @@ def test_a_pilot_who_chooses_manual_is_not_overruled():
         (lambda b: b.rates.update(SYS_STATUS=0), "switches are not reported"),
         (lambda b: b.rates.update(HEARTBEAT=0), "stale: HEARTBEAT"),
         (lambda b: b.rates.update(ATTITUDE=5), "samples are missing"),
+        (lambda b: setattr(b, "state", replace(b.state, bank=0.8)), "nearly past the guard"),
         (lambda b: b.logic.set_mode(MANUAL), "the mode is MANUAL"),
     ],
 )
