@@ -59,7 +59,6 @@ def set_to(owner: Any, name: str, value: Any) -> Switch:
     return lambda: patch.object(owner, name, value)
 
 
-_ALWAYS = supervisor.SUPERVISION._replace(hand_over=math.inf, hand_back=math.inf, least_evidence=0)
 _NO_RESET = supervisor.SUPERVISION._replace(most_inflation=math.inf)
 _ROLLS_FILTER = LOOPS["roll"].tuning.noise_filter
 _SHIFT, _REVERSAL = ("static_margin",), ("elevator_in_fast_gusts",)
@@ -79,7 +78,9 @@ MECHANISMS = (
         ("slosh",),
         loops("pitch", noise_filter=_ROLLS_FILTER, spare_pole=0.0),
     ),
-    Mechanism("Hand-over on evidence", ("fast_gusts",), set_to(supervisor, "SUPERVISION", _ALWAYS)),
+    Mechanism(
+        "Hand-over on evidence", ("fast_gusts",), loops("pitch", "roll", "yaw", hand_over=math.inf)
+    ),
     Mechanism("Resetting the covariance", _SHIFT, set_to(supervisor, "SUPERVISION", _NO_RESET)),
     Mechanism("The change test", _REVERSAL, tuned(identifier, alarm=math.inf, sign_doubt=math.inf)),
     Mechanism("The test for a step in moment", _SHIFT, tuned(identifier, moment_margin=-math.inf)),

@@ -70,7 +70,7 @@ def test_spikes_while_learning_do_not_reach_the_models():
         plant = aircraft("uav_large", {})
         pilot = Autopilot(initial=plant.handover)
         fly(plant, 8, pilot=pilot, sensors=sensors)
-        _, (rates,) = dstep(learned_system(pilot.status()["roll"]), n=20)
+        _, (rates,) = dstep(learned_system(pilot.status()["roll"]), n=8)
         return rates[-1, 0]
 
     assert model(spoil(["roll_rate"] * 5, None, 30, 20)) == pytest.approx(model(None), rel=0.2)

@@ -67,7 +67,7 @@ NOISES = (
 class AirframePriors:
     """A size is in rad/s2 for full stick. Odds are against a conventional airframe's."""
 
-    sizes: tuple[float, ...] = (1.0, 6.3, 40.0)  # an airliner's, a light aircraft's, a UAV's
+    sizes: tuple[float, ...] = (1.0, 7.0, 50.0)  # an airliner's, a light aircraft's, a UAV's
     miswired_sizes: tuple[float, ...] = (2.5, 25.0)
     uav_sizes: tuple[float, ...] = (20.0, 30.0, 45.0)  # in gusts the others take long to rule out
     yaw_share: float = 0.3  # of the size, since a rudder is the weakest surface

@@ -89,7 +89,12 @@ class SurfaceLoop(AdaptiveLoop):
             self._observe([math.nan], sticks)
             return Request(self._controls, ())
         if axis is not self._axis:
-            self._adopt(axis)
+            # Motion that the bank cannot explain may make it lose an effect that RLS still sees.
+            seen = not axis.gain and self._rls.trusted and self.phase != "failed"
+            if seen and self._rls.bears_out_its_sign:
+                axis = self._axis
+            else:
+                self._adopt(axis)
         outputs, aim = self._aim(reference, axis, sticks)
         if not reference.measured[index] and self._rls.samples:
             outputs = [math.nan] * len(outputs)

@@ -36,6 +36,7 @@ _YAW = replace(
     least_move_weight=400.0,
     offset_weight=0.02,
     excess_weight=0.0,
+    hand_over=0.4,  # a damper is all feedback, so a small gain in prediction may be bias
 )
 _SPEED = RateTuning(
     sample_time=STRIDE * SAMPLE_TIME,

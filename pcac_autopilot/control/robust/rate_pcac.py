@@ -41,7 +41,7 @@ class RatePcac(Pcac):
     def __init__(self, tuning: RateTuning, outputs: int, longest_wait: int = 0) -> None:
         sizes = {"outputs": outputs, "inputs": 1, "order": tuning.order, "horizon": tuning.horizon}
         config = PcacConfig(**sizes, incremental=True, noise_filter=tuning.noise_filter)
-        self.estimator = SupervisedEstimator(config, tuning.noise_floor, longest_wait)
+        self.estimator = SupervisedEstimator(config, tuning, longest_wait)
         self._rate_planner = _RatePlanner(tuning, self.estimator)
         super().__init__(config)
 

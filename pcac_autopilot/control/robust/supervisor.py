@@ -11,7 +11,7 @@ from ..kernels.ftest import compare
 from ..kernels.jit import bind, kernel
 from .carima import History, learn, predict, realize_ahead
 from .estimator import IncrementalEstimator
-from .tuning import SUPERVISION
+from .tuning import SUPERVISION, RateTuning
 
 FORGETTING = Forgetting(eta=0.1, tau_n=10, tau_d=200, alpha=0.001)
 # Its F-test's scale and threshold. SciPy would cost each loop's node 25 MB to work them out.
@@ -45,7 +45,7 @@ class _Learner(NamedTuple):
 class SupervisedEstimator(IncrementalEstimator):
     """Both models predict from one history, and are judged on the first output."""
 
-    def __init__(self, config: PcacConfig, noise_floor: float, longest_wait: int) -> None:
+    def __init__(self, config: PcacConfig, tuning: RateTuning, longest_wait: int) -> None:
         super().__init__(config, longest_wait)
         self.nominal = np.zeros(len(self.theta))
         """Coefficients that the owner may rewrite."""
@@ -54,6 +54,7 @@ class SupervisedEstimator(IncrementalEstimator):
         self.learning, self.probed = True, False
         """Whether RLS may learn, and whether the control is known to be excited."""
         self._pause_after_hole = SUPERVISION.steps_after_hole
+        self._hand_over, noise_floor = tuning.hand_over, tuning.noise_floor
         records = np.zeros(1, _STATISTICS)
         self._statistics = records[0]
         records["floor"], records["variance"] = (
@@ -96,7 +97,7 @@ class SupervisedEstimator(IncrementalEstimator):
     def _learn(self) -> None:
         if self.learning:
             self.beta, self._error_ratio, evidence = self._supervise(self.wait, self.probed)
-            most = SUPERVISION.hand_back if self.trusted else SUPERVISION.hand_over
+            most = self._hand_over * (SUPERVISION.hysteresis if self.trusted else 1.0)
             self.trusted = self._error_ratio < most and evidence > SUPERVISION.least_evidence
             # Forgetting also inflates the directions that flight never excites. So once it has
             # gone this far, the covariance is reset to the prior's.

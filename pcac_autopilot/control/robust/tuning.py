@@ -20,6 +20,7 @@ class RateTuning:
     least_move_weight: float  # on the stick: keeps a weak control from working itself to its stops
     offset_weight: float = 0.0  # times the move weight
     excess_weight: float = 0.0  # on an angle beyond its soft limit; 0 for no limit
+    hand_over: float = 0.9  # RLS flies once its mean square error is this share of the nominal's
     horizon: int = 31  # steps; no move reaches the first
     blocks: int = 6
 
@@ -32,9 +33,10 @@ class Supervision(NamedTuple):
     outlier: float = 3.0  # standard deviations; a larger error counts for no more
     evidence_steps: float = 80.0  # of informative samples, over which two models are compared
     least_evidence: float = 50.0  # such samples, before a hand-over: RLS can fit any few
-    hand_over: float = 0.9  # RLS flies once its mean square error is this share of the nominal's
-    hand_back: float = 1.1  # and until it is this; the gap keeps them from taking turns
-    outdone: float = 1.2  # at this share RLS is better off starting again from the nominal model
+    hysteresis: float = 1.22  # on `hand_over`, for handing back, so that they do not take turns
+    outdone: float = (
+        1.2  # at this ratio of errors RLS is better off starting again from the nominal model
+    )
     # A sign is borne out if the opposite one would give this many times the mean square error.
     sign_margin: float = 4.0
     most_inflation: float = 1.5  # of the covariance's trace by forgetting, over the prior's
