@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ..control.arx import ArxModel
 from ..errors import RunError
 from ..files.loading import dump_text
 from ..files.text import write_whole
@@ -92,9 +93,10 @@ def _fit(axis: int, loop: LoopModel, airspeed: float) -> SavedAxis | None:
 
     from .identification.hypotheses import SERVOS
 
-    f, g = np.split(np.array(loop.theta), 2)
+    model = ArxModel.from_theta(np.array(loop.theta), loop.order, len(loop.outputs), 1)
+    assert model  # the schema has checked its size, and that it is finite
     time = np.arange(0.0, _FITTED_TIME, SAMPLE_TIME)
-    rate = np.radians(lfilter([0.0, *g], [1.0, *f], np.ones(len(time))))
+    rate = np.radians(model.step_response(0, len(time) - 1)[:, 0])
     kept = 1.0 - SAMPLE_TIME / (path_lag(airspeed) if axis == PITCH else SIDESLIP_MEMORY)
     angle = lfilter([SAMPLE_TIME], [1.0, -kept], rate if axis == PITCH else -rate) * (axis != ROLL)
     fits = []

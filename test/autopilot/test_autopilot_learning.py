@@ -5,13 +5,16 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import yaml
 from support.flights import flown
 from support.piloting import NOISY, aircraft, change, fly, rms
 
 from pcac_autopilot import Autopilot
 from pcac_autopilot.analysis.judging.verdict import judge
+from pcac_autopilot.autopilot.config import SavedModel
 from pcac_autopilot.autopilot.identification.estimator import Estimator
 from pcac_autopilot.autopilot.identification.hypotheses import priors
+from pcac_autopilot.autopilot.saving import saved_axes
 from pcac_autopilot.scenario.loading import load_scenario
 from pcac_autopilot.signals import AircraftState
 
@@ -94,3 +97,20 @@ def test_a_long_climb_or_descent_is_no_fault(height):
     assert log.worst("altitude", 49) > 30
     assert log.events == []
     assert not log.alarms()
+
+
+def test_a_saved_model_starts_rls_where_it_had_got_to(tmp_path):
+    def flown_with(model, duration):
+        airframe = {"mass": 4, "tailless": {"dutch_roll_damping": -0.1}}
+        plant = aircraft("random", ROUGH, airframe=airframe)
+        fly(plant, duration, pilot=(pilot := Autopilot(plant.handover, model)))
+        return pilot
+
+    first = flown_with(None, 20)
+    first.save_model(path := tmp_path / "wing.yaml")
+    learned, again = first.status()["roll"].theta, flown_with(path, 0.5)._loops["roll"].pcac.theta
+    assert again == pytest.approx(learned, rel=0.05)
+    stored = yaml.safe_load(path.read_text())
+    assert (stored["version"], len(stored["loops"]["roll"]["outputs"])) == (3, 3)
+    effect = stored.pop("axes")["pitch"]["effects"][0]
+    assert saved_axes(SavedModel(**stored))["pitch"].effects[0] == pytest.approx(effect, rel=0.6)

@@ -65,7 +65,8 @@ class SurfaceLoop(AdaptiveLoop):
         self._sticks: Sticks = ()
         self._working: list[tuple[int, float]] = []  # the channels that do the work, and which way
         self._gain = self._prior_gain = 0.0  # deg/s2 for a unit of the input: now; at RLS's start
-        self._restraint, self._trim, self._held = 1.0, math.nan, False
+        self._restraint, self._trim = 1.0, math.nan
+        self._analysed = False  # by `freeze`, whose coefficients then stand
 
     @property
     def dead_time(self) -> int:
@@ -74,7 +75,7 @@ class SurfaceLoop(AdaptiveLoop):
 
     def freeze(self, theta: Floats) -> None:
         super().freeze(theta)
-        self._first_airspeed, self._held = math.nan, True
+        self._first_airspeed, self._analysed = math.nan, True
 
     def _restart(self) -> None:
         super()._restart()
@@ -88,13 +89,9 @@ class SurfaceLoop(AdaptiveLoop):
         if not (reference.usable and axis.effects):
             self._observe([math.nan], sticks)
             return Request(self._controls, ())
-        if axis is not self._axis:
-            # Motion that the bank cannot explain may make it lose an effect that RLS still sees.
-            seen = not axis.gain and self._rls.trusted and self.phase != "failed"
-            if seen and self._rls.bears_out_its_sign:
-                axis = self._axis
-            else:
-                self._adopt(axis)
+        if axis is not self._axis and not self._sees_what_the_bank_has_lost(axis):
+            self._adopt(axis)
+        axis = self._axis
         outputs, aim = self._aim(reference, axis, sticks)
         if not reference.measured[index] and self._rls.samples:
             outputs = [math.nan] * len(outputs)
@@ -110,15 +107,19 @@ class SurfaceLoop(AdaptiveLoop):
         if not flying:
             return Request(self._controls, (sticks[index],))
         doubt = 0.0 if self._is_sure(axis) else axis.uncertainty**2
-        move = (
-            self._plan(aim, reference.backoffs[index], doubt, sticks, probes) if axis.gain else 0.0
-        )
+        backoff = reference.backoffs[index]
+        move = self._plan(aim, backoff, doubt, sticks, probes) if axis.gain else 0.0
         if doubt > TUNING.doubtful**2 and not self._is_lent(reference):
             centre += SAMPLE_TIME / TUNING.return_time * (self._trim - centre) / (1.0 + 1.0 / doubt)
         own = centre + self._mix[index] * move
         if probe:  # which has to show at an end stop too
             own = clip(own, -1.0, 1.0) + probe
         return Request(self._controls, (own,), self._mix, move)
+
+    def _sees_what_the_bank_has_lost(self, axis: AxisModel) -> bool:
+        """Motion that the bank cannot explain may cost it an effect that RLS still predicts."""
+        lost = not axis.gain and self.phase != "failed"
+        return lost and self._rls.trusted and self._rls.bears_out_its_sign
 
     def _is_sure(self, axis: AxisModel) -> bool:
         """The bank's doubt is not RLS's, unless it is of the sign and RLS cannot refute it."""
@@ -146,10 +147,8 @@ class SurfaceLoop(AdaptiveLoop):
         backoff /= self._pace**2  # a chosen bandwidth acts as a limit cycle's backoff does
         aim.angle /= math.sqrt(backoff)
         aim.offset *= self._side
-        restraint = min(
-            self._restraint, TUNING.learned_restraint if self._rls.trusted else math.inf
-        )
-        caution = backoff * restraint * (1.0 + doubt / TUNING.doubtful**2)
+        most = TUNING.learned_restraint if self._rls.trusted else math.inf
+        caution = backoff * min(self._restraint, most) * (1.0 + doubt / TUNING.doubtful**2)
         room = below, above, self._axis.slew_rate * SAMPLE_TIME
         # The cautious controller: the gain's variance adds to its square.
         return self.pcac.move(aim, room, caution, self._pressure) / (1.0 + doubt)
@@ -187,23 +186,19 @@ class SurfaceLoop(AdaptiveLoop):
     def _supervise(self, rewired: bool, reversed_: bool) -> None:
         """Starts RLS again wherever the bank knows better (section 6 has the table)."""
         rls, size = self._rls, abs(self._gain)
-        if self._saved is not None and size and not self._config.freeze_rls:
-            self._restart_rls(self._saved)
-            self._saved = None
-            if self._held:
-                rls.trusted = not np.allclose(rls.theta, rls.nominal)
-        if self._held:
-            return
         scaled = bool(size) and (rls.trusted or self._axis.uncertainty < TUNING.unscaled)
+        if self._saved is not None and (scaled or self._analysed) and not self._config.freeze_rls:
+            self._restart_rls(self._saved)
+            self._saved, rewired, reversed_ = None, False, False
+            if self._analysed:
+                rls.trusted = not np.allclose(rls.theta, rls.nominal)
+        if self._analysed:
+            return
         rls.learning = bool(size and (scaled or self._prior_gain)) and not self._config.freeze_rls
         overruled = reversed_ and not (rls.trusted and rls.bears_out_its_sign)
         rescaled = not size / TUNING.rescaled < self._prior_gain < size * TUNING.rescaled
-        if (
-            rewired
-            or not size
-            or (overruled and self.phase != "learning")
-            or (scaled and not rls.trusted and (rescaled or rls.outdone))
-        ):
+        changed = rewired or not size or (overruled and self.phase != "learning")
+        if changed or (scaled and not rls.trusted and (rescaled or rls.outdone)):
             self._restart_rls(rls.nominal)
         elif overruled:
             rls.reopen_contest()

@@ -1,4 +1,4 @@
-"""The CARIMA model and its GPC, against SciPy's filters and solvers."""
+"""The CARIMA model and its supervised PCAC, against SciPy's filters and solvers."""
 
 import numpy as np
 import pytest
