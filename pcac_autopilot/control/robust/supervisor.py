@@ -82,7 +82,10 @@ class SupervisedEstimator(IncrementalEstimator):
     def restart(self, theta: Floats, root: Floats) -> None:
         """RLS starts again from these coefficients, with the covariance root' root."""
         self.theta[:], self.root[:] = theta, root
-        self._first_root, self._most_trace = root, SUPERVISION.most_inflation * np.vdot(root, root)
+        self._first_root, self._most_trace = (
+            root,
+            SUPERVISION.most_inflation * float(np.vdot(root, root)),
+        )
         self.reopen_contest()
 
     def reopen_contest(self) -> None:
