@@ -158,13 +158,14 @@ def test_a_run_leaves_the_model_that_the_autopilot_ended_with(cessna_run):
     assert (
         list(loaded.loops["roll"].theta) == read_flight(cessna_run).loops["roll"].theta[-1].tolist()
     )
-    assert (loaded.version, loaded.aircraft) == (2, "c172p")
+    assert (loaded.version, loaded.aircraft) == (3, "c172p")
     assert loaded.axes["roll"].effects[1] > 1
 
 
 def test_an_autopilots_flight_can_try_the_papers_loops(cessna_run, scenario):
     result = compare_identification(cessna_run, scenario)
-    assert [(flown, new.output) for flown, new in result.fits][-1] == (None, "bank")
+    flown, new = result.fits[-1]
+    assert (flown.loop, flown.output, new.output) == ("roll", "bank", "bank")
     assert 0.05 < result.fits[-1][1].rms < 1  # no better than the sensor's 0.1 deg of noise allows
 
 

@@ -166,7 +166,7 @@ def test_the_learned_system_is_the_plant():
         ({"y_max": [1.0] * 3}, "one per output"),
         ({"psi_max": 1.0}, "at least psi0"),
         ({"probe": {"size": [1.0] * 3, "steps": 5}}, "one per input"),
-        ({"horizon": 2000, "inputs": 1}, "give `blocks`, or use the riccati solver"),
+        ({"horizon": 2000}, "give `blocks`, or use the riccati solver"),
     ],
 )
 def test_a_mistake_in_an_option_is_named(keys, words):

@@ -149,6 +149,8 @@ class SurfaceLoop(AdaptiveLoop):
         aim.offset *= self._side
         most = TUNING.learned_restraint if self._rls.trusted else math.inf
         caution = backoff * min(self._restraint, most) * (1.0 + doubt / TUNING.doubtful**2)
+        # On a learned model the crossover follows those two less, so the choice counts for more.
+        aim.angle, caution = aim.angle * math.sqrt(self._pace), caution / self._pace
         room = below, above, self._axis.slew_rate * SAMPLE_TIME
         # The cautious controller: the gain's variance adds to its square.
         return self.pcac.move(aim, room, caution, self._pressure) / (1.0 + doubt)
