@@ -26,7 +26,7 @@ from support.companion import Companion
 SPEEDUP = 4
 #: Height over the start, heading in degrees and airspeed, each held for LEG seconds.
 LEGS = ((0, 0, 22), (20, 0, 22), (20, 90, 22), (20, 90, 18))
-LEG = 25.0
+LEG, STEP = 25.0, 0.05  # s
 OPEN_GUARD = {"pitch_deg": 90, "bank_deg": 180, "altitude_error": 1000, "floor": -100}
 FAULTS = ("kill -9", "a hung loop", "a cut link", "the pilot's switch", "kill -9, radio lost")
 BANKS = (31.0, 45.0)  # deg, for ArduPlane: our default's, and a steeper one
@@ -140,7 +140,7 @@ def reversal(count: int = 4) -> None:
 
 def deaths(count: int = 10) -> None:
     """Each strikes in a turn. The time is until a heartbeat shows another mode than MANUAL."""
-    with flying() as sitl:
+    with flying(speedup=2) as sitl:
         for fault in FAULTS:
             results, companion = [], None
             for trial in range(count):
@@ -161,13 +161,13 @@ def deaths(count: int = 10) -> None:
                 sitl.wire.cut, sitl.transmitter[7] = False, 2000
                 sitl.set_radio()
                 companion.process.send_signal(signal.SIGCONT)
-                results.append((took, lost, MANUAL in sitl.flown(2)[:, 4]))
+                results.append((took, lost, STEP * np.sum(sitl.flown(2)[:, 4] == MANUAL)))
                 if "kill" in fault or trial == count - 1:
                     companion = companion.close()
             took, lost, again = np.transpose(results)
             print(
                 f"{fault}: ArduPlane flies after {took.min():.2f} to {took.max():.2f} s, "
-                f"at most {lost.max():.1f} m lost, engaged again by itself {again.sum():.0f} times"
+                f"at most {lost.max():.1f} m lost, then in MANUAL for at most {again.max():.2f} s"
             )
 
 
