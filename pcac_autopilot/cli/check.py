@@ -7,6 +7,7 @@ from ..scenario.feasibility import problems
 from ..scenario.loading import load_scenario
 from ..scenario.wiring import loop_controls
 from ..vehicles.ardupilot.config import MavlinkPlant
+from ..vehicles.vehicle import not_safe
 from .console import say, warn
 
 
@@ -31,8 +32,7 @@ def check_vehicle(config: MavlinkPlant) -> None:
     with closing(connect(config)) as vehicle:
         set_up, status = vehicle.check(), vehicle.status()
     if set_up.faults:
-        heading = f"{vehicle.label} is not safe to fly. Nothing was changed; change these:"
-        raise InputError("\n  ".join([heading, *set_up.faults, *set_up.advice]))
+        raise not_safe(vehicle.label, set_up.faults + set_up.advice)
     verdict = "can be flown, but see below" if set_up.advice else "is set up safely"
     say(f"{vehicle.label.capitalize()} {verdict}. {set_up.summary}")
     for line in set_up.advice:

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from enum import Enum
 from typing import NamedTuple, Protocol
 
+from ..errors import InputError
 from ..events import Event
 from ..signals import AircraftState, Controls
 
@@ -54,6 +55,11 @@ class SetUp(NamedTuple):
     summary: str
     faults: list[str]  # no engagement is possible until these are mended
     advice: list[str]  # it flies, but these should change
+
+
+def not_safe(label: str, changes: list[str]) -> InputError:
+    heading = f"{label} is not safe to fly. Nothing was changed; change these:"
+    return InputError("\n  ".join([heading, *changes]))
 
 
 class Vehicle(Protocol):

@@ -49,7 +49,7 @@ class ArduPlane:
         self.label, self._parameters = f"vehicle {connection.id}", connection.parameters
         self._telemetry = Telemetry(math.radians(self._parameters.get("PTCH_TRIM_DEG", 0.0)))
         self._link = LinkMonitor("ATTITUDE", 1 / STREAMS["ATTITUDE"], config.link_timeout, clock())
-        self._rates, self._changed_streams = StreamRates(), list(STREAMS)
+        self._rates, self._state_rate_was_wrong = StreamRates(), False
         self._events: list[Event] = []
         self._unsafe: list[str] = []
         self._overridden: list[int] = []  # channels
@@ -123,7 +123,8 @@ class ArduPlane:
         pulses[self._switches.dead_man] = _HELD_HIGH if claim else _RELEASED
         self._connection.override(pulses)
         self._overridden = list(pulses)
-        self._mode_commands *= not claim
+        if claim:
+            self._mode_commands = 0
 
     def release(self) -> None:
         channels = (*self._overridden, *self._sticks.channels.values(), self._switches.dead_man)
@@ -192,10 +193,10 @@ class ArduPlane:
         if self._rates.span >= _RATE_TIME:
             rates, self._rates = self._rates, StreamRates()
             changed = rates.changed()
-            if "ATTITUDE" in changed and "ATTITUDE" not in self._changed_streams:
+            if "ATTITUDE" in changed and not self._state_rate_was_wrong:
                 text = f"{rates.describe('ATTITUDE')}; asking for that again"
                 self._events.append(Event("stream_rate", "adapter", text))
-            self._changed_streams = changed
+            self._state_rate_was_wrong = "ATTITUDE" in changed
             self._connection.request_streams(changed)
         elif min(self._silence(), self._clock() - self._requested_at) > _STREAM_RETRY:
             self._requested_at = self._clock()
@@ -218,7 +219,6 @@ class ArduPlane:
             raise InputError(
                 "the vehicle finds no airspeed sensor; check ARSPD_TYPE and its wiring"
             )
-        self._changed_streams = []
         return self._rates.rate("ATTITUDE")
 
     def _measure_rates(self) -> str | None:

@@ -6,6 +6,7 @@ from contextlib import ExitStack
 from typing import Any
 
 from ...errors import InputError
+from ..vehicle import not_safe
 from .config import MavlinkPlant
 from .link import Link, mavlink
 from .requirements import ALIASES, FIRST_NAMES, advice, own_name, problems, ranges_of
@@ -141,8 +142,7 @@ class Connection:
                 "id: ArduPlane would take that system's messages for ours"
             )
         if lines:
-            heading = f"vehicle {self.id} is not safe to fly. Nothing was changed; change these:"
-            raise InputError("\n  ".join([heading, *lines, *advice(self.parameters)]))
+            raise not_safe(f"vehicle {self.id}", lines + advice(self.parameters))
 
 
 def _is_vehicle(heartbeat: Any) -> bool:
