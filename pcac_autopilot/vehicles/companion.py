@@ -51,6 +51,7 @@ class Companion:
         self._guard = GuardWatch(guard, sample_time)
         self._crash_detector = CrashDetector(sample_time)
         self._crash: str | None = None
+        self._stamp: float | None = None  # of a sample that has come, and is yet to be read
         self._events: list[Event] = []
         self._reading = Reading(AircraftState(math.nan), None, False)
         self._servos: deque[Controls] = deque(maxlen=round(TRIM_TIME / sample_time))
@@ -110,8 +111,8 @@ class Companion:
 
         After a hang that is the whole backlog at once, so the gap shows before anything is sent.
         """
-        stamp = self.vehicle.receive(timeout)
-        self.arbiter.review()
+        self._catch_up(timeout if self._stamp is None else 0.0)
+        stamp, self._stamp = self._stamp, None
         if trouble := self.vehicle.trouble():
             self.arbiter.hand_back(trouble)
         if self.arbiter.keeps_alive:
@@ -138,7 +139,8 @@ class Companion:
         is_ours = self.arbiter.loops_fly and applied.engaged
         if not is_ours or step <= self._answered or applied.failsafe:
             return
-        if self.vehicle.trouble():  # we may have hung since the sample came
+        self._catch_up(0.0)  # we may have hung since the sample came
+        if self.vehicle.trouble():
             self.arbiter.hand_back("the controls came too late")
         self._answered, self._controls = step, applied.controls
         self._flown_at = self._clock()
@@ -164,6 +166,12 @@ class Companion:
         """After an error there is no time to see the hand-back through, so it only lets go."""
         self.arbiter.hand_back("the program has ended")
         self.vehicle.close()
+
+    def _catch_up(self, timeout: float) -> None:
+        """Even one late override, or a release, would end a failsafe that has taken over."""
+        if (stamp := self.vehicle.receive(timeout)) is not None:
+            self._stamp = stamp
+        self.arbiter.review()
 
     def _refusal(self) -> str | None:
         if self._is_ending:

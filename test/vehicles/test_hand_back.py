@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from support.ardupilot_bench import STEP, Bench
-from support.ardupilot_wire import FBWA, LOITER, MANUAL, OLD_SET, RTL, SWITCH
+from support.ardupilot_wire import CIRCLE, FBWA, LOITER, MANUAL, OLD_SET, RTL, SWITCH
 
 from pcac_autopilot.vehicles.engagement import State
 from pcac_autopilot.vehicles.timing import StepClock
@@ -89,6 +89,19 @@ def test_a_hand_back_on_a_dead_link_is_not_called_done_and_sends_no_heartbeat():
     assert {kind for _, kind in bench.sent} == {"rate"}
     assert (bench.logic.mode, "disengaged" in bench.kinds) == (LOITER, False)
     assert bench.companion.may_close and "never seen" in bench.companion.loss
+
+
+def test_after_a_hang_in_mid_step_nothing_is_sent_that_would_end_a_failsafe():
+    bench = engaged()
+    bench.logic.radio_lost, bench.loops_answer = True, False
+    bench.step()
+    sample, bench.stalled = bench.samples[-1], True
+    bench.run(1.5)
+    bench.companion.take_applied(sample.step + 1, sample.sent)
+    bench.stalled = False
+    for _ in range(20):
+        bench.step()
+        assert bench.logic.mode == CIRCLE
 
 
 def test_a_pilot_who_chooses_manual_is_not_overruled():
