@@ -7,7 +7,7 @@ import pytest
 
 from pcac_autopilot import Controls
 from pcac_autopilot.autopilot.identification.allocation import allocate, empty_allocation
-from pcac_autopilot.autopilot.identification.regression import EFFECT
+from pcac_autopilot.autopilot.identification.hypotheses import EFFECT
 from pcac_autopilot.autopilot.saturation import Limits, Saturation
 from pcac_autopilot.control.robust.filter_bank import STATES, empty_bank
 from pcac_autopilot.records import Request

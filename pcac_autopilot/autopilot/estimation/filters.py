@@ -23,7 +23,7 @@ class FilterTuning:
     least_path_lag: float = 0.15  # s
     drift_gain: float = 0.15  # 1/s, on an angle that is integrated from its gyro
     observer_gain: float = 0.5  # 1/s, on one that has no gyro either
-    level_gain: float = 0.02  # 1/s2, on the bank at which the heading stays put
+    level_gain: float = 0.01  # 1/s2, on the bank at which the heading stays put
     bias_gain: float = 0.03  # 1/s2, on the accelerometer's bias
     climb_gain: float = 0.6  # a step, on a measured climb rate
     baro_gain: float = 4.0  # 1/s, on the altitude where no climb rate is measured
@@ -32,7 +32,9 @@ class FilterTuning:
     differencing_time: float = 0.5  # s, likewise for the pitot's, where there is no accelerometer
     mean_speed_time: float = 2.0  # s, so that no gain follows a gust
     stalled_alpha: float = math.radians(12.0)  # no aircraft is handed over this high in cruise
-    heading_time: float = 3.0  # s, slower than a Dutch roll, or the ailerons would chase the nose
+    # The heading is filtered more slowly than a Dutch roll, or the ailerons would chase the nose.
+    heading_speed: float = 24.0  # m/s for each second of that, as faster aircraft swing more slowly
+    heading_times: tuple[float, float] = (1.2, 3.0)  # s, the least and the most
 
 
 TUNING = FilterTuning()
@@ -188,7 +190,6 @@ class Course:
     def __init__(self, sample: Sample) -> None:
         self.heading = sample.heading
         self.level = 0.0
-        self.swing = 0.0  # rad, of the nose about that heading, as in a Dutch roll
 
     def update(self, sample: Sample, attitude: Attitude, airspeed: float) -> None:
         if isnan(self.heading):
@@ -200,9 +201,9 @@ class Course:
             / airspeed
         )
         innovation = wrap_angle(sample.heading - self.heading)
-        self.swing = first(innovation, 0.0)
         if not isnan(innovation):
-            self.heading += SAMPLE_TIME / TUNING.heading_time * innovation
+            memory = clip(airspeed / TUNING.heading_speed, *TUNING.heading_times)
+            self.heading += SAMPLE_TIME / memory * innovation
             change = (
                 SAMPLE_TIME
                 * TUNING.level_gain

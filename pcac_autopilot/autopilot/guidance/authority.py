@@ -24,9 +24,6 @@ class AuthorityTuning:
     least_yaw_damping: float = 0.1  # 1/s, likewise
     turn_stick: float = 0.45  # of rudder: the bank is limited where a turn at 1 g needs more
     gentlest_bank: float = 0.227  # rad, which is also all that is flown with no elevator
-    # With no rudder, banking towards each swing of the nose damps a slow Dutch roll.
-    swing_gain: float = 0.2  # 1/s
-    swing_frequency: float = 2.0  # rad/s, above which the bank would come too late
     lost_elevator: float = 0.5  # the uncertainty of its gain at which the throttle holds the height
 
 
@@ -38,7 +35,6 @@ class Authority(NamedTuple):
     roll_rate: float = TUNING.roll_rate  # rad/s
     bank: float = math.inf  # rad
     phugoid: float = 0.0  # rad/s, its frequency where only the throttle is left to hold the height
-    swing_gain: float = 0.0  # 1/s, of turn towards a swing of the nose, where no rudder damps it
 
 
 def authority(reference: Reference) -> Authority:
@@ -63,11 +59,8 @@ def authority(reference: Reference) -> Authority:
     if lost and reference.phases[PITCH] in ("relearning", "failed"):
         phugoid = math.sqrt(2) * GRAVITY / pitch.airspeed  # Lanchester's
         pace, bank = min(phugoid / 2, TUNING.slowest_pace), TUNING.gentlest_bank
-    swing_gain = 0.0
-    if reference.phases[YAW] in ("learning", "failed") and not yaw.gain:
-        swing_gain = TUNING.swing_gain / (1.0 + max(yaw.stiffness, 0.0) / TUNING.swing_frequency**2)
     late = pitch.delay + max(pitch.lag - TUNING.tolerated_lag, 0.0)
     prompt = min(TUNING.tolerated_delay / (late + SAMPLE_TIME), 1.0)
     pace *= prompt / math.sqrt(reference.backoffs[PITCH])
     roll_rate *= prompt / math.sqrt(reference.backoffs[ROLL])
-    return Authority(pace, roll_rate, bank, phugoid, swing_gain)
+    return Authority(pace, roll_rate, bank, phugoid)

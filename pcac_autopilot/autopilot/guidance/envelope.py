@@ -30,7 +30,7 @@ class EnvelopeTuning:
     stall_margin: float = math.radians(2.5)
     # After a hand-over in a stall the angle is held this low, and let up as the speed returns.
     recovery_alpha: float = math.radians(5.0)
-    recovery_time: float = 15.0  # s
+    recovery_time: float = 8.0  # s
     gust: float = 2.5  # m/s of rising or sinking air, which passes for angle of attack
     # Only a stated maximum airspeed holds back a descent that is no steeper than a good glide.
     glide: float = 0.05  # of the airspeed
@@ -78,7 +78,10 @@ class SpeedEnvelope:
         self._slowest_square += SAMPLE_TIME / time * (square - self._slowest_square)
         self._recovering *= 1.0 - SAMPLE_TIME / TUNING.recovery_time
         self.command = command = max(command, math.sqrt(self._slowest_square))
-        change = clip(command, *self._commands_allowed) - self.airspeed
+        target = clip(command, *self._commands_allowed)
+        # An aircraft that gets ahead of the shaped command, as out of a stall, is not held back.
+        self.airspeed = clip(speed.mean, min(self.airspeed, target), max(self.airspeed, target))
+        change = target - self.airspeed
         self.acceleration = clip(
             change / TUNING.airspeed_time, -TUNING.largest_acceleration, TUNING.largest_acceleration
         )

@@ -106,7 +106,7 @@ class Guidance:
         self._steps += 1
 
         reference, measured = self._estimate(sample, gap, piloted)
-        self._identify(reference, controls, measured, flying)
+        self._identify(reference, sample.climb_rate, controls, measured, flying)
         self._guide(reference, held.throttle, flying, moved_on or piloted)
         self._watch(reference, controls, flying)
         return reference
@@ -192,6 +192,7 @@ class Guidance:
     def _identify(
         self,
         reference: Reference,
+        climb_rate: float,
         controls: tuple[float, ...],
         measured: tuple[bool, ...],
         flying: bool,
@@ -201,7 +202,7 @@ class Guidance:
             # A stalled wing would teach the wrong dynamics, and may teach the wrong sign.
             stalled = self._estimator.in_first_stall
             restarted, active = reference.restarted or stalled, flying and not stalled
-            identifier.step(state, airspeed, controls, measured, restarted, active, calm)
+            identifier.step(state, airspeed, climb_rate, controls, measured, restarted, active, calm)
             reference.pitch_axis, reference.roll_axis, reference.yaw_axis = identifier.axes
             reference.probes = identifier.probes
 

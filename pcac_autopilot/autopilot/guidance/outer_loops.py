@@ -34,10 +34,11 @@ class OuterTuning:
     phugoid_gain: float = 2.0  # on the airspeed error
     trim_share: float = 0.17  # of the phugoid's frequency
     trim_speed_range: float = 0.24  # of the airspeed
-    heading_gain: float = 0.25  # 1/s
+    heading_gain: float = 0.35  # 1/s
     max_bank_per_heading: float = 2.2
     lead_bank: float = 0.6  # rad: the heading is closed no faster than this can be rolled out
     recovery: float = 3.0  # how much faster the references move to level wings and out of a dive
+    pull_out_time: float = 1.0  # s, in which an unwanted dive is ended, if that is fast enough
     headroom: float = 0.88  # of the attitude limits, which the loops hold against gusts
     # A turn already begun goes on, unless the other way round is shorter by twice this.
     reversal_band: float = math.radians(25.0)
@@ -129,8 +130,8 @@ class OuterLoops:
 
     def _pitch_for(self, climb_rate: float, airspeed: float) -> float:
         vertical, change = self._vertical, TUNING.vertical_acceleration * SAMPLE_TIME
-        diving = self._climb_rate < -TUNING.steepest_climb * airspeed
-        rise = TUNING.recovery * change if diving else change
+        sinking = min(climb_rate, 0.0) - self._climb_rate
+        rise = clip(SAMPLE_TIME / TUNING.pull_out_time * sinking, change, TUNING.recovery * change)
         self._climb_rate += clip(climb_rate - self._climb_rate, -change, rise)
         gain = self.authority.pitch_pace * clip(
             TUNING.path_gain + path_lag(airspeed), 0.0, TUNING.max_path_gain
@@ -150,7 +151,7 @@ class OuterLoops:
         if self.authority.phugoid:
             error = 0.0
         elif error > 0.0:  # excess speed pays for a pull-out, so the throttle need not
-            excess = speed.airspeed / min(self._envelope.airspeed, self._envelope.command) - 1.0
+            excess = speed.airspeed / self._envelope.command - 1.0
             error *= clip(2.0 - excess / TUNING.spare_speed, 0.0, 1.0)
         return speed.gravity_term + GRAVITY * error + speed.bias + self._envelope.acceleration
 
@@ -181,8 +182,7 @@ class OuterLoops:
         self.heading_error = error
         most = self.authority.roll_rate / TUNING.lead_bank
         gain = min(TUNING.max_bank_per_heading * GRAVITY / airspeed, TUNING.heading_gain, most)
-        damping = min(self.authority.swing_gain, most) * self._course.swing
-        return command.rate + self._heading_pace * gain * error + damping
+        return command.rate + self._heading_pace * gain * error
 
     def _bank_for(self, turn_rate: float, airspeed: float) -> float:
         limit = TUNING.headroom * math.radians(self._config.max_bank_deg)

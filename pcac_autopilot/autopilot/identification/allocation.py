@@ -14,7 +14,7 @@ from ...control.kernels.linalg import solve_positive_definite
 from ...control.robust.filter_bank import Posterior
 from ...records import Floats
 from ..reference import ROLL, YAW
-from .regression import EFFECT, SIZE
+from .hypotheses import EFFECT, SIZE
 
 
 class AllocationTuning(NamedTuple):

@@ -6,13 +6,12 @@ from enum import Enum
 
 import numpy as np
 
-from ...control.robust.cusum import REVERSED
 from ..estimation.filters import first
 from ..reference import PITCH, ROLL, YAW
 from ..timing import SAMPLE_TIME
 from .estimator import Estimator
 from .probe import Probe
-from .regression import DAMPING, EFFECT, STIFFNESS
+from .hypotheses import DAMPING, EFFECT, STIFFNESS
 
 
 @dataclass(frozen=True)
@@ -39,7 +38,6 @@ class ChannelTuning:
     alive: float = 14.0  # that a checked channel is not dead
     alive_in_flight: float = 28.0  # the same without a probe, which feedback alone can half give
     doubt: float = 3.5  # for a change, that keeps a check going
-    losing: float = 1.0  # for a reversal, each step that the aircraft moves against a stop
     losing_rate: float = math.radians(3.0)  # rad/s, at which it counts as moving
     # Probes.
     signal_to_noise: float = 3.0  # a search's response, over the innovations
@@ -55,7 +53,6 @@ class ChannelTuning:
     weakened: float = 0.4  # of its former one, at most, for an unseen channel to count as dead
     # The spread of an effect after an alarm, as a share of it.
     reversed_spread: float = 0.2
-    reversed_again_spread: float = 0.4
     changed_spread: float = 0.6
     unknown_spread: float = 0.8
     cross_spread: float = 0.25  # of the axis's strongest effect, that counts beside its own
@@ -97,6 +94,8 @@ class Channel:
         self.probe = Probe(index, probe_size)
         self._former = np.zeros(len(estimator.effects))  # the strongest effect it has lost
         self._pinned = self._size = 0.0
+        self.losing = 0.0
+        """s for which the aircraft has pitched or rolled against it, at its stop."""
         self._mean, self._excited_for, self._watched = math.nan, 0.0, 0.0  # while another flies
 
     def fire(self, trigger: str) -> bool:
@@ -106,37 +105,35 @@ class Channel:
             self._estimator.cusum.alive_sums[self._index] = 0.0
         return state is not None
 
-    def alarm(self, factor: float) -> None:
-        """The CUSUM puts the effect at `factor` times the estimate. A reversal cannot wait."""
-        searching = self.state is State.SEARCHING
-        # In a first search the bank weighs both signs itself.
+    @property
+    def may_change(self) -> bool:
+        """In a first search the bank weighs every size and both signs itself."""
+        if self.state is not State.SEARCHING:
+            return (self.state, "changed") in TRANSITIONS
         settled = self._former.any() and self.time > TUNING.alarm_gap
-        settled = settled and self._significance() > TUNING.settled
-        if (not searching or settled) and self.fire("reversed" if factor < 0 else "changed"):
-            effects = self._estimator.effects[:, self._index]
+        return bool(settled and self._significance() > TUNING.settled)
+
+    def alarm(self, factor: float) -> None:
+        """Its effect has become `factor` times the estimate; 1 if that has been turned round."""
+        searching, effects = self.state is State.SEARCHING, self._estimator.effects[:, self._index]
+        if self.may_change and self.fire("reversed" if factor == 1.0 else "changed"):
             if not searching and np.abs(effects).max() > np.abs(self._former).max():
                 self._former = effects.copy()
-            if factor >= 0.0:
-                self._reopen((1 + factor) / 2, TUNING.changed_spread)
-            elif self._is_rudder():
-                # A damper can stand aside while a probe decides.
-                self._reopen(0.0, TUNING.unknown_spread)
-            else:
-                spread = TUNING.reversed_again_spread if searching else TUNING.reversed_spread
-                self._reopen(factor, spread)
+            spread = TUNING.reversed_spread if factor == 1.0 else TUNING.changed_spread
+            self._reopen((1 + factor) / 2, spread)
         else:
             self._estimator.cusum.sums[self._index] = 0.0
 
     def step(self, control: float, calm: bool, move_limit: float, review: bool) -> None:
         """For a step at which the autopilot flies. `review` weighs the estimate as well."""
         self.time += SAMPLE_TIME
+        self.losing *= not calm
         if calm and not (review or self._size or self.probe.position or self.state in PROBED):
             return
         # A control at its stop shows nothing, and may be there because it acts the wrong way.
         pinned = not calm and abs(control) + self.probe.size + move_limit > 1.0
         self._pinned = self._pinned + SAMPLE_TIME if pinned else 0.0
-        if pinned and self._is_losing(control):
-            self._estimator.cusum.sums[self._index, REVERSED] += TUNING.losing
+        self.losing = self.losing + SAMPLE_TIME if pinned and self._is_losing(control) else 0.0
         if self.state not in PROBED:
             self._size, alive = 0.0, self._estimator.cusum.alive_sums
             # A damper only answers the rate, so its moves fit the model even if they do nothing.
@@ -206,7 +203,6 @@ class Channel:
             self.fire("nothing")
 
     def _is_losing(self, control: float) -> bool:
-        """Whether the aircraft pitches or rolls against the way that this control is held."""
         effects = self._estimator.effects[:, self._index]
         axis = np.abs(effects).argmax()
         along = self._estimator.signals.rates[axis] * np.sign(effects[axis] * control)
@@ -237,7 +233,7 @@ class Channel:
         ratio, half_period = estimator.speed_ratio, self.probe.half_period
         faint = self.state is State.CHECKING and not self._pinned and self.time < TUNING.faint_check
         variances = estimator.posterior.covariance[:, at, at].tolist()
-        noises = estimator.cusum.variances.tolist()
+        noises = estimator.variances.tolist()
         for axis, mean in enumerate(estimator.posterior.mean.tolist()):
             effect, spread = abs(mean[at]), math.sqrt(abs(variances[axis]))
             frequency = 2 / half_period

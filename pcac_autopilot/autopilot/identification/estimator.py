@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...control.kernels.jit import bind
-from ...control.robust.cusum import CusumTuning, empty_cusum
+from ...control.robust.cusum import empty_cusum
 from ...control.robust.filter_bank import (
     ACCELERATION,
     MEASUREMENT,
@@ -19,14 +19,14 @@ from ...control.robust.filter_bank import (
     empty_bank,
     mix,
     prune,
-    spawn,
 )
+from ...control.robust.glr import GlrTuning, empty_glr
 from ...records import Floats
 from ...signals import GRAVITY, AircraftState
 from ..estimation.filters import SMALL_ANGLE, clip, path_lag
 from . import regression
-from .hypotheses import FIRST_NOISES, FORMER_SIGN, INBORN, SAVED, SERVOS, AxisPrior, noise_variances
-from .regression import DAMPING, EFFECT, SIZE, STIFFNESS
+from .hypotheses import DAMPING, EFFECT, FIRST_NOISES, INBORN, SAVED, SERVOS, SIZE, STIFFNESS, AxisPrior, noise_variances
+from .innovations import empty_innovations
 
 
 @dataclass(frozen=True)
@@ -38,8 +38,7 @@ class EstimatorTuning:
     dynamics_spread: float = 0.3  # of the damping and the stiffness, when an effect has changed
     stiffness_spread: float = 0.7  # of the stiffness after a step in moment: a load may have moved
     moved_share: float = 0.5  # of an axis's strongest effect, in a channel that counts for it
-    former_sign: float = -5.0  # the log odds, after a reversal's alarm, that it was false
-    cusum: CusumTuning = CusumTuning()  # noqa: RUF009
+    glr: GlrTuning = GlrTuning()  # noqa: RUF009
 
 
 TUNING = EstimatorTuning()
@@ -51,8 +50,6 @@ class Evidence(NamedTuple):
     change: float = 0.0  # that this channel is now `factor` times as effective
     channel: int = 0
     factor: float = 1.0
-    moment: float = 0.0  # that the moment about this axis has stepped
-    axis: int = 0
 
 
 class Estimator:
@@ -61,10 +58,13 @@ class Estimator:
     def __init__(
         self, priors: Sequence[Sequence[AxisPrior]], slew_rate: float | None, airspeed: float | None
     ) -> None:
-        sizes = SIZE, FORMER_SIGN + 1, len(SERVOS)
+        sizes = SIZE, SAVED + 1, len(SERVOS)
         self.bank, self.posterior = empty_bank(*sizes, noise_variances(), TUNING.capacity)
         self.bank = self.bank._replace(inborn=INBORN)
-        self.cusum, most = empty_cusum(SIZE, SIZE, TUNING.cusum), slew_rate or math.inf
+        self.cusum, self.glr = empty_cusum(SIZE), empty_glr(SIZE, SIZE, TUNING.glr)
+        self._innovations, most = empty_innovations(), slew_rate or math.inf
+        self.variances = self._innovations.plain.variances
+        """Of the innovations, by axis."""
         servos = [servo._replace(slew_rate=min(servo.slew_rate, most)) for servo in SERVOS]
         self._sample = np.zeros(3 * SIZE)  # written at once, which is quicker
         rates, controls, measured = np.split(self._sample, 3)
@@ -76,12 +76,11 @@ class Estimator:
         self._variances = self.posterior.covariance.diagonal(axis1=1, axis2=2)[:, EFFECT:DAMPING]
         self._priors = priors
         self._prune = bind(prune, self.bank, then=(0,))
-        self._spawn = bind(spawn, self.bank, then=(0, 0, 0, 0, 0, 0.0))
         self._mix = bind(mix, self.bank, self.posterior, then=(0,))
         for axis in range(SIZE):
             self._start(axis)
-        arguments = self.bank, self.posterior, self.cusum, self.signals
-        self._step = bind(regression.step, *arguments, then=(0.0, 0.0, 0.0))
+        arguments = self.bank, self.posterior, self._innovations, self.glr, self.cusum, self.signals
+        self._step = bind(regression.step, *arguments, then=(0.0,) * 4)
         self._start_regressors = bind(regression.move_regressors, self.signals, 1.0, 0.0)
 
     @property
@@ -93,6 +92,7 @@ class Estimator:
         self,
         state: AircraftState,
         airspeed: float,
+        climb_rate: float,
         controls: Sequence[float],
         measured: Sequence[bool],
         restarted: bool,
@@ -104,10 +104,11 @@ class Estimator:
         self.speed_ratio = clip(airspeed / self.reference_speed, 1 / most, most)
         if restarted:
             self._restart()
+            self._innovations.climb_filter[:] = state.climb_rate, 0.0
             return Evidence()
         slip = GRAVITY * math.sin(state.bank) * math.cos(state.pitch) / airspeed
         slip += state.roll_rate * clip(state.alpha, -SMALL_ANGLE, SMALL_ANGLE)
-        return Evidence._make(self._step(self.speed_ratio, path_lag(airspeed), slip))
+        return Evidence._make(self._step(self.speed_ratio, path_lag(airspeed), slip, climb_rate))
 
     def reopen(self, channel: int, factor: float, spreads: Floats) -> None:
         """The channel has become about `factor` times as effective, give or take `spreads`."""
@@ -120,24 +121,35 @@ class Estimator:
         for state in (DAMPING, STIFFNESS) if factor else ():  # which may be what has changed
             self._inflate(state, TUNING.dynamics_spread * self.posterior.mean[:, state] * moved)
         for axis in range(SIZE):
-            if factor < 0.0 and moved[axis]:
-                self._keep_former_sign(axis, channel, factor)
             self._mix(axis)
         self.clear_evidence()
         # The whitening starts again from the bank, or what it has yet to absorb would count twice.
-        self.signals.whitening[:] = self.posterior.mean[:, :EFFECT]
-        self.signals.channel_whitening.fill(0.0)
-        self.cusum.gains.fill(0.0)
+        self._innovations.filters[:] = self.posterior.mean[:, :EFFECT]
+        self._innovations.channel_filters.fill(0.0)
+
+    def turn_round(self, channel: int) -> None:
+        """Reverses the channel's effect on trial, or takes that back. Meanwhile B is not learned."""
+        bank, at, own = self.bank, EFFECT + channel, self._innovations
+        bank.means[..., at] *= -1.0
+        bank.covariances[..., at, :] *= -1.0
+        bank.covariances[..., at] *= -1.0
+        self._inflate(ACCELERATION, TUNING.jump * self.effects[:, channel])
+        for axis in range(SIZE):
+            self._mix(axis)
+        own.filters[:] -= 2 * own.channel_filters[:, channel]
+        own.channel_filters[:, channel] *= -1.0
+        self.glr.signs[channel] *= -1.0
 
     def allow_for_moment(self, axis: int) -> None:
         """The moment about the axis has stepped, and its stiffness may have changed with it."""
         own = np.arange(SIZE) == axis
-        self._inflate(ACCELERATION, TUNING.jump * self.cusum.strengths * own)
+        self._inflate(ACCELERATION, TUNING.jump * np.abs(self.effects).max(axis=1) * own)
         self._inflate(STIFFNESS, TUNING.stiffness_spread * self.posterior.mean[:, STIFFNESS] * own)
 
     def clear_evidence(self) -> None:
         self.cusum.sums.fill(0.0)
-        self.cusum.step_sums.fill(0.0)
+        self.glr.count[0], self.glr.signs[:] = 0, 1.0
+        self.glr.reversals[:] = self.glr.rivals[:] = self.glr.steps[:] = 0.0
 
     def forget(self, axis: int) -> None:
         """Returns one axis to its priors."""
@@ -153,16 +165,6 @@ class Estimator:
             logs[bank.prior_of[axis, :count] != bank.prior_of[axis, logs.argmax()]] = -math.inf
             self._prune(axis)
             self._mix(axis)
-
-    def _keep_former_sign(self, axis: int, channel: int, factor: float) -> None:
-        """As a rival hypothesis, so that the next samples can take a false alarm back."""
-        bank = self.bank
-        rivals = bank.prior_of[axis] == FORMER_SIGN
-        bank.prior_of[axis, rivals] = 0  # an earlier rival has won, or is no longer one
-        leader = self._prune(axis)
-        labels = FORMER_SIGN, int(bank.input_of[axis, leader]), int(bank.noise_of[axis, leader])
-        if (rival := self._spawn(axis, leader, *labels, TUNING.former_sign)) >= 0:
-            bank.means[axis, rival, EFFECT + channel] /= factor
 
     def _inflate(self, state: int, spreads: Floats) -> None:
         self.bank.covariances[..., state, state] += np.square(spreads)[:, None]
@@ -184,16 +186,16 @@ class Estimator:
 
     def _restart(self) -> None:
         """Keeps the coefficients, and allows for any mistrim."""
-        bank, signals = self.bank, self.signals
+        bank, signals, own = self.bank, self.signals, self._innovations
         for values in (signals.commands, signals.shafts, signals.surfaces, signals.lagged):
             values[:] = signals.controls
-        signals.trims[:] = signals.controls
+        self.glr.trims[:] = signals.controls
         signals.regressors.fill(0.0)
         self._start_regressors()
-        for values in (signals.changes, signals.whitening, signals.channel_whitening):
+        for values in (signals.changes, own.filters, own.channel_filters):
             values.fill(0.0)
         signals.open_loop_rates[:] = signals.open_loop_angles[:] = 0.0
-        signals.whitening[:, RATE] = signals.rates
+        own.filters[:, RATE] = signals.rates
         self.clear_evidence()
         variances = bank.covariances.diagonal(axis1=-2, axis2=-1)
         squares = (bank.means**2 + variances)[..., EFFECT:DAMPING].max(axis=-1)

@@ -10,12 +10,18 @@ from typing import NamedTuple
 import numpy as np
 
 from ...actuation import MOVE_LIMITS
+from ...control.robust.filter_bank import FIRST_COEFFICIENT
 from ...records import Floats
 from ...signals import SURFACES
 from ..config import SavedAxis, Signs
 from ..prior import NOTHING_KNOWN, Prior
 from ..reference import AXES, PITCH, ROLL, YAW
 from ..timing import SAMPLE_TIME
+
+SIZE = len(AXES)
+# Where the coefficients are in a filter's state.
+EFFECT, DAMPING = FIRST_COEFFICIENT, FIRST_COEFFICIENT + SIZE
+STIFFNESS, COUPLING = DAMPING + 1, DAMPING + 2
 
 
 class Servo(NamedTuple):
@@ -78,6 +84,7 @@ class AirframePriors:
     lateral_cross_effect: float = 0.15  # between roll and yaw, with each channel on its own surface
     pitch_cross_effect: float = 0.02  # between pitch and those, likewise
     told_spread: float = 0.5  # of an effect whose sign was stated
+    faulty_servo_odds: float = 0.003  # small moves cannot tell one from a sound servo
     miswired_odds: float = 0.3
     mistaken_odds: float = 0.01  # that a stated sign is wrong
     stale_odds: float = 0.01  # that a saved model is of another aircraft
@@ -87,9 +94,8 @@ class AirframePriors:
 
 
 PRIORS = AirframePriors()
-#: The labels of two priors, after those of the sizes: a saved model, and a sign before an alarm.
+#: The label of a saved model's prior, after those of the sizes.
 SAVED = len(PRIORS.sizes) + len(PRIORS.miswired_sizes)
-FORMER_SIGN = SAVED + 1
 
 
 class AxisPrior(NamedTuple):
@@ -114,6 +120,7 @@ def priors(
     # The bank starts with these servos, and switches to the others.
     own = {PITCH: _INVERSE, ROLL: (LOOSE,), YAW: ()}[axis]
     odds *= [servo in (*_PROMPT, *_LATE, SLEWING, *own) for servo in SERVOS]
+    odds *= [PRIORS.faulty_servo_odds if servo in (SLEWING, LOOSE) else 1.0 for servo in SERVOS]
     prompt = odds * [servo in _PROMPT for servo in SERVOS]
     found: list[AxisPrior] = []
     for size in PRIORS.uav_sizes if stated.small_uav else PRIORS.sizes:

@@ -20,9 +20,8 @@ from ..timing import SAMPLE_TIME, STRIDE
 from .allocation import allocate, empty_allocation
 from .channel import PROBED, Channel, State
 from .estimator import Estimator, Evidence
-from .hypotheses import LOOSE, SERVOS, SLEWING, priors
+from .hypotheses import DAMPING, LOOSE, SERVOS, SLEWING, STIFFNESS, priors
 from .interconnect import Interconnect
-from .regression import DAMPING, STIFFNESS
 
 
 @dataclass(frozen=True)
@@ -31,11 +30,13 @@ class IdentifierTuning:
 
     alarm: float = 14.0  # a million to one, which ordinary flight does not reach
     suspicion: float = 7.0  # at which a check is due
-    sign_doubt: float = 7.0  # for a reversal, at which the loops stop relying on the sign
-    suspect_uncertainty: float = 3.0  # that they are then given
-    doubt_time: float = 0.5  # s, for which they do; a stick that rests at trim decides nothing
-    rough: float = math.radians(4.0)  # rad/s of innovation; in calmer air the alarm soon follows
-    abrupt: float = 7.0  # for a step in moment, at which the loops must go on opposing it
+    trial: float = 7.0
+    trial_margin: float = 2.0
+    losing: float = 10.0
+    recall: float = 0.0
+    verdict: float = 10.0
+    shortest_trial: float = 0.4
+    longest_trial: float = 1.0
     moment_margin: float = 3.0  # by which a changed effect must outweigh a step in moment
     moment_alarm: float = 7.0  # low, since a false one only loosens the stiffness
     moment_time: float = 2.0  # s after that, in which it is the same step
@@ -90,7 +91,7 @@ class Identifier:
         self._joined = 0.0  # s of unbroken samples
         self._steps, self._share = 0, 1.0
         self._suspect: int | None = None  # the channel that may have reversed
-        self._doubt_time = 0.0  # s, for which it has been
+        self._trial_time = 0.0  # s, for which it has been on trial
         self._stepped = [-math.inf for _ in AXES]  # the step at which each moment last did
         self._tracked: list[list[float]] = [[] for _ in AXES]  # the effects, when last known
         self._doubted = [0.0 for _ in AXES]  # s for which another phase has been due
@@ -106,12 +107,13 @@ class Identifier:
     @property
     def noise(self) -> list[float]:
         """The variance of each rate's innovations."""
-        return self._estimator.cusum.variances.tolist()
+        return self._estimator.variances.tolist()
 
     def step(
         self,
         state: AircraftState,
         airspeed: float,
+        climb_rate: float,
         controls: Sequence[float],
         measured: Sequence[bool],
         restarted: bool,
@@ -124,10 +126,10 @@ class Identifier:
             controls = self._interconnect.hide(controls)
         elif self._interconnect.release():
             restarted = True
-        evidence = self._estimator.step(state, airspeed, controls, measured, restarted)
+        evidence = self._estimator.step(state, airspeed, climb_rate, controls, measured, restarted)
         self._joined = 0.0 if restarted else self._joined + SAMPLE_TIME
         was_suspect = self._suspect
-        self._weigh(evidence)
+        self._weigh(evidence, flying)
         if self._forwards:
             self._keep_signs(flying)
         self._steps += 1
@@ -151,27 +153,41 @@ class Identifier:
             if getattr(applied.lower, name) == getattr(applied.upper, name):
                 channel.state = State.ABSENT
 
-    def _weigh(self, evidence: Evidence) -> None:
+    def _weigh(self, evidence: Evidence, flying: bool) -> None:
         """Acts on the likeliest change, once it is likely enough."""
-        estimator, channel = self._estimator, self._channels[evidence.channel]
-        self._suspect, self._doubt_time = (
-            None,
-            self._doubt_time * (evidence.change > TUNING.sign_doubt),
-        )
+        estimator, glr = self._estimator, self._estimator.glr
         if self._joined < TUNING.trim_time:
+            self._suspect = None
             estimator.clear_evidence()
-        elif evidence.change > evidence.moment + TUNING.moment_margin:
+            return
+        reversals, rivals, steps = glr.reversals.tolist(), glr.rivals.tolist(), glr.steps.tolist()
+        if (at := self._suspect) is not None:
+            self._trial_time += SAMPLE_TIME
+            lead = reversals[at] + self._credit - rivals[at]
+            if lead < TUNING.recall:
+                self._suspect = None
+                estimator.turn_round(at)
+                estimator.cusum.sums.fill(0.0)
+            elif self._trial_time > (TUNING.shortest_trial if lead > TUNING.verdict else TUNING.longest_trial):
+                self._suspect = None
+                self._channels[at].alarm(1.0)
+                estimator.clear_evidence()
+            return
+        credits = [TUNING.losing * channel.losing for channel in self._channels]
+        reversals = [a + b for a, b in zip(reversals, credits, strict=True)]
+        at, axis = reversals.index(max(reversals)), steps.index(max(steps))
+        least = max(TUNING.trial if flying else TUNING.alarm, rivals[at] + TUNING.trial_margin)
+        if reversals[at] > least and self._channels[at].may_change:
+            self._suspect, self._trial_time, self._credit = at, 0.0, credits[at]
+            estimator.turn_round(at)
+        elif evidence.change > max(steps[axis], reversals[at]) + TUNING.moment_margin:
             if evidence.change > TUNING.alarm:
-                channel.alarm(evidence.factor)
+                self._channels[evidence.channel].alarm(evidence.factor)
             elif evidence.change > TUNING.suspicion:
-                channel.fire("due")
-            doubted = evidence.factor < 0.0 and TUNING.sign_doubt < evidence.change <= TUNING.alarm
-            if doubted and evidence.moment < TUNING.abrupt and max(self.noise) > TUNING.rough**2:
-                self._doubt_time += SAMPLE_TIME
-                self._suspect = evidence.channel if self._doubt_time < TUNING.doubt_time else None
-        elif evidence.moment > TUNING.moment_alarm and self._may_step(evidence.axis):
-            estimator.allow_for_moment(evidence.axis)
-            self._stepped[evidence.axis] = self._steps
+                self._channels[evidence.channel].fire("due")
+        elif steps[axis] > max(TUNING.moment_alarm, reversals[at]) and self._may_step(axis):
+            estimator.allow_for_moment(axis)
+            self._stepped[axis] = self._steps
 
     def _may_step(self, axis: int) -> bool:
         """While an axis is first learned, every error of its model would pass for a step."""
@@ -191,7 +207,7 @@ class Identifier:
         estimator, allocation, signals = self._estimator, self._allocation, self._estimator.signals
         self._drop_contradicted_models()
         if self._steps * SAMPLE_TIME < TUNING.settling_time:
-            signals.usual[:] = estimator.cusum.variances
+            signals.usual[:] = estimator.variances
         else:
             for axis, learning in enumerate(signals.learning.tolist()):
                 if not learning and (signals.allowed[axis] if flying else not signals.forced[axis]):
@@ -205,10 +221,6 @@ class Identifier:
                 if before and (gain := allocation.gains[axis]):
                     lost = max(math.hypot(*before) / abs(gain) - TUNING.news_ratio, 0.0)
                     allocation.uncertainties[axis] += TUNING.lingering * lost
-        if self._suspect is not None:
-            # Its loop takes the stick back to trim, which is safe with either sign and tests both.
-            relying = np.abs(allocation.mixes[:, self._suspect]) > MAIN_SHARE
-            allocation.uncertainties[relying] += TUNING.suspect_uncertainty
         self.axes = self._axis_models()
         searched = State.SEARCHING in states or State.RETRYING in states
         for axis, model in enumerate(self.axes):

@@ -13,28 +13,23 @@ from typing import NamedTuple
 import numpy as np
 
 from ...control.kernels.jit import kernel
-from ...control.robust.cusum import ABOUT_CENTRE, ABOUT_TRIM, Cusum, accumulate, whiten
-from ...control.robust.filter_bank import (
-    ACCELERATION,
-    FIRST_COEFFICIENT,
-    RATE,
-    STATES,
-    Bank,
-    Posterior,
-    advance,
-    inflate,
-)
+from ...control.robust.cusum import Cusum, accumulate
+from ...control.robust.filter_bank import ACCELERATION, STATES, Bank, Posterior, advance, inflate
+from ...control.robust.glr import Glr, weigh
+from ...control.robust.residuals import Residuals
 from ...records import Floats
 from ..estimation.filters import SIDESLIP_MEMORY
-from ..reference import AXES, PITCH, ROLL, YAW
+from ..reference import PITCH, ROLL, YAW
 from ..timing import SAMPLE_TIME
-from .hypotheses import SERVOS, USUAL, Noise, Servo
-
-SIZE = len(AXES)
-# Where the coefficients are in a filter's state.
-EFFECT, DAMPING = FIRST_COEFFICIENT, FIRST_COEFFICIENT + SIZE
-STIFFNESS, COUPLING = DAMPING + 1, DAMPING + 2
-_USUAL_SERVO, _LEAST_VARIANCE = SERVOS.index(USUAL), Noise().gyro ** 2
+from .hypotheses import DAMPING, EFFECT, SIZE, STIFFNESS, Servo
+from .innovations import (
+    USUAL_SERVO,
+    Innovations,
+    cancel_gusts,
+    follow_gains,
+    follow_variances,
+    run_mean_model,
+)
 
 
 class RegressionTuning(NamedTuple):
@@ -48,9 +43,7 @@ class RegressionTuning(NamedTuple):
     excitation_time: float = 0.5  # s: one manoeuvre
     usual_time: float = 7.5  # s, in which the usual variance may grow by e; it falls at once
     trim_time: float = 15.0  # s, over which a channel's mean is its trim
-    whitening_time: float = 3.0  # s; slow, since the bank takes a fault for rougher air
-    # So that a drift of the trim cannot pile up into evidence: on the rate, and in 1/s.
-    least_whitening: tuple[float, float] = (0.35, 1.225)
+    suspicion: float = 7.0  # above this sum, the noise is judged as if the change were so
     least_damping: float = 0.33  # 1/s, of the open-loop model, which must not drift off
 
 
@@ -71,12 +64,8 @@ class Signals(NamedTuple):
     shafts: Floats  # by servo and channel
     surfaces: Floats  # likewise, after the backlash
     lagged: Floats  # likewise, after the lag of an inverse response
-    trims: Floats  # by channel
     regressors: Floats  # by axis, placed as their coefficients are in a filter's state
     changes: Floats  # of those, in the last step
-    whitening: Floats  # by axis: the state of the mean model's fixed-gain filter
-    channel_whitening: Floats  # by axis and channel: the same for that channel's share
-    stiffness_whitening: Floats  # by axis: the same for the stiffness's share
     excitation: Floats  # by axis: the power of the controls' share over the usual variance
     usual: Floats  # by axis: the variance of the innovations in recent calm
     open_loop_rates: Floats  # by axis: the change that the model alone predicts
@@ -89,8 +78,6 @@ def empty_signals(servos: list[Servo]) -> Signals:
         "commands": (ages, SIZE),
         **dict.fromkeys(("shafts", "surfaces", "lagged"), (len(servos), SIZE)),
         **dict.fromkeys(("regressors", "changes"), (SIZE, STATES)),
-        **dict.fromkeys(("whitening", "stiffness_whitening"), (SIZE, 2)),
-        "channel_whitening": (SIZE, SIZE, 2),
     }
     empty = Signals(**{name: np.zeros(shape) for name, shape in shapes.items()})
     return empty._replace(servos=np.array(servos), allowed=np.ones(SIZE))
@@ -100,31 +87,43 @@ def empty_signals(servos: list[Servo]) -> Signals:
 def step(
     bank: Bank,
     posterior: Posterior,
+    innovations: Innovations,
+    glr: Glr,
     cusum: Cusum,
     signals: Signals,
     ratio: float,
     path_lag: float,
     slip: float,
-) -> tuple[float, int, float, float, int]:
+    climb_rate: float,
+) -> tuple[float, int, float]:
     """`slip` is the rate of sideslip that gravity and rolling give. Returns what the CUSUM does."""
+    plain, cleaned = innovations.plain, innovations.cleaned
     _move_servos(signals, bank.changes, ratio)
+    _describe_controls(glr, posterior, innovations, signals, ratio)
+    follow_gains(glr, posterior)
+    on_trial = -1.0 in (glr.signs[PITCH], glr.signs[ROLL], glr.signs[YAW])
     for axis in range(SIZE):
         for change in bank.changes[axis]:
             for i in range(DAMPING, STATES):
                 change[i] = ratio * signals.changes[axis, i]
             change[STIFFNESS] *= ratio
         rate = signals.rates[axis] if signals.measured[axis] else math.nan
-        push = _whiten(bank, posterior, cusum, signals, axis, rate, ratio)
+        push = run_mean_model(innovations, bank, posterior, glr.gains[axis], axis, rate)
         _run_open_loop(signals, posterior.mean[axis], axis, push, ratio, path_lag)
-        learning = signals.learning[axis] = _learning(signals, cusum, axis)
+        learning = signals.learning[axis] = _learning(signals, plain, axis) * (not on_trial)
         if learning:
             # Variable-rate forgetting: the worse the model predicts, the faster it may change.
-            worse = cusum.variances[axis] / signals.usual[axis] / TUNING.surprise
+            worse = plain.variances[axis] / signals.usual[axis] / TUNING.surprise
             pace = learning * min(max(worse, 1.0), TUNING.fastest_ageing)
             _age(bank, posterior.mean[axis], axis, pace)
         advance(bank, posterior, axis, rate, SAMPLE_TIME, learning, signals.allowed[axis])
     move_regressors(signals, path_lag, slip)
-    return accumulate(cusum, SAMPLE_TIME)
+    cancel_gusts(innovations, glr, climb_rate)
+    weigh(glr, cleaned, SAMPLE_TIME)
+    largest, suspect, factor = accumulate(cusum, cleaned)
+    for residuals in (plain, cleaned):
+        follow_variances(residuals, suspect, factor if largest > TUNING.suspicion else 1.0)
+    return largest, suspect, factor
 
 
 @kernel
@@ -151,9 +150,6 @@ def _move_servos(signals: Signals, changes: Floats, ratio: float) -> None:
         for age in range(len(commands) - 1, 0, -1):
             commands[age, channel] = commands[age - 1, channel]
         commands[0, channel] = control
-        signals.trims[channel] += (
-            SAMPLE_TIME / TUNING.trim_time * (control - signals.trims[channel])
-        )
     for index in range(len(signals.servos)):
         delay, lag, slew_rate, backlash, inverse = signals.servos[index]
         steps, share = delay / SAMPLE_TIME, -math.expm1(-SAMPLE_TIME / lag)
@@ -175,51 +171,24 @@ def _move_servos(signals: Signals, changes: Floats, ratio: float) -> None:
 
 
 @kernel
-def _whiten(
-    bank: Bank,
-    posterior: Posterior,
-    cusum: Cusum,
-    signals: Signals,
-    axis: int,
-    rate: float,
-    ratio: float,
-) -> float:
-    """Runs the mean model for the CUSUM. Returns the change of the controls' acceleration."""
-    gains, state, mean = cusum.gains[axis], signals.whitening[axis], posterior.mean[axis]
-    pace = SAMPLE_TIME / TUNING.whitening_time if gains[RATE] else 1.0
-    for i in (RATE, ACCELERATION):
-        gains[i] += pace * (posterior.kalman_gains[axis, i] - gains[i])
-        gains[i] = max(gains[i], TUNING.least_whitening[i])
-    for i in range(DAMPING, STATES):
-        state[ACCELERATION] += mean[i] * bank.changes[axis, _USUAL_SERVO, i]
-    spring = signals.stiffness_whitening[axis]
-    spring[ACCELERATION] += mean[STIFFNESS] * bank.changes[axis, _USUAL_SERVO, STIFFNESS]
-    cusum.stiffness_shares[axis] = -whiten(spring, gains, SAMPLE_TIME, 0.0 * rate)
-    pushes = cusum.strengths[axis] = 0.0
-    for channel, own in enumerate(signals.channel_whitening[axis]):
-        push, effect = 0.0, mean[EFFECT + channel]
-        for servo, probability in enumerate(posterior.inputs[axis]):
-            push += probability * effect * bank.changes[axis, servo, EFFECT + channel]
-        own[ACCELERATION] += push
-        cusum.shares[axis, channel] = -whiten(own, gains, SAMPLE_TIME, 0.0 * rate)
-        pushes, effect = pushes + push, ratio * ratio * effect
-        surface = signals.surfaces[_USUAL_SERVO, channel]
-        cusum.levers[axis, channel, ABOUT_TRIM] = effect * (surface - signals.trims[channel])
-        cusum.levers[axis, channel, ABOUT_CENTRE] = effect * surface
-        cusum.strengths[axis] = max(cusum.strengths[axis], abs(effect))
-    state[ACCELERATION] += pushes
-    cusum.innovations[axis] = whiten(state, gains, SAMPLE_TIME, rate)
-    cusum.variances[axis] = max(cusum.variances[axis], _LEAST_VARIANCE)
-    return pushes
+def _describe_controls(
+    glr: Glr, posterior: Posterior, innovations: Innovations, signals: Signals, ratio: float
+) -> None:
+    for channel, surface in enumerate(signals.surfaces[USUAL_SERVO]):
+        glr.trims[channel] += SAMPLE_TIME / TUNING.trim_time * (surface - glr.trims[channel])
+        for axis in range(SIZE):
+            glr.effects[axis, channel] = effect = ratio**2 * posterior.mean[axis, EFFECT + channel]
+            held = innovations.channel_filters[axis, channel, ACCELERATION]
+            glr.levers[axis, channel] = effect * (surface - glr.trims[channel]) - held
 
 
 @kernel
-def _learning(signals: Signals, cusum: Cusum, axis: int) -> float:
+def _learning(signals: Signals, residuals: Residuals, axis: int) -> float:
     """Closed-loop data with no excitation identifies the controller, not the aircraft."""
-    variance, share = cusum.variances[axis], 0.0
+    variance, share = residuals.variances[axis], 0.0
     grown = signals.usual[axis] * (1.0 + SAMPLE_TIME / TUNING.usual_time)
     signals.usual[axis] = usual = min(grown, variance) or variance
-    for own in cusum.shares[axis]:
+    for own in residuals.shares[axis]:
         share += own
     change = share * share / usual - signals.excitation[axis]
     signals.excitation[axis] += SAMPLE_TIME / TUNING.excitation_time * change

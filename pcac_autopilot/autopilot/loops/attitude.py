@@ -3,21 +3,27 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
+
 from ...actuation import MANOEUVRE_STICK
 from ...control.robust.rate_pcac import Aim
 from ...signals import wrap_angle
 from ..estimation.filters import clip, first, path_lag
-from ..reference import AxisModel, Reference
+from ..reference import UNKNOWN, AxisModel, Reference
 from ..timing import SAMPLE_TIME
 from .surface import DEGREES, Sticks, SurfaceLoop
 
 
 @dataclass(frozen=True)
 class AttitudeTuning:
+    filter_lag: float = 0.22
+    slow: float = 20.0
+    fast: float = 60.0
+    least: float = 0.01
     path_lag_share: float = 0.55  # in the nominal pitch model: to underrate the aircraft oscillates
     slow_servo: float = 0.15  # s of lag, which leaves no phase margin for a higher bandwidth
-    feed_forward: float = 0.5  # of the pitch reference's rate; all of it would overshoot
-    feed_forward_time: float = 0.25  # s, which keeps the climb rate's noise out of that rate
+    feed_forward: float = 0.3  # of the pitch reference's rate; all of it would overshoot
+    feed_forward_time: float = 0.8  # s, which keeps the climb rate's noise out of that rate
     smooth_error: float = 4.0  # deg, up to which the ride is kept smooth
     upset_range: float = 8.0  # deg more, by which the bandwidth has doubled
     closing_time: float = 0.8  # s: a plan closes an error at about the error over this
@@ -57,6 +63,14 @@ class PitchLoop(AttitudeLoop):
         super()._restart()
         self._lagged = math.nan  # the reference, filtered
 
+    def _adopt(self, axis: AxisModel) -> None:
+        starting = self._axis is UNKNOWN
+        super()._adopt(axis)
+        if starting:
+            lag = TUNING.filter_lag * clip((self._first_airspeed - TUNING.slow) / (TUNING.fast - TUNING.slow), TUNING.least, 1.0)
+            poles = [*self._layout.tuning.noise_filter[:3], *[math.exp(-SAMPLE_TIME / lag)] * 2]
+            self._rls.history.noise_filter[:] = np.poly(poles)
+
     def _servo_restraint(self, axis: AxisModel) -> float:
         """The plan would undo a slow servo's lag, and its noise would run into the move limit."""
         return _sluggishness(axis)
@@ -80,7 +94,7 @@ class PitchLoop(AttitudeLoop):
         aim = self._hold(
             state.pitch, reference.pitch, drift, reference.max_pitch, axis.stiffness < 0
         )
-        return [state.pitch_rate * DEGREES, state.pitch * DEGREES], aim
+        return [state.pitch_rate * DEGREES], aim
 
 
 class RollLoop(AttitudeLoop):

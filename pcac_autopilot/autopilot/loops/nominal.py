@@ -42,7 +42,7 @@ def prior_root(order: int, names: tuple[str, ...]) -> Floats:
     root = np.zeros((size + order, size + order))
     fading = PRIOR.difference * PRIOR.fading ** np.arange(order)[:, None]
     block = fading * (np.eye(order) - np.eye(order, k=1))
-    block[-1] = (PRIOR.total if outputs > 1 else PRIOR.damper_total) / order
+    block[-1] = (PRIOR.total if names[0] != "yaw_rate" else PRIOR.damper_total) / order
     root[size:, size:] = SAMPLE_TIME * block
     root[:size:outputs, :size:outputs] = block
     block *= PRIOR.coupling
@@ -64,7 +64,6 @@ def fill_other_outputs(theta: Floats, outputs: tuple[str, ...]) -> None:
 def fill_rate(
     f: Floats,
     g: Floats,
-    spare_pole: float,
     damping: float,
     stiffness: float,
     memory: float,
@@ -76,8 +75,6 @@ def fill_rate(
     """F and G, from the stick to the rate, of a servo and
 
     gain (s + 1 / zero) / ((s - damping) (s + 1 / memory) + stiffness).
-
-    Both get the factor 1 - `spare_pole` / z, which takes that pole out of the noise filter.
     """
     damping = min(max(damping, -1.0 / SAMPLE_TIME), 1.0 / memory / 2 if stiffness else 0.0)
     pole = 1.0 + SAMPLE_TIME * damping
@@ -86,14 +83,10 @@ def fill_rate(
     softest = (damping - FASTEST_DIVERGENCE) * (FASTEST_DIVERGENCE + 1.0 / memory)
     stiffness = min(max(stiffness, softest), stiffest)
     first, second = SAMPLE_TIME**2 * stiffness - pole - kept, pole * kept
-    f[0], f[1], f[2], f[3] = first - servo, second - servo * first, -servo * second, 0.0
+    f[0], f[1], f[2] = first - servo, second - servo * first, -servo * second
     steps = delay / SAMPLE_TIME
     whole, push = int(steps), gain * SAMPLE_TIME * (1.0 - servo)
     g[:] = 0.0
     for at, share in ((whole, 1.0 + whole - steps), (whole + 1, steps - whole)):
         g[at] += share * push
         g[at + 1] -= share * push * (1.0 - SAMPLE_TIME / zero)
-    for lag_at in range(len(f) - 1, 0, -1):
-        f[lag_at] -= spare_pole * f[lag_at - 1]
-        g[lag_at] -= spare_pole * g[lag_at - 1]
-    f[0] -= spare_pole

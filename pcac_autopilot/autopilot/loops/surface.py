@@ -30,13 +30,13 @@ class SurfaceTuning:
 
     doubtful: float = 0.3  # the uncertainty at which the nominal law's move weight doubles
     unscaled: float = 0.5  # above this uncertainty RLS waits, as its prior has no scale yet
-    unsigned: float = 1.0  # at this uncertainty the sign itself is in doubt
     rescaled: float = 3.0  # the factor by which the gain may move before that prior is made anew
     learned_restraint: float = 8.0  # the most that a slow servo adds to RLS's move weight
     same_mix: float = 0.7  # the least cosine between two mixes that are one input
     working_share: float = MAIN_SHARE / 2  # of the gain, from a channel whose travel counts
     modelled_delay: int = 4  # steps that the nominal G holds; any more is dead time
     longest_dead_time: int = 9  # steps, which makes 0.65 s in all
+    noprobe: float = 0.0
     trim_time: float = 15.0  # s, over which the stick's mean is its trim
     return_time: float = 0.5  # s, in which moves that were made on a doubtful model are undone
 
@@ -55,7 +55,7 @@ class SurfaceLoop(AdaptiveLoop):
         fill_other_outputs(rls.nominal, outputs)
         f, g = rls.nominal[: self._first_g], rls.nominal[self._first_g :]
         own = f[:: len(outputs) ** 2], g[:: len(outputs)]
-        self._fill_nominal = bind(fill_rate, *own, tuning.spare_pole, then=(0.0,) * 7)
+        self._fill_nominal = bind(fill_rate, *own, then=(0.0,) * 7)
         self._field, self._axis = f"{AXES[self._index]}_axis", UNKNOWN
         # The model's input is the stick along `_mix`, times the dynamic pressure over its first.
         self._first_airspeed = (saved is not None and self._saved_airspeed) or math.nan
@@ -106,25 +106,19 @@ class SurfaceLoop(AdaptiveLoop):
         self._trim += SAMPLE_TIME / TUNING.trim_time * (centre - self._trim)
         if not flying:
             return Request(self._controls, (sticks[index],))
-        doubt = 0.0 if self._is_sure(axis) else axis.uncertainty**2
+        doubt = 0.0 if self._rls.trusted else axis.uncertainty**2
         backoff = reference.backoffs[index]
         move = self._plan(aim, backoff, doubt, sticks, probes) if axis.gain else 0.0
         if doubt > TUNING.doubtful**2 and not self._is_lent(reference):
             centre += SAMPLE_TIME / TUNING.return_time * (self._trim - centre) / (1.0 + 1.0 / doubt)
         own = centre + self._mix[index] * move
-        if probe:  # which has to show at an end stop too
+        if probe and not (self._rls.trusted and self._rls._error_ratio < TUNING.noprobe):  # which has to show at an end stop too
             own = clip(own, -1.0, 1.0) + probe
         return Request(self._controls, (own,), self._mix, move)
 
     def _sees_what_the_bank_has_lost(self, axis: AxisModel) -> bool:
         """Motion that the bank cannot explain may cost it an effect that RLS still predicts."""
-        lost = not axis.gain and self.phase != "failed"
-        return lost and self._rls.trusted and self._rls.bears_out_its_sign
-
-    def _is_sure(self, axis: AxisModel) -> bool:
-        """The bank's doubt is not RLS's, unless it is of the sign and RLS cannot refute it."""
-        rls = self._rls
-        return rls.trusted and (axis.uncertainty < TUNING.unsigned or rls.bears_out_its_sign)
+        return axis.uncertainty > TUNING.unscaled and self.phase != "failed" and self._rls.trusted
 
     def _observe(self, outputs: list[float], sticks: Sticks) -> None:
         """The input is summed from moves, so that a revised mix makes no step in it."""
@@ -197,12 +191,13 @@ class SurfaceLoop(AdaptiveLoop):
         if self._analysed:
             return
         rls.learning = bool(size and (scaled or self._prior_gain)) and not self._config.freeze_rls
-        overruled = reversed_ and not (rls.trusted and rls.bears_out_its_sign)
+        if reversed_ and self.phase != "learning":
+            rls.reverse()
         rescaled = not size / TUNING.rescaled < self._prior_gain < size * TUNING.rescaled
-        changed = rewired or not size or (overruled and self.phase != "learning")
+        changed = rewired or not size
         if changed or (scaled and not rls.trusted and (rescaled or rls.outdone)):
             self._restart_rls(rls.nominal)
-        elif overruled:
+        elif reversed_ and self.phase == "learning" and not (rls.trusted and rls.bears_out_its_sign):
             rls.reopen_contest()
 
     def _restart_rls(self, theta: Floats) -> None:

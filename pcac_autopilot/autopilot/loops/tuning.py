@@ -21,13 +21,7 @@ _ROLL = RateTuning(
     least_move_weight=120.0,
     excess_weight=30.0,
 )
-# The slower filter has RLS fit the band in which slosh lies, and not the gyro's noise above it.
-_PITCH = replace(
-    _ROLL,
-    rate_weight=0.35,
-    noise_filter=(0.85, 0.8, 0.7, 0.65),
-    spare_pole=0.85,
-)
+_PITCH = replace(_ROLL, order=9, noise_filter=(*_ROLL.noise_filter, 0.0, 0.0), rate_weight=0.35)
 _YAW = replace(
     _ROLL,
     angle_weight=0.0,
@@ -58,7 +52,7 @@ class LoopLayout(NamedTuple):
 
 
 LOOPS = {
-    "pitch": LoopLayout("elevator", ("pitch_rate", "pitch"), _PITCH),
+    "pitch": LoopLayout("elevator", ("pitch_rate",), _PITCH),
     "roll": LoopLayout("aileron", ("roll_rate", "bank", "yaw_rate"), _ROLL),
     "yaw": LoopLayout("rudder", ("yaw_rate",), _YAW),
     "speed": LoopLayout("throttle", ("forward_accel",), _SPEED),

@@ -27,6 +27,7 @@ class YawTuning:
     # the wrong way where the rudder's own side force outweighs the sideslip's.
     ball_gain: float = 0.25  # of the weathercock stability
     ball_stick: float = 0.1
+    ball_bias: float = 0.25  # m/s2 that is ignored: an accelerometer askew by 1.5 deg reads as much
     trim_gain: float = 0.5  # of the stick that would centre the ball, in each `trim_time`
     trim_time: float = 3.0  # s, slower than a Dutch roll
     # Where the fin gives all the side force, the ball stays centred in any steady sideslip, and
@@ -77,7 +78,8 @@ class YawLoop(SurfaceLoop):
         if not size:
             return [skid * DEGREES], Aim()
         # A g of side force is about a radian of sideslip.
-        slipping = -(1.0 + stiffness) * state.lateral_accel / GRAVITY * (1.0 - self._steering)
+        ball = state.lateral_accel - clip(state.lateral_accel, -TUNING.ball_bias, TUNING.ball_bias)
+        slipping = -(1.0 + stiffness) * ball / GRAVITY * (1.0 - self._steering)
         aileron = (
             _acceleration(roll, sticks) / abs(roll.gain) if roll.uncertainty < TUNING.known else 0.0
         )

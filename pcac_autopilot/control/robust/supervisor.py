@@ -63,10 +63,11 @@ class SupervisedEstimator(IncrementalEstimator):
         )
         rooms = np.zeros((2, 1, FORGETTING.tau_d + 1)), np.zeros((4, len(self.root)))
         learner = _Learner(self.theta, self.root, self.nominal, records, *rooms)
-        self._supervise = bind(_supervise, self.history, learner, then=(0, False))
+        self._supervise = bind(_supervise, self.history, learner, then=(0, False, False))
         forms = *self._forms, self.nominal, np.zeros(len(self.root))
         self._realize_nominal = bind(realize_ahead, *forms, then=(0,))
         self._first_root, self._most_trace = self.root.copy(), 0.0
+        self._trial, self._dissents = 0, False
         self._error_ratio = 1.0  # of the mean squares, RLS's over the nominal model's
 
     @property
@@ -88,20 +89,45 @@ class SupervisedEstimator(IncrementalEstimator):
         )
         self.reopen_contest()
 
+    def reverse(self) -> None:
+        """The control is said to act the other way now. All else stays as it was learned."""
+        if not self._dissents:
+            self._turn_round()
+            self._trial = SUPERVISION.trial_steps * self.trusted
+        self._dissents = False
+
     def reopen_contest(self) -> None:
         """The nominal model flies until RLS has shown anew that it predicts better."""
         statistics = self._statistics
         statistics["own"] = statistics["rival"] = statistics["variance"]
         statistics["evidence"], self._error_ratio, self.trusted = 0.0, 1.0, False
+        self._trial, self._dissents = 0, False
 
     def realize(self) -> None:
         (self._realize if self.trusted else self._realize_nominal)(self.wait)
 
+    def _turn_round(self) -> None:
+        self.theta[-self._order * len(self.y) :] *= -1.0
+        self.root[:, -self._order :] *= -1.0
+
+    def _judge_sign(self) -> None:
+        statistics = self._statistics
+        self._trial -= 1
+        if self._trial > SUPERVISION.trial_steps - SUPERVISION.blind_steps:
+            statistics["recent"] = statistics["reversed"] = statistics["variance"] / 2
+        elif statistics["recent"] > SUPERVISION.sign_margin * statistics["reversed"]:
+            self._turn_round()
+            self._trial, self._dissents = 0, True
+
     def _learn(self) -> None:
-        if self.learning:
-            self.beta, self._error_ratio, evidence = self._supervise(self.wait, self.probed)
+        if self._trial:
+            self._supervise(self.wait, False, False)
+            self._judge_sign()
+        elif self.learning:
+            self.beta, self._error_ratio, evidence = self._supervise(self.wait, self.probed, True)
             most = self._hand_over * (SUPERVISION.hysteresis if self.trusted else 1.0)
-            self.trusted = self._error_ratio < most and evidence > SUPERVISION.least_evidence
+            clear = evidence > SUPERVISION.fewest and self._error_ratio < SUPERVISION.clear_ratio
+            self.trusted = self._error_ratio < most and (evidence > SUPERVISION.least_evidence or clear or self.trusted)
             # Forgetting also inflates the directions that flight never excites. So once it has
             # gone this far, the covariance is reset to the prior's.
             if self.beta > 1.0 and np.vdot(self.root, self.root) > self._most_trace:
@@ -110,7 +136,7 @@ class SupervisedEstimator(IncrementalEstimator):
 
 @kernel
 def _supervise(
-    history: History, learner: _Learner, wait: int, probed: bool
+    history: History, learner: _Learner, wait: int, probed: bool, learning: bool
 ) -> tuple[float, float, float]:
     """Equations 10 and 12. Returns beta, the ratio of the two models' errors, and the evidence."""
     now, steps = learner.statistics[0], SUPERVISION.excitation_steps
@@ -120,6 +146,8 @@ def _supervise(
     now["excitation"] += (control_term**2 - now["excitation"]) / steps
     now["recent"] += (error**2 - now["recent"]) / steps
     now["reversed"] += ((error + 2 * control_term) ** 2 - now["reversed"]) / steps
+    if not learning:
+        return 1.0, 1.0, 0.0
     # Closed-loop data with no excitation identifies the controller, not the plant.
     power = (now["excitation"] / now["variance"]) ** 2
     weight = 1.0 if probed else power / (1.0 + power)

@@ -11,7 +11,6 @@ class RateTuning:
     sample_time: float  # s
     order: int
     noise_filter: tuple[float, ...]  # the poles of T
-    spare_pole: float = 0.0  # one of those that only RLS has: the nominal model cancels it
     noise_floor: float  # of the rate: no identification error is taken to be more exact
     frequency: float  # rad/s, near the crossover, at which the plant's gain is taken
     angle_weight: float
@@ -33,6 +32,10 @@ class Supervision(NamedTuple):
     outlier: float = 3.0  # standard deviations; a larger error counts for no more
     evidence_steps: float = 80.0  # of informative samples, over which two models are compared
     least_evidence: float = 50.0  # such samples, before a hand-over: RLS can fit any few
+    fewest: float = 15.0
+    clear_ratio: float = 0.25
+    trial_steps: int = 16
+    blind_steps: int = 6
     hysteresis: float = 1.22  # on `hand_over`, for handing back, so that they do not take turns
     outdone: float = (
         1.2  # at this ratio of errors RLS is better off starting again from the nominal model

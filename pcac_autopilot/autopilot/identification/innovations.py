@@ -1,0 +1,141 @@
+"""Runs the bank's mean model for the change tests, and takes gusts out of its innovations.
+
+See docs/theory.md, section 3.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...control.kernels.jit import kernel
+from ...control.robust.filter_bank import ACCELERATION, RATE, STATES, Bank, Posterior
+from ...control.robust.glr import Glr
+from ...control.robust.residuals import Residuals, empty_residuals, whiten
+from ...records import Floats
+from ..reference import PITCH, ROLL, YAW
+from ..timing import SAMPLE_TIME
+from .hypotheses import DAMPING, EFFECT, SERVOS, SIZE, STIFFNESS, USUAL, Noise
+
+USUAL_SERVO, _LEAST_VARIANCE = SERVOS.index(USUAL), Noise().gyro ** 2
+
+
+class InnovationTuning(NamedTuple):
+    whitening_time: float = 3.0  # s; slow, since the bank takes a fault for rougher air
+    # So that a drift of the trim cannot pile up into evidence: on the rate, and in 1/s.
+    least_gains: tuple[float, float] = (0.35, 1.225)
+    variance_time: float = 1.0  # s, in which the air may turn rough
+    outlier: float = 3.0  # standard deviations; an innovation adds no more to the variance
+    gust_time: float = 10.0  # s, over which a gust's effects are correlated: many gusts
+    least_correlation: float = 0.5  # below it there is little to cancel, and a model's error may pass for it
+
+
+TUNING = InnovationTuning()
+
+
+class Innovations(NamedTuple):
+    """A filter is a state of `whiten`."""
+
+    plain: Residuals
+    cleaned: Residuals  # less what a gust has been seen to do elsewhere
+    filters: Floats  # by axis: of the whole model
+    channel_filters: Floats  # by axis and channel: of that channel's share
+    stiffness_filters: Floats  # by axis: of the stiffness's share
+    climb_filter: Floats
+    moments: Floats  # by axis: the mean products of a gust's two signs, and of each with the error
+
+
+def empty_innovations() -> Innovations:
+    residuals = empty_residuals(SIZE, SIZE), empty_residuals(SIZE, SIZE)
+    shapes = (SIZE, 2), (SIZE, SIZE, 2), (SIZE, 2), (2,), (SIZE, 2, 3)
+    return Innovations(*residuals, *map(np.zeros, shapes))
+
+
+@kernel
+def follow_gains(glr: Glr, posterior: Posterior) -> None:
+    """Roll and yaw share theirs, so that one's innovation can be taken from the other's."""
+    kalman = posterior.kalman_gains
+    for axis, gains in enumerate(glr.gains):
+        pace = SAMPLE_TIME / TUNING.whitening_time if gains[RATE] else 1.0
+        for i in (RATE, ACCELERATION):
+            wanted = kalman[PITCH, i] if axis == PITCH else (kalman[ROLL, i] + kalman[YAW, i]) / 2
+            gains[i] = max(gains[i] + pace * (wanted - gains[i]), TUNING.least_gains[i])
+
+
+@kernel
+def run_mean_model(
+    own: Innovations, bank: Bank, posterior: Posterior, gains: Floats, axis: int, rate: float
+) -> float:
+    """Fills the axis's plain residuals. Returns the change of the controls' acceleration."""
+    state, mean, changes = own.filters[axis], posterior.mean[axis], bank.changes[axis]
+    for i in range(DAMPING, STATES):
+        state[ACCELERATION] += mean[i] * changes[USUAL_SERVO, i]
+    spring = own.stiffness_filters[axis]
+    spring[ACCELERATION] += mean[STIFFNESS] * changes[USUAL_SERVO, STIFFNESS]
+    own.plain.stiffness_shares[axis] = -whiten(spring, gains, SAMPLE_TIME, 0.0 * rate)
+    pushes = 0.0
+    for channel, alone in enumerate(own.channel_filters[axis]):
+        push, at = 0.0, EFFECT + channel
+        for servo, probability in enumerate(posterior.inputs[axis]):
+            push += probability * mean[at] * changes[servo, at]
+        alone[ACCELERATION] += push
+        own.plain.shares[axis, channel] = -whiten(alone, gains, SAMPLE_TIME, 0.0 * rate)
+        pushes += push
+    state[ACCELERATION] += pushes
+    own.plain.innovations[axis] = whiten(state, gains, SAMPLE_TIME, rate)
+    own.plain.variances[axis] = max(own.plain.variances[axis], _LEAST_VARIANCE)
+    return pushes
+
+
+@kernel
+def cancel_gusts(own: Innovations, glr: Glr, climb_rate: float) -> None:
+    """A gust that pitches also lifts, and one that rolls also yaws. A control does little of that."""
+    plain, cleaned = own.plain, own.cleaned
+    lift = whiten(own.climb_filter, glr.gains[PITCH], SAMPLE_TIME, climb_rate)
+    for axis in range(SIZE):
+        error, spring = plain.innovations[axis], plain.stiffness_shares[axis]
+        gust = lift if axis == PITCH else plain.innovations[YAW] * (axis == ROLL)
+        # The aircraft's own motion lifts too, and the model already has that in its stiffness.
+        motion = spring * (axis == PITCH)
+        of_gust, of_motion = _regress(own.moments[axis], plain.variances[axis], gust, motion, error)
+        explained = of_gust * gust + of_motion * motion
+        cleaned.innovations[axis] = error - explained
+        cleaned.stiffness_shares[axis] = spring + explained * (axis == PITCH)
+        cleaned.variances[axis] = max(cleaned.variances[axis], _LEAST_VARIANCE)
+        for channel in range(SIZE):
+            cleaned.shares[axis, channel] = plain.shares[axis, channel]
+            if axis == ROLL:
+                cleaned.shares[ROLL, channel] -= of_gust * plain.shares[YAW, channel]
+                glr.effects[ROLL, channel] -= of_gust * glr.effects[YAW, channel]
+                glr.levers[ROLL, channel] -= of_gust * glr.levers[YAW, channel]
+
+
+@kernel
+def follow_variances(residuals: Residuals, suspect: int, factor: float) -> None:
+    """A channel may be `factor` times as effective: a fault must not raise its own threshold."""
+    for axis, innovation in enumerate(residuals.innovations):
+        variance = residuals.variances[axis]
+        left = innovation + (1.0 - factor) * residuals.shares[axis, suspect]
+        square = min(innovation**2, left**2, TUNING.outlier**2 * variance)
+        residuals.variances[axis] += SAMPLE_TIME / TUNING.variance_time * (square - variance)
+
+
+@kernel
+def _regress(
+    moments: Floats, variance: float, x: float, y: float, error: float
+) -> tuple[float, float]:
+    """The coefficients of x and y in the error, by least squares on the samples before this one."""
+    (xx, xy, xe), (ee, yy, ye) = moments[0], moments[1]
+    yy = yy * 1.01 + 1e-12
+    determinant = xx * yy - xy**2
+    of_x = of_y = 0.0
+    if determinant > 0.0:
+        of_x, of_y = (yy * xe - xy * ye) / determinant, (xx * ye - xy * xe) / determinant
+    share = (of_x * xe + of_y * ye) / ee if ee else 0.0
+    trust = min(max(share / TUNING.least_correlation**2 - 1.0, 0.0), 1.0)
+    weight = 1.0 / (1.0 + error**2 / (TUNING.outlier**2 * variance))
+    pace = weight * SAMPLE_TIME / TUNING.gust_time
+    for i, product in enumerate((x * x, x * y, x * error)):
+        moments[0, i] += pace * (product - moments[0, i])
+    for i, product in enumerate((error * error, y * y, y * error)):
+        moments[1, i] += pace * (product - moments[1, i])
+    return trust * of_x, trust * of_y
