@@ -55,16 +55,14 @@ class Noise(NamedTuple):
 
 #: The bank starts with these, and switches to the others.
 FIRST_NOISES = (
-    Noise(walk=0.004),
-    Noise(walk=0.035),
-    Noise(walk=0.3),
-    Noise(white=1.8, walk=0.06),
-    Noise(white=11.0, walk=0.37),
+    *(Noise(walk=walk) for walk in (0.012, 0.08, 0.35)),
+    *(Noise(white=white, walk=white / 30) for white in (1.8, 8.0)),
 )
+# With wider gaps, it would be too sure at the level below the truth and too slow at the one above.
 NOISES = (
     *FIRST_NOISES,
-    *(Noise(walk=walk) for walk in (0.001, 1.0)),
-    *(Noise(white=white, walk=white / 30) for white in (0.5, 4.5)),
+    *(Noise(walk=walk) for walk in (0.001, 0.004, 0.033, 0.17, 1.0)),
+    *(Noise(white=white, walk=white / 30) for white in (0.5, 4.0)),
     *(Noise(gyro=math.radians(2.5), walk=walk) for walk in (0.016, 0.25)),  # a vibrating mount
 )
 

@@ -106,7 +106,7 @@ class SurfaceLoop(AdaptiveLoop):
         self._trim += SAMPLE_TIME / TUNING.trim_time * (centre - self._trim)
         if not flying:
             return Request(self._controls, (sticks[index],))
-        doubt = 0.0 if self._rls.trusted else axis.uncertainty**2
+        doubt = 0.0 if self._rls.trusted and self._rls.bears_out_its_sign else axis.uncertainty**2
         backoff = reference.backoffs[index]
         move = self._plan(aim, backoff, doubt, sticks, probes) if axis.gain else 0.0
         if doubt > TUNING.doubtful**2 and not self._is_lent(reference):
@@ -118,7 +118,7 @@ class SurfaceLoop(AdaptiveLoop):
 
     def _sees_what_the_bank_has_lost(self, axis: AxisModel) -> bool:
         """Motion that the bank cannot explain may cost it an effect that RLS still predicts."""
-        return axis.uncertainty > TUNING.unscaled and self.phase != "failed" and self._rls.trusted
+        return axis.uncertainty > TUNING.unscaled and self.phase != "failed" and self._rls.trusted and self._rls.bears_out_its_sign
 
     def _observe(self, outputs: list[float], sticks: Sticks) -> None:
         """The input is summed from moves, so that a revised mix makes no step in it."""

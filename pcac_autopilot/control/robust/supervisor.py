@@ -26,6 +26,7 @@ _STATISTICS = np.dtype(
         ("reversed", float),  # the same, had G the other sign
         ("own", float),  # the mean square error over informative samples
         ("rival", float),  # the nominal model's
+        ("unforced", float),  # RLS's, without the control's term
         ("evidence", float),  # how many such samples there have been
         ("samples", float),  # that the F-test has had
         ("floor", float),  # of noise, with a sign that alternates
@@ -76,9 +77,9 @@ class SupervisedEstimator(IncrementalEstimator):
 
     @property
     def bears_out_its_sign(self) -> bool:
-        """Whether the latest samples fit G far better than -G."""
+        """Whether it predicts clearly better with G than without."""
         statistics = self._statistics
-        return bool(statistics["reversed"] > SUPERVISION.sign_margin * statistics["recent"])
+        return bool(statistics["unforced"] > SUPERVISION.g_margin * statistics["own"])
 
     def restart(self, theta: Floats, root: Floats) -> None:
         """RLS starts again from these coefficients, with the covariance root' root."""
@@ -99,7 +100,7 @@ class SupervisedEstimator(IncrementalEstimator):
     def reopen_contest(self) -> None:
         """The nominal model flies until RLS has shown anew that it predicts better."""
         statistics = self._statistics
-        statistics["own"] = statistics["rival"] = statistics["variance"]
+        statistics["own"] = statistics["rival"] = statistics["unforced"] = statistics["variance"]
         statistics["evidence"], self._error_ratio, self.trusted = 0.0, 1.0, False
         self._trial, self._dissents = 0, False
 
@@ -126,7 +127,7 @@ class SupervisedEstimator(IncrementalEstimator):
         elif self.learning:
             self.beta, self._error_ratio, evidence = self._supervise(self.wait, self.probed, True)
             most = self._hand_over * (SUPERVISION.hysteresis if self.trusted else 1.0)
-            clear = evidence > SUPERVISION.fewest and self._error_ratio < SUPERVISION.clear_ratio
+            clear = evidence > SUPERVISION.fewest and self._error_ratio < SUPERVISION.clear_ratio and self.bears_out_its_sign
             self.trusted = self._error_ratio < most and (evidence > SUPERVISION.least_evidence or clear or self.trusted)
             # Forgetting also inflates the directions that flight never excites. So once it has
             # gone this far, the covariance is reset to the prior's.
@@ -165,5 +166,6 @@ def _supervise(
     learn(history, learner.theta, learner.root, learner.work, wait, weight / variance, beta)
     now["own"] += weight / SUPERVISION.evidence_steps * (error**2 - now["own"])
     now["rival"] += weight / SUPERVISION.evidence_steps * (rival**2 - now["rival"])
+    now["unforced"] += weight / SUPERVISION.evidence_steps * ((error + control_term) ** 2 - now["unforced"])
     now["evidence"] += weight
     return beta, now["own"] / now["rival"], now["evidence"]

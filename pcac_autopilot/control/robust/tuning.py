@@ -36,6 +36,7 @@ class Supervision(NamedTuple):
     clear_ratio: float = 0.25
     trial_steps: int = 16
     blind_steps: int = 6
+    g_margin: float = 1.3
     hysteresis: float = 1.22  # on `hand_over`, for handing back, so that they do not take turns
     outdone: float = (
         1.2  # at this ratio of errors RLS is better off starting again from the nominal model
