@@ -23,7 +23,7 @@ class RlsPrior:
     # F(1) and G(1) set the response at rest. They are small differences of large coefficients,
     # so they get a spread of their own, and the rest goes to differences of neighbours.
     difference: float = 0.4
-    total: float = 0.08
+    total: float = 0.03
     damper_total: float = 0.001  # a damper never moves slowly enough to learn those
     fading: float = 0.9  # a step of lag, as older samples matter less
     coupling: float = 0.3  # a factor on `difference` for the other outputs

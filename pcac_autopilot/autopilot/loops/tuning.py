@@ -20,8 +20,9 @@ _ROLL = RateTuning(
     move_weight=0.5,
     least_move_weight=120.0,
     excess_weight=30.0,
+    early_hand_over=0.25,
 )
-_PITCH = replace(_ROLL, order=9, noise_filter=(*_ROLL.noise_filter, 0.0, 0.0), rate_weight=0.35)
+_PITCH = replace(_ROLL, order=9, noise_filter=(*_ROLL.noise_filter, 0.0, 0.0), rate_weight=0.35, early_hand_over=0.0)
 _YAW = replace(
     _ROLL,
     angle_weight=0.0,
@@ -30,6 +31,7 @@ _YAW = replace(
     least_move_weight=400.0,
     offset_weight=0.02,
     excess_weight=0.0,
+    early_hand_over=0.0,
     hand_over=0.4,  # a damper is all feedback, so a small gain in prediction may be bias
 )
 _SPEED = RateTuning(

@@ -45,6 +45,7 @@ class Glr(NamedTuple):
     reversals: Floats  # by input: the log-likelihood ratio of a reversal, against no change
     rivals: Floats  # by input: the same for a step in the moments that it acts on
     steps: Floats  # by output: the same for a step in its moment
+    counted: Floats  # by output and input: 1 where both of those are taken from
     count: Indices  # of samples since the window was emptied
     products: Floats  # window of the weighted sums of the signals' products
     variances: Floats  # window of the innovations' variance at the onset
@@ -59,6 +60,7 @@ def empty_glr(outputs: int, inputs: int, tuning: GlrTuning) -> Glr:
         "gains": (outputs, 2),
         "effects": (outputs, inputs),
         "levers": (outputs, inputs),
+        "counted": (outputs, inputs),
         "steps": (outputs,),
         "products": (*window, signals, signals),
         "variances": window,
@@ -88,8 +90,8 @@ def weigh(glr: Glr, residuals: Residuals, step: float) -> None:
         for onset in range(onsets):
             glr.steps[i] = max(glr.steps[i], _step(glr.products[i, onset], strongest, glr.tuning))
         for j in range(inputs):
-            if abs(glr.effects[i, j]) > glr.tuning.main_share * strongest:
-                glr.rivals[j] += glr.steps[i]
+            glr.counted[i, j] = abs(glr.effects[i, j]) > glr.tuning.main_share * strongest
+            glr.rivals[j] += glr.counted[i, j] * glr.steps[i]
     for j in range(inputs):
         for onset in range(onsets):
             glr.reversals[j] = max(glr.reversals[j], _reversal(glr, onset, j))
@@ -137,6 +139,8 @@ def _reversal(glr: Glr, onset: int, input_: int) -> float:
     """The innovations are -2 times the input's share, and a step's transient."""
     share, total, spread = _SHARE + input_, 0.0, 1.0
     for output in range(len(glr.effects)):
+        if not glr.counted[output, input_]:
+            continue
         sums = glr.products[output, onset]
         mean, variance = glr.pivots[output, onset, input_]
         energy = sums[_TRANSIENT, _TRANSIENT]

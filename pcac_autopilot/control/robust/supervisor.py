@@ -55,6 +55,7 @@ class SupervisedEstimator(IncrementalEstimator):
         self.learning, self.probed = True, False
         """Whether RLS may learn, and whether the control is known to be excited."""
         self._pause_after_hole = SUPERVISION.steps_after_hole
+        self._clear_ratio = tuning.early_hand_over
         self._hand_over, noise_floor = tuning.hand_over, tuning.noise_floor
         records = np.zeros(1, _STATISTICS)
         self._statistics = records[0]
@@ -127,7 +128,7 @@ class SupervisedEstimator(IncrementalEstimator):
         elif self.learning:
             self.beta, self._error_ratio, evidence = self._supervise(self.wait, self.probed, True)
             most = self._hand_over * (SUPERVISION.hysteresis if self.trusted else 1.0)
-            clear = evidence > SUPERVISION.fewest and self._error_ratio < SUPERVISION.clear_ratio and self.bears_out_its_sign
+            clear = evidence > SUPERVISION.fewest and self._error_ratio < self._clear_ratio and self.bears_out_its_sign
             self.trusted = self._error_ratio < most and (evidence > SUPERVISION.least_evidence or clear or self.trusted)
             # Forgetting also inflates the directions that flight never excites. So once it has
             # gone this far, the covariance is reset to the prior's.

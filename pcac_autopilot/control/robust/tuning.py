@@ -20,6 +20,7 @@ class RateTuning:
     offset_weight: float = 0.0  # times the move weight
     excess_weight: float = 0.0  # on an angle beyond its soft limit; 0 for no limit
     hand_over: float = 0.9  # RLS flies once its mean square error is this share of the nominal's
+    early_hand_over: float = 0.0
     horizon: int = 31  # steps; no move reaches the first
     blocks: int = 6
 
@@ -33,7 +34,6 @@ class Supervision(NamedTuple):
     evidence_steps: float = 80.0  # of informative samples, over which two models are compared
     least_evidence: float = 50.0  # such samples, before a hand-over: RLS can fit any few
     fewest: float = 15.0
-    clear_ratio: float = 0.25
     trial_steps: int = 16
     blind_steps: int = 6
     g_margin: float = 1.3
