@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..autopilot.guidance.route import Route
-from ..autopilot.guidance.route_config import RouteConfig
+from ..autopilot.navigation.route import Route
+from ..autopilot.navigation.route_config import RouteConfig
 from ..records import Floats, Indices
 from ..signals import POSITION, AircraftState, wrap_angle
 from .flight import Flight

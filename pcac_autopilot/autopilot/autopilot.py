@@ -16,8 +16,8 @@ from ..files.loading import load_file
 from ..records import Applied, LoopStatus, Phase
 from ..signals import CONTROLS, SURFACES, AircraftState, Command, Controls
 from .config import AutopilotConfig, SavedModel
+from .director import FlightDirector
 from .estimation.filters import clip
-from .guidance.guidance import Guidance
 from .loops.adaptive import build_loop
 from .reference import Reference
 from .saturation import Limits, Saturation
@@ -54,7 +54,7 @@ class Autopilot:
         config = _config(
             model, limits | known | {"bandwidths": bandwidths, "probe_size": probe_size}
         )
-        self._guidance = Guidance(config, delayed=False)
+        self._director = FlightDirector(config, delayed=False)
         self._loops = {name: build_loop(config, name, delayed=False) for name in config.loops}
         travel = {name: _travel(name, getattr(initial, name), config) for name in CONTROLS}
         start = Controls(*(float(getattr(initial, name)) for name in CONTROLS))
@@ -74,12 +74,12 @@ class Autopilot:
         real, overruled = (None, False) if applied is None else self._follow(applied)
         held = saturation.applied
         self._before = held.controls
-        reference = self._guidance.step(state, command, real or held, overruled)
+        reference = self._director.step(state, command, real or held, overruled)
         if reference.usable:
             self._reference = reference
         requests = {name: loop.step(reference, held) for name, loop in self._loops.items()}
         controls = saturation.step(requests).controls
-        self._events += self._guidance.take_events()
+        self._events += self._director.take_events()
         self._events += saturation.take_events()
         return controls
 

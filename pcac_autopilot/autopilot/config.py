@@ -122,7 +122,7 @@ class Bandwidths(Section):
     altitude: float = Field(1.0, ge=0.2, le=2)
     """The default asks for 0.45 m/s of climb for each metre of error."""
     heading: float = Field(1.0, ge=0.2, le=2)
-    """The default asks for up to 0.25 deg/s of turn for each degree of error."""
+    """The default asks for up to 0.35 deg/s of turn for each degree of error."""
 
 
 class AutopilotConfig(Section):

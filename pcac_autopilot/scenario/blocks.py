@@ -25,7 +25,7 @@ from .units import DEGREE
 from .wiring import loop_controls, plant_program
 
 if TYPE_CHECKING:
-    from ..autopilot.guidance.guidance import Guidance
+    from ..autopilot.director import FlightDirector
     from ..plants.plant import Plant
     from ..vehicles.companion import Companion
 
@@ -33,7 +33,7 @@ if TYPE_CHECKING:
 class GuidanceBlock:
     """Guidance, taking its command as the `command` topic carries it."""
 
-    def __init__(self, guidance: "Guidance") -> None:
+    def __init__(self, guidance: "FlightDirector") -> None:
         self._guidance = guidance
 
     def step(self, state: AircraftState, targets: Targets, applied: Applied) -> Reference:
@@ -67,12 +67,14 @@ def build_guidance(scenario: Scenario) -> GuidanceBlock | None:
     """None for the paper's loops, which take the commands as they are."""
     if scenario.autopilot is None:
         return None
-    from ..autopilot.guidance.guidance import Guidance
+    from ..autopilot.director import FlightDirector
 
     adaptive = scenario.pid is None
     if isinstance(scenario.plant, MavlinkPlant):
-        return GuidanceBlock(Guidance(scenario.autopilot, False, adaptive, scenario.plant.prior))
-    return GuidanceBlock(Guidance(scenario.autopilot, adaptive=adaptive))
+        return GuidanceBlock(
+            FlightDirector(scenario.autopilot, False, adaptive, scenario.plant.prior)
+        )
+    return GuidanceBlock(FlightDirector(scenario.autopilot, adaptive=adaptive))
 
 
 def build_loop(scenario: Scenario, name: str) -> Loop:

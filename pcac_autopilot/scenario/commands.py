@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..autopilot.guidance.route import Route
+from ..autopilot.navigation.route import Route
 from ..events import Event
 from ..records import Floats, Targets
 from ..signals import AircraftState

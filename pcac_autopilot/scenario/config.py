@@ -7,8 +7,8 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, model_validator
 
 from ..autopilot.config import AutopilotConfig
-from ..autopilot.guidance.route_config import RouteConfig
 from ..autopilot.loops.pid_config import PidConfig
+from ..autopilot.navigation.route_config import RouteConfig
 from ..autopilot.timing import SAMPLE_TIME
 from ..files.schema import KeyMistake, Section, bare_keys_ask_for_defaults, unknown
 from ..plants.config import PlantConfig

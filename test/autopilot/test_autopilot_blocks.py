@@ -8,7 +8,7 @@ from support.piloting import aircraft, change, fly
 
 from pcac_autopilot import AircraftState, Command, Controls
 from pcac_autopilot.autopilot.config import AutopilotConfig
-from pcac_autopilot.autopilot.guidance.guidance import Guidance
+from pcac_autopilot.autopilot.director import FlightDirector
 from pcac_autopilot.autopilot.loops.adaptive import build_loop
 from pcac_autopilot.scenario.blocks import build_saturation
 from pcac_autopilot.scenario.loading import load_scenario
@@ -22,14 +22,14 @@ class Blocks:
     """Wired with the paper's timing, as the nodes are. `events` act on it, by time."""
 
     def __init__(self, plant, events):
-        self.guidance = Guidance(CONFIG)
+        self.guidance = FlightDirector(CONFIG)
         self.loops = {name: build_loop(CONFIG, name) for name in CONFIG.loops}
         self.saturation = build_saturation(load_scenario("cessna"), plant.handover)
         self._events = events
 
     def restart(self, name):
         if name == "guidance":
-            self.guidance = Guidance(CONFIG)
+            self.guidance = FlightDirector(CONFIG)
         else:
             self.loops[name] = build_loop(CONFIG, name)
 

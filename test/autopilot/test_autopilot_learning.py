@@ -7,16 +7,13 @@ import numpy as np
 import pytest
 import yaml
 from support.flights import flown
-from support.piloting import NOISY, aircraft, change, fly, rms
+from support.piloting import NOISY, aircraft, change, fault, fly, rms
 
 from pcac_autopilot import Autopilot
 from pcac_autopilot.analysis.judging.verdict import judge
 from pcac_autopilot.autopilot.config import SavedModel
-from pcac_autopilot.autopilot.identification.estimator import Estimator
-from pcac_autopilot.autopilot.identification.hypotheses import priors
 from pcac_autopilot.autopilot.saving import saved_axes
 from pcac_autopilot.scenario.loading import load_scenario
-from pcac_autopilot.signals import AircraftState
 
 ROUGH = {**NOISY, "wind": {"turbulence": {"severity": 2}}}
 
@@ -60,19 +57,56 @@ def test_a_load_that_slides_aft_is_not_taken_for_a_reversal(mass):
     assert log.worst("altitude", 30) < 5
 
 
-def test_a_false_alarm_of_a_reversal_is_taken_back_by_the_bank_alone():
-    bank = Estimator([priors(axis, None, None) for axis in range(3)], None, None)
-    rng, rate, sticks = np.random.default_rng(0), 0.0, [0.0] * 3
-    for step in range(140):
-        rate += 0.05 * (20 * np.mean(sticks[-3:]) - 6 * rate)
-        state = AircraftState(0.0, 0, 0, 20, 0, 0, 0, 0, rate + rng.normal(0, 0.004), 0, 0)
-        bank.signals.forced[:] = 1.0
-        bank.step(state, 20.0, (0.0, sticks[-1], 0.0), (True,) * 3, step == 0)
-        sticks.append(0.1 * np.sin(0.5 * step) ** 3)
-        if step == 120:
-            bank.reopen(1, -1.0, np.full(3, 0.1))
-            assert bank.effects[1, 1] < -10
-    assert bank.effects[1, 1] > 10
+@pytest.mark.parametrize("channel", [0, 1], ids=["elevator", "aileron"])
+def test_a_false_alarm_of_a_reversal_is_taken_back_within_a_second(channel):
+    plant = aircraft("uav_large", ROUGH)
+    pilot, gains = Autopilot(plant.handover), []
+    identifier = pilot._director._identifier
+
+    def false_alarm(step, state):
+        identifier._channels[channel].losing = 1.0 * (step == 400)
+        gains.append(identifier._estimator.effects[channel, channel])
+        return state
+
+    log = fly(plant, 30, change(19.5, altitude=3, heading_deg=10), pilot, false_alarm)
+    turned = np.flatnonzero(np.array(gains[300:]) * gains[300] < 0)
+    assert 0 < len(turned) < 20
+    assert log.events == []
+    assert np.abs(log.signal("bank")).max() < 25
+
+
+@pytest.mark.parametrize("surface", ["elevator", "aileron"])
+def test_a_reversal_in_fast_gusts_is_found_before_a_small_aircraft_is_upset(surface):
+    gusty = {**NOISY, "wind": {"gusts": {"rms": 2, "correlation_time": 0.04}}}
+    for seed in (1, 2, 3):
+        faults = fault("reversed", surface, 20)
+        log = fly(aircraft("random", gusty, seed, airframe={"mass": 3}, faults=faults), 26)
+        assert 20 < log.first("effect_changed") < 23
+        assert np.abs(log.signal("pitch", 20)).max() < 35
+        assert np.abs(log.signal("bank", 20)).max() < 50
+
+
+def test_a_sound_servo_is_not_taken_for_a_slow_one_while_its_moves_are_small():
+    for seed in (139, 148, 151):
+        plant = aircraft("random", ROUGH, seed)
+        fly(plant, 20, pilot=(pilot := Autopilot(plant.handover)))
+        assert pilot._reference.pitch_axis.slew_rate == pytest.approx(2.0)
+
+
+def test_a_learned_model_that_runs_away_is_not_flown():
+    plant = aircraft("uav_large", ROUGH)
+    pilot = Autopilot(plant.handover)
+    rls = pilot._loops["roll"].pcac.estimator
+
+    def spoil(step, state):
+        if step == 300:
+            assert rls.trusted
+            rls.theta[0] -= 0.4
+        return state
+
+    log = fly(plant, 20, change(15, heading_deg=20), pilot, spoil)
+    assert 10 < log.signal("bank", 15).max() < 30
+    assert log.worst("heading", 19.5) < 12
 
 
 @pytest.mark.parametrize("mass", [8, 40_000])
@@ -87,8 +121,8 @@ def test_a_hand_over_in_a_stall_is_recovered_and_the_pitot_is_still_believed(mas
 def test_a_ball_that_no_sideslip_moves_does_not_wind_the_rudder_over():
     # As where the fin gives all the side force, and the accelerometer is mounted a little askew.
     plant = aircraft("random", airframe={"mass": 2})
-    log = fly(plant, 60, sensors=lambda step, state: replace(state, lateral_accel=0.1))
-    assert abs(log.control("rudder", 50).mean()) < 0.1
+    log = fly(plant, 60, sensors=lambda step, state: replace(state, lateral_accel=0.2))
+    assert abs(log.control("rudder", 50).mean()) < 0.03
 
 
 @pytest.mark.parametrize("height", [200, -200])
@@ -114,3 +148,8 @@ def test_a_saved_model_starts_rls_where_it_had_got_to(tmp_path):
     assert (stored["version"], len(stored["loops"]["roll"]["outputs"])) == (3, 3)
     effect = stored.pop("axes")["pitch"]["effects"][0]
     assert saved_axes(SavedModel(**stored))["pitch"].effects[0] == pytest.approx(effect, rel=0.6)
+
+
+def test_an_aircraft_that_dives_out_of_a_stall_is_given_power():
+    plant = aircraft("random", airframe={"mass": 40_000}, offset={"stall_deg": 5})
+    assert fly(plant, 15, change(0, airspeed=1.6)).control("throttle", 8).min() > 0.9

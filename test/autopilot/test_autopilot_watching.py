@@ -10,7 +10,7 @@ from support.piloting import DT, NOISY, TURBULENT, aircraft, change, fault, fly,
 from pcac_autopilot import AircraftState, Autopilot, Command, Controls
 from pcac_autopilot.actuation import HIGHEST, LOWEST
 from pcac_autopilot.autopilot.config import AutopilotConfig
-from pcac_autopilot.autopilot.guidance.guidance import Guidance
+from pcac_autopilot.autopilot.director import FlightDirector
 from pcac_autopilot.records import Applied
 from pcac_autopilot.vehicles.ardupilot.config import ARDUPLANE
 
@@ -192,7 +192,7 @@ def test_a_long_quiet_flight_under_another_autopilot_leaves_the_model_open(seed)
 @pytest.mark.parametrize("seed", range(4))
 def test_another_autopilots_answer_to_gusts_is_never_learned_as_a_reversed_control(seed):
     """In these data the aileron goes with the bank, and so against the roll acceleration."""
-    guidance = Guidance(
+    guidance = FlightDirector(
         AutopilotConfig(signs={"elevator": 1, "aileron": 1}), False, True, ARDUPLANE
     )
     luck, rate, bank = np.random.default_rng(seed), 0.0, 0.0

@@ -12,7 +12,7 @@ from scipy.signal import lfilter
 
 from ...actuation import HIGHEST, LOWEST
 from ...autopilot.config import AutopilotConfig, LoopModel, SavedModel, Signs
-from ...autopilot.guidance.guidance import Guidance
+from ...autopilot.director import FlightDirector
 from ...autopilot.loops.adaptive import build_loop
 from ...autopilot.loops.tuning import LOOPS
 from ...autopilot.prior import NOTHING_KNOWN
@@ -92,7 +92,7 @@ def learn_from(path: Path, namespace: str | None = None) -> Learned:
 def _watch(log: FlightLog, rows: Indices) -> SavedModel | None:
     signs = Signs(elevator=1, aileron=1, rudder=1) if log.from_arduplane else None
     config = AutopilotConfig(signs=signs)
-    guidance = Guidance(
+    guidance = FlightDirector(
         config, delayed=False, prior=ARDUPLANE if log.from_arduplane else NOTHING_KNOWN
     )
     loops = {name: build_loop(config, name, delayed=False) for name in config.loops}

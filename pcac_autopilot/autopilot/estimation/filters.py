@@ -33,8 +33,11 @@ class FilterTuning:
     mean_speed_time: float = 2.0  # s, so that no gain follows a gust
     stalled_alpha: float = math.radians(12.0)  # no aircraft is handed over this high in cruise
     # The heading is filtered more slowly than a Dutch roll, or the ailerons would chase the nose.
-    heading_speed: float = 24.0  # m/s for each second of that, as faster aircraft swing more slowly
-    heading_times: tuple[float, float] = (1.2, 3.0)  # s, the least and the most
+    # Faster aircraft swing more slowly, so the time grows with the airspeed: as its square where no
+    # rudder damps the swing, since the turns would then drive it.
+    heading_time: float = 1.0  # s, at the next airspeed
+    heading_airspeed: float = 24.0  # m/s
+    heading_speed_ratios: tuple[float, float] = (1.2, 3.0)  # the least and the most that count
 
 
 TUNING = FilterTuning()
@@ -190,6 +193,8 @@ class Course:
     def __init__(self, sample: Sample) -> None:
         self.heading = sample.heading
         self.level = 0.0
+        self.damped = True
+        """Whether a rudder damps the Dutch roll."""
 
     def update(self, sample: Sample, attitude: Attitude, airspeed: float) -> None:
         if isnan(self.heading):
@@ -202,7 +207,8 @@ class Course:
         )
         innovation = wrap_angle(sample.heading - self.heading)
         if not isnan(innovation):
-            memory = clip(airspeed / TUNING.heading_speed, *TUNING.heading_times)
+            ratio = clip(airspeed / TUNING.heading_airspeed, *TUNING.heading_speed_ratios)
+            memory = TUNING.heading_time * (ratio if self.damped else ratio**2)
             self.heading += SAMPLE_TIME / memory * innovation
             change = (
                 SAMPLE_TIME

@@ -1,1 +1,1 @@
-"""The outer loops, the flight envelope and routes."""
+"""From a command to an attitude and an acceleration, inside the envelope."""

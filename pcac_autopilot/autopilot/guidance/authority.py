@@ -35,6 +35,7 @@ class Authority(NamedTuple):
     roll_rate: float = TUNING.roll_rate  # rad/s
     bank: float = math.inf  # rad
     phugoid: float = 0.0  # rad/s, its frequency where only the throttle is left to hold the height
+    yaw_damped: bool = True
 
 
 def authority(reference: Reference) -> Authority:
@@ -63,4 +64,4 @@ def authority(reference: Reference) -> Authority:
     prompt = min(TUNING.tolerated_delay / (late + SAMPLE_TIME), 1.0)
     pace *= prompt / math.sqrt(reference.backoffs[PITCH])
     roll_rate *= prompt / math.sqrt(reference.backoffs[ROLL])
-    return Authority(pace, roll_rate, bank, phugoid)
+    return Authority(pace, roll_rate, bank, phugoid, yaw_damped=bool(yaw.gain))

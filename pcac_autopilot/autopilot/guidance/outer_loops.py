@@ -100,6 +100,7 @@ class OuterLoops:
             steepest = TUNING.slope_without_airspeed * airspeed
             allowed = clip(demand, -steepest, steepest)
         reference.pitch = self._pitch_for(allowed, airspeed)
+        self._course.damped = self.authority.yaw_damped
         reference.turn_rate = self._turn_rate_demand(commands.heading, airspeed)
         reference.bank = self._bank_for(reference.turn_rate, airspeed)
         reference.yaw_rate = self._coordinated_yaw_rate(airspeed)

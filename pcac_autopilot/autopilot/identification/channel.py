@@ -10,8 +10,8 @@ from ..estimation.filters import first
 from ..reference import PITCH, ROLL, YAW
 from ..timing import SAMPLE_TIME
 from .estimator import Estimator
-from .probe import Probe
 from .hypotheses import DAMPING, EFFECT, STIFFNESS
+from .probe import Probe
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ class ChannelTuning:
     alive: float = 14.0  # that a checked channel is not dead
     alive_in_flight: float = 28.0  # the same without a probe, which feedback alone can half give
     doubt: float = 3.5  # for a change, that keeps a check going
-    losing_rate: float = math.radians(3.0)  # rad/s, at which it counts as moving
+    losing_rate: float = math.radians(3.0)  # rad/s, at which the aircraft moves against a stop
     # Probes.
     signal_to_noise: float = 3.0  # a search's response, over the innovations
     search_rate: float = math.radians(3.0)  # rad/s more
@@ -73,13 +73,11 @@ class State(Enum):
 TRANSITIONS = {
     (State.SEARCHING, "found"): State.KNOWN,
     (State.SEARCHING, "nothing"): State.DEAD,
-    (State.SEARCHING, "reversed"): State.SEARCHING,
+    (State.SEARCHING, "changed"): State.SEARCHING,
     (State.KNOWN, "due"): State.CHECKING,
     (State.KNOWN, "changed"): State.SEARCHING,
-    (State.KNOWN, "reversed"): State.SEARCHING,
     (State.CHECKING, "found"): State.KNOWN,
     (State.CHECKING, "changed"): State.SEARCHING,
-    (State.CHECKING, "reversed"): State.SEARCHING,
     (State.DEAD, "rested"): State.RETRYING,
     (State.RETRYING, "found"): State.KNOWN,
     (State.RETRYING, "nothing"): State.DEAD,
@@ -114,15 +112,22 @@ class Channel:
         return bool(settled and self._significance() > TUNING.settled)
 
     def alarm(self, factor: float) -> None:
-        """Its effect has become `factor` times the estimate; 1 if that has been turned round."""
-        searching, effects = self.state is State.SEARCHING, self._estimator.effects[:, self._index]
-        if self.may_change and self.fire("reversed" if factor == 1.0 else "changed"):
-            if not searching and np.abs(effects).max() > np.abs(self._former).max():
-                self._former = effects.copy()
-            spread = TUNING.reversed_spread if factor == 1.0 else TUNING.changed_spread
-            self._reopen((1 + factor) / 2, spread)
+        """The CUSUM puts its effect at `factor` times the estimate."""
+        if self.may_change and self.state is not State.SEARCHING:
+            self._search_again((1 + factor) / 2, TUNING.changed_spread)
         else:
             self._estimator.cusum.sums[self._index] = 0.0
+
+    def confirm_reversal(self) -> None:
+        """Its estimate has been turned round already. Its size may have changed too."""
+        self._search_again(1.0, TUNING.reversed_spread)
+
+    def _search_again(self, factor: float, spread: float) -> None:
+        effects = self._estimator.effects[:, self._index]
+        if self.state is not State.SEARCHING and np.abs(effects).max() > np.abs(self._former).max():
+            self._former = effects.copy()
+        self.fire("changed")
+        self._reopen(factor, spread)
 
     def step(self, control: float, calm: bool, move_limit: float, review: bool) -> None:
         """For a step at which the autopilot flies. `review` weighs the estimate as well."""
@@ -203,6 +208,7 @@ class Channel:
             self.fire("nothing")
 
     def _is_losing(self, control: float) -> bool:
+        """Whether the aircraft pitches or rolls against the way that this control is held."""
         effects = self._estimator.effects[:, self._index]
         axis = np.abs(effects).argmax()
         along = self._estimator.signals.rates[axis] * np.sign(effects[axis] * control)

@@ -25,7 +25,18 @@ from ...records import Floats
 from ...signals import GRAVITY, AircraftState
 from ..estimation.filters import SMALL_ANGLE, clip, path_lag
 from . import regression
-from .hypotheses import DAMPING, EFFECT, FIRST_NOISES, INBORN, SAVED, SERVOS, SIZE, STIFFNESS, AxisPrior, noise_variances
+from .hypotheses import (
+    DAMPING,
+    EFFECT,
+    FIRST_NOISES,
+    INBORN,
+    SAVED,
+    SERVOS,
+    SIZE,
+    STIFFNESS,
+    AxisPrior,
+    noise_variances,
+)
 from .innovations import empty_innovations
 
 
@@ -36,7 +47,6 @@ class EstimatorTuning:
     mistrim: float = 0.4  # stick, allowed for at a start
     jump: float = 0.3  # stick's worth of moment that may come with a change
     dynamics_spread: float = 0.3  # of the damping and the stiffness, when an effect has changed
-    stiffness_spread: float = 0.7  # of the stiffness after a step in moment: a load may have moved
     moved_share: float = 0.5  # of an axis's strongest effect, in a channel that counts for it
     glr: GlrTuning = GlrTuning()  # noqa: RUF009
 
@@ -45,7 +55,7 @@ TUNING = EstimatorTuning()
 
 
 class Evidence(NamedTuple):
-    """The CUSUM's largest sums."""
+    """The CUSUM's largest sum."""
 
     change: float = 0.0  # that this channel is now `factor` times as effective
     channel: int = 0
@@ -128,7 +138,7 @@ class Estimator:
         self._innovations.channel_filters.fill(0.0)
 
     def turn_round(self, channel: int) -> None:
-        """Reverses the channel's effect on trial, or takes that back. Meanwhile B is not learned."""
+        """Reverses the channel's effect on trial, or takes that back. Learning waits meanwhile."""
         bank, at, own = self.bank, EFFECT + channel, self._innovations
         bank.means[..., at] *= -1.0
         bank.covariances[..., at, :] *= -1.0
@@ -139,12 +149,6 @@ class Estimator:
         own.filters[:] -= 2 * own.channel_filters[:, channel]
         own.channel_filters[:, channel] *= -1.0
         self.glr.signs[channel] *= -1.0
-
-    def allow_for_moment(self, axis: int) -> None:
-        """The moment about the axis has stepped, and its stiffness may have changed with it."""
-        own = np.arange(SIZE) == axis
-        self._inflate(ACCELERATION, TUNING.jump * np.abs(self.effects).max(axis=1) * own)
-        self._inflate(STIFFNESS, TUNING.stiffness_spread * self.posterior.mean[:, STIFFNESS] * own)
 
     def clear_evidence(self) -> None:
         self.cusum.sums.fill(0.0)

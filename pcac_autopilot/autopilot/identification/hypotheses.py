@@ -35,6 +35,7 @@ class Servo(NamedTuple):
 USUAL = Servo(delay=0.06, lag=0.09)
 # Each is the usual one with a fault, so that it wins only where that fault shows.
 SLEWING, LOOSE = USUAL._replace(slew_rate=0.5), USUAL._replace(backlash=0.025)
+_FAULTY = (SLEWING, LOOSE)
 _PROMPT = (Servo(0.02, 0.03), USUAL, Servo(0.14, 0.21))
 # Behind a slow link or an inverse response, the first answer to a probe has the wrong sign.
 _LATE = (USUAL._replace(delay=0.4), USUAL._replace(delay=0.65))
@@ -82,10 +83,12 @@ class AirframePriors:
     lateral_cross_effect: float = 0.15  # between roll and yaw, with each channel on its own surface
     pitch_cross_effect: float = 0.02  # between pitch and those, likewise
     told_spread: float = 0.5  # of an effect whose sign was stated
-    faulty_servo_odds: float = 0.003  # small moves cannot tell one from a sound servo
+    # A strong control is moved too little to tell a faulty servo from a sound one.
+    strong_size: float = 10.0
+    faulty_servo_odds: float = 0.003
     miswired_odds: float = 0.3
     mistaken_odds: float = 0.01  # that a stated sign is wrong
-    stale_odds: float = 0.01  # that a saved model is of another aircraft
+    stale_odds: float = 0.002  # that a saved model is of another aircraft
     saved_effect_spread: float = 0.1  # of a saved effect: the load and the air have changed since
     saved_dynamics_spread: float = 0.3
     saved_lag_spread: float = 0.3  # of its logarithm
@@ -118,7 +121,6 @@ def priors(
     # The bank starts with these servos, and switches to the others.
     own = {PITCH: _INVERSE, ROLL: (LOOSE,), YAW: ()}[axis]
     odds *= [servo in (*_PROMPT, *_LATE, SLEWING, *own) for servo in SERVOS]
-    odds *= [PRIORS.faulty_servo_odds if servo in (SLEWING, LOOSE) else 1.0 for servo in SERVOS]
     prompt = odds * [servo in _PROMPT for servo in SERVOS]
     found: list[AxisPrior] = []
     for size in PRIORS.uav_sizes if stated.small_uav else PRIORS.sizes:
@@ -126,7 +128,9 @@ def priors(
         spread[: len(AXES)] *= _conventional(axis)
         if sign:
             mean[axis], spread[axis] = sign * spread[axis], PRIORS.told_spread * spread[axis]
-        found.append(AxisPrior(len(found), mean, spread, odds))
+        faulty = PRIORS.faulty_servo_odds if size > PRIORS.strong_size else 1.0
+        sound = [faulty if servo in _FAULTY else 1.0 for servo in SERVOS]
+        found.append(AxisPrior(len(found), mean, spread, odds * sound))
     miswired = PRIORS.mistaken_odds if sign else PRIORS.miswired_odds
     for size in () if stated.mixed else PRIORS.miswired_sizes:
         found.append(AxisPrior(len(found), *_sized(axis, size), prompt * miswired))
@@ -164,7 +168,7 @@ def _saved_prior(axis: int, saved: SavedAxis) -> AxisPrior:
     effects = PRIORS.saved_effect_spread * sizes + cross * sizes.max()
     dynamics = np.array([damping, abs(saved.stiffness) + damping, damping / 2, damping / 2])
     distances = (np.log(_LAGS / saved.lag) / PRIORS.saved_lag_spread) ** 2
-    odds = np.exp(distances.min() - distances)
+    odds = np.exp(distances.min() - distances) * [servo not in _FAULTY for servo in SERVOS]
     odds[np.argsort(odds)[: -len(_PROMPT)]] = 0.0
     spread = np.r_[effects, PRIORS.saved_dynamics_spread * dynamics]
-    return AxisPrior(SAVED, mean, spread, odds / PRIORS.stale_odds)
+    return AxisPrior(SAVED, mean, spread, odds / odds.sum() / PRIORS.stale_odds)

@@ -18,29 +18,15 @@ from ..reference import AXES, PITCH, ROLL, UNKNOWN, AxisModel
 from ..saving import saved_axes
 from ..timing import SAMPLE_TIME, STRIDE
 from .allocation import allocate, empty_allocation
+from .changes import ChangeWatch
 from .channel import PROBED, Channel, State
-from .estimator import Estimator, Evidence
-from .hypotheses import DAMPING, LOOSE, SERVOS, SLEWING, STIFFNESS, priors
+from .estimator import Estimator
+from .hypotheses import DAMPING, LOOSE, SERVOS, SLEWING, STIFFNESS, Servo, priors
 from .interconnect import Interconnect
 
 
 @dataclass(frozen=True)
 class IdentifierTuning:
-    """Evidence is a sum of the CUSUM (docs/theory.md, section 3)."""
-
-    alarm: float = 14.0  # a million to one, which ordinary flight does not reach
-    suspicion: float = 7.0  # at which a check is due
-    trial: float = 7.0
-    trial_margin: float = 2.0
-    losing: float = 10.0
-    recall: float = 0.0
-    verdict: float = 10.0
-    shortest_trial: float = 0.4
-    longest_trial: float = 1.0
-    moment_margin: float = 3.0  # by which a changed effect must outweigh a step in moment
-    moment_alarm: float = 7.0  # low, since a false one only loosens the stiffness
-    moment_time: float = 2.0  # s after that, in which it is the same step
-    trim_time: float = 0.5  # s after a start, in which a mistrim would pass for a change
     settling_time: float = 15.0  # s after the start, for which every hypothesis keeps its chance
     fault_probability: float = 0.95  # at which a slew limit or a backlash is allowed for
     dropped_probability: float = 0.05  # at which a saved model is given up
@@ -88,11 +74,8 @@ class Identifier:
         # The axes that must act forwards, or the other autopilot could not be flying them.
         self._forwards = [PITCH, ROLL] if prior.acts_forwards else []
         self._move_limit = config.move_limits.elevator
-        self._joined = 0.0  # s of unbroken samples
+        self._changes = ChangeWatch(estimator, self._channels)
         self._steps, self._share = 0, 1.0
-        self._suspect: int | None = None  # the channel that may have reversed
-        self._trial_time = 0.0  # s, for which it has been on trial
-        self._stepped = [-math.inf for _ in AXES]  # the step at which each moment last did
         self._tracked: list[list[float]] = [[] for _ in AXES]  # the effects, when last known
         self._doubted = [0.0 for _ in AXES]  # s for which another phase has been due
         self.axes = [UNKNOWN for _ in AXES]
@@ -127,16 +110,15 @@ class Identifier:
         elif self._interconnect.release():
             restarted = True
         evidence = self._estimator.step(state, airspeed, climb_rate, controls, measured, restarted)
-        self._joined = 0.0 if restarted else self._joined + SAMPLE_TIME
-        was_suspect = self._suspect
-        self._weigh(evidence, flying)
+        was_on_trial = self._changes.on_trial
+        self._changes.step(evidence, restarted, flying)
         if self._forwards:
             self._keep_signs(flying)
         self._steps += 1
         # Bumpless transfer: the loops' moves start small when the controls come back to them.
         self._share = min(self._share * flying + SAMPLE_TIME / TUNING.transfer_time, 1.0)
         first, second, third = channels
-        review = restarted or not self._steps % STRIDE or self._suspect != was_suspect
+        review = restarted or not self._steps % STRIDE or self._changes.on_trial != was_on_trial
         review = review or State.SEARCHING in (first.state, second.state, third.state)
         for at, channel in enumerate(channels):
             if flying:
@@ -152,47 +134,6 @@ class Identifier:
         for channel, name in zip(self._channels, SURFACES, strict=True):
             if getattr(applied.lower, name) == getattr(applied.upper, name):
                 channel.state = State.ABSENT
-
-    def _weigh(self, evidence: Evidence, flying: bool) -> None:
-        """Acts on the likeliest change, once it is likely enough."""
-        estimator, glr = self._estimator, self._estimator.glr
-        if self._joined < TUNING.trim_time:
-            self._suspect = None
-            estimator.clear_evidence()
-            return
-        reversals, rivals, steps = glr.reversals.tolist(), glr.rivals.tolist(), glr.steps.tolist()
-        if (at := self._suspect) is not None:
-            self._trial_time += SAMPLE_TIME
-            lead = reversals[at] + self._credit - rivals[at]
-            if lead < TUNING.recall:
-                self._suspect = None
-                estimator.turn_round(at)
-                estimator.cusum.sums.fill(0.0)
-            elif self._trial_time > (TUNING.shortest_trial if lead > TUNING.verdict else TUNING.longest_trial):
-                self._suspect = None
-                self._channels[at].alarm(1.0)
-                estimator.clear_evidence()
-            return
-        credits = [TUNING.losing * channel.losing for channel in self._channels]
-        reversals = [a + b for a, b in zip(reversals, credits, strict=True)]
-        at, axis = reversals.index(max(reversals)), steps.index(max(steps))
-        least = max(TUNING.trial if flying else TUNING.alarm, rivals[at] + TUNING.trial_margin)
-        if reversals[at] > least and self._channels[at].may_change:
-            self._suspect, self._trial_time, self._credit = at, 0.0, credits[at]
-            estimator.turn_round(at)
-        elif evidence.change > max(steps[axis], reversals[at]) + TUNING.moment_margin:
-            if evidence.change > TUNING.alarm:
-                self._channels[evidence.channel].alarm(evidence.factor)
-            elif evidence.change > TUNING.suspicion:
-                self._channels[evidence.channel].fire("due")
-        elif steps[axis] > max(TUNING.moment_alarm, reversals[at]) and self._may_step(axis):
-            estimator.allow_for_moment(axis)
-            self._stepped[axis] = self._steps
-
-    def _may_step(self, axis: int) -> bool:
-        """While an axis is first learned, every error of its model would pass for a step."""
-        since = (self._steps - self._stepped[axis]) * SAMPLE_TIME
-        return self.phases[axis] != "learning" and since > TUNING.moment_time
 
     def _keep_signs(self, flying: bool) -> None:
         """Feedback on gusts looks like a reversed control. Only our own flying can show one."""
@@ -232,7 +173,9 @@ class Identifier:
             unknown, excited = State.SEARCHING in main, any(one.excited for one in used)
             signals.forced[axis] = probed if flying else unknown
             signals.allowed[axis] = flying or excited or not unknown
-            if states[axis] is not State.ABSENT:
+            if self._changes.on_trial is not None:  # no news yet, and none needs a further wait
+                self._doubted[axis] = TUNING.news_time
+            elif states[axis] is not State.ABSENT:
                 self._follow_phase(axis, model, State.SEARCHING in main, State.SEARCHING in states)
 
     def _axis_models(self) -> list[AxisModel]:
@@ -245,42 +188,28 @@ class Identifier:
         )
         slew_rate = min(self._move_limit / SAMPLE_TIME, SLEWING.slew_rate if slewing else math.inf)
         slew_rate, backlash = self._share * slew_rate, LOOSE.backlash * loose
-        rows = zip(
-            (ratio**2 * allocation.effects).tolist(),
-            (ratio**2 * estimator.spreads).tolist(),
-            allocation.mixes.tolist(),
-            allocation.gains.tolist(),
-            allocation.uncertainties.tolist(),
-            estimator.posterior.mean.tolist(),
-            servos,
-            estimator.signals.learning.tolist(),
-            strict=True,
-        )
         airspeed = ratio * (estimator.reference_speed or math.nan)
-        return [
-            AxisModel(
-                tuple(effects),
-                tuple(spreads),
-                tuple(mix),
-                ratio**2 * gain,
-                uncertainty,
-                ratio * mean[DAMPING],
-                ratio**2 * mean[STIFFNESS],
-                delay,
-                lag + 2 * inverse,
-                slew_rate,
-                backlash,
-                airspeed,
-                learning,
+        effects, spreads = (ratio**2 * b for b in (allocation.effects, estimator.spreads))
+        models = []
+        for axis, mean in enumerate(estimator.posterior.mean.tolist()):
+            servo = Servo(*servos[axis])
+            model = AxisModel(
+                effects=tuple(effects[axis].tolist()),
+                spreads=tuple(spreads[axis].tolist()),
+                mix=tuple(allocation.mixes[axis].tolist()),
+                gain=ratio**2 * allocation.gains.item(axis),
+                uncertainty=allocation.uncertainties.item(axis),
+                damping=ratio * mean[DAMPING],
+                stiffness=ratio**2 * mean[STIFFNESS],
+                delay=servo.delay,
+                lag=servo.lag + 2 * servo.inverse,
+                slew_rate=slew_rate,
+                backlash=backlash,
+                airspeed=airspeed,
+                learning=estimator.signals.learning.item(axis),
             )
-            for effects, spreads, mix, gain, uncertainty, mean, (
-                delay,
-                lag,
-                _,
-                _,
-                inverse,
-            ), learning in rows
-        ]
+            models.append(model)
+        return models
 
     def _follow_phase(
         self, axis: int, model: AxisModel, searched: bool, any_searched: bool

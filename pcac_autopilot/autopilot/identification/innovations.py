@@ -17,6 +17,7 @@ from ..timing import SAMPLE_TIME
 from .hypotheses import DAMPING, EFFECT, SERVOS, SIZE, STIFFNESS, USUAL, Noise
 
 USUAL_SERVO, _LEAST_VARIANCE = SERVOS.index(USUAL), Noise().gyro ** 2
+_TINY = 1e-12  # (rad/s)2, for an axis that has no motion to regress on
 
 
 class InnovationTuning(NamedTuple):
@@ -26,7 +27,9 @@ class InnovationTuning(NamedTuple):
     variance_time: float = 1.0  # s, in which the air may turn rough
     outlier: float = 3.0  # standard deviations; an innovation adds no more to the variance
     gust_time: float = 10.0  # s, over which a gust's effects are correlated: many gusts
-    least_correlation: float = 0.5  # below it there is little to cancel, and a model's error may pass for it
+    # The share of the variance that gusts must explain: any less may be an error of the model.
+    least_explained: float = 0.25  # from twice this, all of it is taken out
+    ridge: float = 0.01  # of the motion's power, since in calm air the lift is nothing else
 
 
 TUNING = InnovationTuning()
@@ -41,12 +44,12 @@ class Innovations(NamedTuple):
     channel_filters: Floats  # by axis and channel: of that channel's share
     stiffness_filters: Floats  # by axis: of the stiffness's share
     climb_filter: Floats
-    moments: Floats  # by axis: the mean products of a gust's two signs, and of each with the error
+    moments: Floats  # by axis: the mean products of the gust, the motion and the error
 
 
 def empty_innovations() -> Innovations:
     residuals = empty_residuals(SIZE, SIZE), empty_residuals(SIZE, SIZE)
-    shapes = (SIZE, 2), (SIZE, SIZE, 2), (SIZE, 2), (2,), (SIZE, 2, 3)
+    shapes = (SIZE, 2), (SIZE, SIZE, 2), (SIZE, 2), (2,), (SIZE, 3, 3)
     return Innovations(*residuals, *map(np.zeros, shapes))
 
 
@@ -88,7 +91,7 @@ def run_mean_model(
 
 @kernel
 def cancel_gusts(own: Innovations, glr: Glr, climb_rate: float) -> None:
-    """A gust that pitches also lifts, and one that rolls also yaws. A control does little of that."""
+    """A gust that pitches also lifts, and one that rolls also yaws. A control hardly does."""
     plain, cleaned = own.plain, own.cleaned
     lift = whiten(own.climb_filter, glr.gains[PITCH], SAMPLE_TIME, climb_rate)
     for axis in range(SIZE):
@@ -121,21 +124,20 @@ def follow_variances(residuals: Residuals, suspect: int, factor: float) -> None:
 
 @kernel
 def _regress(
-    moments: Floats, variance: float, x: float, y: float, error: float
+    moments: Floats, variance: float, gust: float, motion: float, error: float
 ) -> tuple[float, float]:
-    """The coefficients of x and y in the error, by least squares on the samples before this one."""
-    (xx, xy, xe), (ee, yy, ye) = moments[0], moments[1]
-    yy = yy * 1.01 + 1e-12
-    determinant = xx * yy - xy**2
-    of_x = of_y = 0.0
-    if determinant > 0.0:
-        of_x, of_y = (yy * xe - xy * ye) / determinant, (xx * ye - xy * xe) / determinant
-    share = (of_x * xe + of_y * ye) / ee if ee else 0.0
-    trust = min(max(share / TUNING.least_correlation**2 - 1.0, 0.0), 1.0)
-    weight = 1.0 / (1.0 + error**2 / (TUNING.outlier**2 * variance))
-    pace = weight * SAMPLE_TIME / TUNING.gust_time
-    for i, product in enumerate((x * x, x * y, x * error)):
-        moments[0, i] += pace * (product - moments[0, i])
-    for i, product in enumerate((error * error, y * y, y * error)):
-        moments[1, i] += pace * (product - moments[1, i])
-    return trust * of_x, trust * of_y
+    """The coefficients of the gust and the motion in the error, from the samples before this."""
+    gg, gm, ge, me, ee = moments[0, 0], moments[0, 1], moments[0, 2], moments[1, 2], moments[2, 2]
+    mm = moments[1, 1] * (1.0 + TUNING.ridge) + _TINY
+    determinant = gg * mm - gm**2
+    of_gust = of_motion = trust = 0.0
+    if determinant > 0.0 and ee > 0.0:
+        of_gust, of_motion = (mm * ge - gm * me) / determinant, (gg * me - gm * ge) / determinant
+        explained = (of_gust * ge + of_motion * me) / ee
+        trust = min(max(explained / TUNING.least_explained - 1.0, 0.0), 1.0)
+    pace = SAMPLE_TIME / TUNING.gust_time / (1.0 + error**2 / (TUNING.outlier**2 * variance))
+    signals = gust, motion, error
+    for i, first in enumerate(signals):
+        for j, second in enumerate(signals):
+            moments[i, j] += pace * (first * second - moments[i, j])
+    return trust * of_gust, trust * of_motion

@@ -1,4 +1,4 @@
-"""One step of the bank: its regressors, its filters and its CUSUM (docs/theory.md, equation 1).
+"""One step of the bank: regressors, filters and the change tests (docs/theory.md, equation 1).
 
 On each axis, with u the three channels after a servo, and s the airspeed over that at the start:
 

@@ -12,7 +12,7 @@ from ..timing import LONGEST_GAP, SAMPLE_TIME, is_gap
 from .tuning import LOOPS
 
 #: Raised by any change that makes a loop answer recorded inputs differently.
-REVISION = 3
+REVISION = 4
 
 
 class AdaptiveLoop:
@@ -31,8 +31,9 @@ class AdaptiveLoop:
         self._time, self._blank_steps = math.nan, 0
         saved = config.model.loops.get(name) if config.model else None
         self._saved_airspeed = config.model.airspeed if config.model else None
-        # Files before version 3 hold only the rate, and help through their axis models.
-        fits = saved and saved.outputs == self._layout.outputs
+        # Before version 3 a surface loop had another model, which helps only as an axis model.
+        current = config.model and (config.model.version >= 3 or name == "speed")
+        fits = saved and current and saved.outputs == self._layout.outputs
         self._start_afresh(np.array(saved.theta) if saved and fits else None)
         self.phase = "tracking" if saved else "learning"
         self._restart()

@@ -12,7 +12,6 @@ from ...control.kernels.jit import kernel
 from ...records import Floats
 from ..timing import SAMPLE_TIME
 
-ANGLES = ("pitch", "bank")
 FASTEST_DIVERGENCE = 1.0  # 1/s: a nominal model that is less stable is more likely an error
 
 
@@ -47,17 +46,17 @@ def prior_root(order: int, names: tuple[str, ...]) -> Floats:
     root[:size:outputs, :size:outputs] = block
     block *= PRIOR.coupling
     for other in range(1, outputs):
-        block[-1] = (PRIOR.angle_total if names[other] in ANGLES else PRIOR.coupled_total) / order
+        block[-1] = (PRIOR.angle_total if names[other] == "bank" else PRIOR.coupled_total) / order
         root[other:size:outputs, other:size:outputs] = block
     return root
 
 
 def fill_other_outputs(theta: Floats, outputs: tuple[str, ...]) -> None:
-    """An angle integrates the first output, and another rate dies away."""
+    """The bank integrates the first output, and another rate dies away."""
     first_lag = theta.reshape(-1, len(outputs))  # by regressor and output
     for at, name in enumerate(outputs[1:], start=1):
-        first_lag[at, at] = -1.0 if name in ANGLES else -PRIOR.other_rate_pole
-        first_lag[0, at] = -SAMPLE_TIME if name in ANGLES else 0.0
+        first_lag[at, at] = -1.0 if name == "bank" else -PRIOR.other_rate_pole
+        first_lag[0, at] = -SAMPLE_TIME if name == "bank" else 0.0
 
 
 @kernel

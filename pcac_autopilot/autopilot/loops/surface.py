@@ -30,13 +30,11 @@ class SurfaceTuning:
 
     doubtful: float = 0.3  # the uncertainty at which the nominal law's move weight doubles
     unscaled: float = 0.5  # above this uncertainty RLS waits, as its prior has no scale yet
-    rescaled: float = 3.0  # the factor by which the gain may move before that prior is made anew
     learned_restraint: float = 8.0  # the most that a slow servo adds to RLS's move weight
     same_mix: float = 0.7  # the least cosine between two mixes that are one input
     working_share: float = MAIN_SHARE / 2  # of the gain, from a channel whose travel counts
     modelled_delay: int = 4  # steps that the nominal G holds; any more is dead time
     longest_dead_time: int = 9  # steps, which makes 0.65 s in all
-    noprobe: float = 0.0
     trim_time: float = 15.0  # s, over which the stick's mean is its trim
     return_time: float = 0.5  # s, in which moves that were made on a doubtful model are undone
 
@@ -106,19 +104,23 @@ class SurfaceLoop(AdaptiveLoop):
         self._trim += SAMPLE_TIME / TUNING.trim_time * (centre - self._trim)
         if not flying:
             return Request(self._controls, (sticks[index],))
-        doubt = 0.0 if self._rls.trusted and self._rls.bears_out_its_sign else axis.uncertainty**2
+        doubt = 0.0 if self._is_sure() else axis.uncertainty**2
         backoff = reference.backoffs[index]
         move = self._plan(aim, backoff, doubt, sticks, probes) if axis.gain else 0.0
         if doubt > TUNING.doubtful**2 and not self._is_lent(reference):
             centre += SAMPLE_TIME / TUNING.return_time * (self._trim - centre) / (1.0 + 1.0 / doubt)
         own = centre + self._mix[index] * move
-        if probe and not (self._rls.trusted and self._rls._error_ratio < TUNING.noprobe):  # which has to show at an end stop too
+        if probe:  # which has to show at an end stop too
             own = clip(own, -1.0, 1.0) + probe
         return Request(self._controls, (own,), self._mix, move)
 
     def _sees_what_the_bank_has_lost(self, axis: AxisModel) -> bool:
         """Motion that the bank cannot explain may cost it an effect that RLS still predicts."""
-        return axis.uncertainty > TUNING.unscaled and self.phase != "failed" and self._rls.trusted and self._rls.bears_out_its_sign
+        return axis.uncertainty > TUNING.unscaled and self.phase != "failed" and self._is_sure()
+
+    def _is_sure(self) -> bool:
+        """Then the bank's doubt is not this loop's."""
+        return self._rls.trusted and self._rls.bears_out_its_sign
 
     def _observe(self, outputs: list[float], sticks: Sticks) -> None:
         """The input is summed from moves, so that a revised mix makes no step in it."""
@@ -193,11 +195,9 @@ class SurfaceLoop(AdaptiveLoop):
         rls.learning = bool(size and (scaled or self._prior_gain)) and not self._config.freeze_rls
         if reversed_ and self.phase != "learning":
             rls.reverse()
-        rescaled = not size / TUNING.rescaled < self._prior_gain < size * TUNING.rescaled
-        changed = rewired or not size
-        if changed or (scaled and not rls.trusted and (rescaled or rls.outdone)):
+        if rewired or not size or (scaled and (rls.outdone or not self._prior_gain)):
             self._restart_rls(rls.nominal)
-        elif reversed_ and self.phase == "learning" and not (rls.trusted and rls.bears_out_its_sign):
+        elif reversed_ and self.phase == "learning" and not self._is_sure():
             rls.reopen_contest()
 
     def _restart_rls(self, theta: Floats) -> None:

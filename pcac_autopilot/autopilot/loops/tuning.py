@@ -15,14 +15,22 @@ _ROLL = RateTuning(
     noise_filter=(0.8, 0.7, 0.65),
     noise_floor=0.1,
     frequency=3.0,
-    angle_weight=1.0,
+    angle_weight=1.25,
     rate_weight=0.25,
     move_weight=0.5,
     least_move_weight=120.0,
     excess_weight=30.0,
-    early_hand_over=0.25,
+    early_hand_over=0.25,  # the nominal law can upset a flying wing in two seconds
 )
-_PITCH = replace(_ROLL, order=9, noise_filter=(*_ROLL.noise_filter, 0.0, 0.0), rate_weight=0.35, early_hand_over=0.0)
+# The loop sets the last two poles by the airspeed. It waits for the usual evidence, as a few quick
+# probes say little of the response at rest.
+_PITCH = replace(
+    _ROLL,
+    noise_filter=(*_ROLL.noise_filter, 0.0, 0.0),
+    angle_weight=1.0,
+    rate_weight=0.35,
+    early_hand_over=0.0,
+)
 _YAW = replace(
     _ROLL,
     angle_weight=0.0,
@@ -40,9 +48,9 @@ _SPEED = RateTuning(
     noise_filter=(0.9, 0.7),
     noise_floor=0.03,
     frequency=0.6,
-    angle_weight=0.25,  # slow enough for an engine whose gain doubles as the aircraft slows
+    angle_weight=0.5,  # slow enough for an engine whose gain doubles as the aircraft slows
     rate_weight=3.0,
-    move_weight=16.0,
+    move_weight=11.0,
     least_move_weight=25.0,
 )
 

@@ -63,10 +63,6 @@ class YawLoop(SurfaceLoop):
     def _dynamics(self, axis: AxisModel) -> tuple[float, float, float, float]:
         return min(axis.damping, 0.0), max(axis.stiffness, 0.0), SIDESLIP_MEMORY, SIDESLIP_MEMORY
 
-    def _servo_restraint(self, axis: AxisModel) -> float:
-        """A servo that lags the Dutch roll by half a radian damps little, and may drive it."""
-        return 1.0 + (2 * (axis.delay + axis.lag)) ** 2 * max(axis.stiffness, 0.0)
-
     def _aim(
         self, reference: Reference, axis: AxisModel, sticks: Sticks
     ) -> tuple[list[float], Aim]:

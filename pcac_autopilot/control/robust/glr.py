@@ -45,6 +45,7 @@ class Glr(NamedTuple):
     reversals: Floats  # by input: the log-likelihood ratio of a reversal, against no change
     rivals: Floats  # by input: the same for a step in the moments that it acts on
     steps: Floats  # by output: the same for a step in its moment
+    trial_steps: Floats  # by input: for which it has been on trial
     counted: Floats  # by output and input: 1 where both of those are taken from
     count: Indices  # of samples since the window was emptied
     products: Floats  # window of the weighted sums of the signals' products
@@ -56,7 +57,7 @@ class Glr(NamedTuple):
 
 def empty_glr(outputs: int, inputs: int, tuning: GlrTuning) -> Glr:
     window, signals = (outputs, tuning.window), _SHARE + inputs
-    shapes = dict.fromkeys(("trims", "signs", "reversals", "rivals"), (inputs,)) | {
+    shapes = dict.fromkeys(("trims", "signs", "reversals", "rivals", "trial_steps"), (inputs,)) | {
         "gains": (outputs, 2),
         "effects": (outputs, inputs),
         "levers": (outputs, inputs),
@@ -80,7 +81,7 @@ def weigh(glr: Glr, residuals: Residuals, step: float) -> None:
     newest, onsets = glr.count[0] % glr.tuning.window, min(glr.count[0] + 1, glr.tuning.window)
     glr.count[0] += 1
     for j in range(inputs):
-        glr.rivals[j] = glr.reversals[j] = 0.0
+        glr.rivals[j] = 0.0
     for i in range(outputs):
         _begin(glr, residuals, i, newest)
         _add_sample(glr, residuals, i, onsets, step)
@@ -93,8 +94,12 @@ def weigh(glr: Glr, residuals: Residuals, step: float) -> None:
             glr.counted[i, j] = abs(glr.effects[i, j]) > glr.tuning.main_share * strongest
             glr.rivals[j] += glr.counted[i, j] * glr.steps[i]
     for j in range(inputs):
+        # A trial is of a reversal that came before it, so its own steps can count against that.
+        glr.trial_steps[j] = glr.trial_steps[j] + 1 if glr.signs[j] < 0.0 else 0
+        glr.reversals[j] = -math.inf if glr.trial_steps[j] else 0.0
         for onset in range(onsets):
-            glr.reversals[j] = max(glr.reversals[j], _reversal(glr, onset, j))
+            if (newest - onset) % glr.tuning.window >= glr.trial_steps[j]:
+                glr.reversals[j] = max(glr.reversals[j], _reversal(glr, onset, j))
 
 
 @kernel
@@ -148,7 +153,7 @@ def _reversal(glr: Glr, onset: int, input_: int) -> float:
         total += mean * (left + mean * energy / 2) - 2 * (sums[_ERROR, share] + sums[share, share])
         total += variance * left**2 / (1.0 + variance * energy) / 2
         spread *= 1.0 + variance * energy
-    return total - math.log(spread) / 2 if total > 0.0 else 0.0
+    return total - math.log(spread) / 2 if total > 0.0 or glr.trial_steps[input_] else 0.0
 
 
 @kernel

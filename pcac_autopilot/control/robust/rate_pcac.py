@@ -14,7 +14,7 @@ from ..kernels.jit import bind, kernel
 from ..pcac import Pcac
 from .planner import BlockedPlanner
 from .supervisor import SupervisedEstimator
-from .tuning import RateTuning
+from .tuning import SUPERVISION, RateTuning
 
 # Columns of the planner's responses: the model's first output, and two after its last.
 _RATE, _ANGLE, _OFFSET = 0, -2, -1
@@ -55,7 +55,11 @@ class RatePcac(Pcac):
         """
         wanted = aim.angle, aim.drift, aim.offset, aim.lowest, aim.highest
         self._rate_planner.problem = self.estimator.wait, *wanted, *room, caution, stick
-        return self._plan(has_sample=True)[0] / stick
+        moves = self._plan(has_sample=True)
+        if self._rate_planner.growth > SUPERVISION.most_growth and self.estimator.trusted:
+            self.estimator.reopen_contest()
+            moves = self._plan(has_sample=True)
+        return moves[0] / stick
 
     def _new_estimator(self) -> SupervisedEstimator:
         return self.estimator
@@ -121,10 +125,12 @@ class _RatePlanner(BlockedPlanner):
             self.du_limits,
         )
         self.problem: tuple[float, ...] = (0, *[0.0] * 10)
+        self.growth = 0.0
+        """The rate's largest step response, over its largest in the first half of the horizon."""
         self._pose = bind(_pose, problem, estimator.model, then=self.problem)
 
     def plan(self) -> bool:
-        self._pose(*self.problem)
+        self.growth = self._pose(*self.problem)
         return self.solve()
 
 
@@ -143,13 +149,15 @@ def _pose(
     move: float,
     caution: float,
     stick: float,
-) -> None:
-    """Finds the responses, with the angle and offset, and sets the move weight and limits."""
+) -> float:
+    """Finds the responses, and sets the move weight and the limits. Returns the growth."""
     responses, period = problem.responses, problem.sample_time
     respond(model, responses, problem.state)
     free, stepped = responses[0], responses[1]
-    gain, delay = 0j, 1 + 0j
+    gain, delay, largest, early = 0j, 1 + 0j, 0.0, 0.0
     for step in range(1, len(stepped)):
+        largest = max(largest, abs(stepped[step, _RATE]))
+        early = largest if 2 * step < len(stepped) else early
         delay *= problem.gain_point
         gain += delay * (stepped[step, _RATE] - stepped[step - 1, _RATE])
     weight = problem.move_weight * abs(gain) ** 2 + problem.least_move_weight / stick**2
@@ -167,3 +175,4 @@ def _pose(
     for block, length in enumerate(problem.lengths):
         problem.du_limits[1, block] = stick * move * length
         problem.du_limits[0, block] = -stick * move * length
+    return largest / early

@@ -25,7 +25,8 @@ class Residuals(NamedTuple):
 
 
 def empty_residuals(outputs: int, inputs: int) -> Residuals:
-    return Residuals(*np.zeros((2, outputs)), np.zeros((outputs, inputs)), np.zeros(outputs))  # type: ignore[call-arg]
+    innovations, variances, stiffness_shares = np.zeros((3, outputs))
+    return Residuals(innovations, variances, np.zeros((outputs, inputs)), stiffness_shares)
 
 
 @kernel

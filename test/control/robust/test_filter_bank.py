@@ -1,13 +1,11 @@
-"""The bank of Kalman filters and the CUSUM, on made-up signals."""
+"""The bank of Kalman filters, on made-up signals."""
 
 import numpy as np
 import pytest
 
-from pcac_autopilot.autopilot.identification.identifier import TUNING
-from pcac_autopilot.control.robust.cusum import accumulate, empty_cusum, whiten
 from pcac_autopilot.control.robust.filter_bank import FIRST_COEFFICIENT, STATES, advance, empty_bank
 
-DT, ALARM = 0.05, TUNING.alarm
+DT = 0.05
 QUIET, ROUGH = (1e-4, 0.0, 1e-4), (1e-4, 0.0, 1.0)
 COEFFICIENTS = np.array([4.0, -2.0, 0.0, 1.0, 0.0, 0.0, 0.5])
 
@@ -66,38 +64,3 @@ def test_the_coefficients_rest_while_learning_is_off_and_a_missing_rate_is_skipp
     _, posterior = filtered(changes, rates, [QUIET], learning=0.0)
     assert not posterior.mean[0, FIRST_COEFFICIENT:].any()
     assert np.isfinite(posterior.mean).all()
-
-
-def evidence(gain, steps):
-    """What the CUSUM says, when the second input acts `gain` times as the model has it."""
-    rng, cusum = np.random.default_rng(0), empty_cusum(1, 2)
-    cusum.variances[:] = 1.0
-    for _ in range(steps):
-        cusum.shares[0] = 2.0 * rng.normal(size=2)
-        cusum.innovations[0] = (gain - 1) * cusum.shares[0, 1] + rng.normal()
-        yield accumulate(cusum, DT)[:3]
-
-
-def test_a_sound_control_raises_no_alarm():
-    assert max(largest for largest, _, _ in evidence(1.0, 20_000)) < ALARM
-
-
-@pytest.mark.parametrize(("gain", "steps"), [(-1.0, 20), (0.0, 60), (2.5, 40)])
-def test_a_changed_effect_is_found_with_its_input_and_its_kind(gain, steps):
-    _, suspect, found = next(said for said in evidence(gain, steps) if said[0] > ALARM)
-    assert suspect == 1
-    assert found == pytest.approx(gain, abs=0.61)
-
-
-@pytest.mark.parametrize("size", [-6.0, 2.0, 15.0])
-def test_a_step_in_moment_outweighs_the_reversal_that_the_answer_to_it_suggests(size):
-    rng, cusum = np.random.default_rng(0), empty_cusum(1, 1)
-    cusum.variances[:], cusum.gains[:], cusum.strengths[:] = 0.01**2, (0.5, 3.0), 20.0
-    moment, answer = np.array([0.0, -size]), np.zeros(2)
-    for step in range(8):
-        answer[1] -= size / 5 * (step > 2)  # the control begins to oppose it
-        cusum.shares[0] = -whiten(answer, cusum.gains[0], DT, 0.0)
-        cusum.innovations[0] = whiten(moment, cusum.gains[0], DT, 0.0) + 0.01 * rng.normal()
-        change, _, _, stepped, _ = accumulate(cusum, DT)
-        assert stepped > change
-    assert stepped > TUNING.moment_alarm

@@ -1,14 +1,17 @@
-"""The guidance block: from a sample and a command to all that the loops need."""
+"""The flight director, which the `guidance` node runs: all that comes before the loops.
+
+Each step estimates the state, identifies the controls, guides, and monitors.
+"""
 
 import math
 from typing import TYPE_CHECKING
 
-from ...events import Event
-from ...records import Applied, Phase
-from ...signals import AircraftState, Command
-from ..config import AutopilotConfig
-from ..estimation.filters import first
-from ..estimation.screening import (
+from ..events import Event
+from ..records import Applied, Phase
+from ..signals import AircraftState, Command
+from .config import AutopilotConfig
+from .estimation.filters import first
+from .estimation.screening import (
     NO_SAMPLE,
     RATE,
     STEPS_TO_MISSING,
@@ -16,16 +19,16 @@ from ..estimation.screening import (
     Sample,
     StateScreen,
 )
-from ..estimation.state import StateEstimator
-from ..prior import NOTHING_KNOWN, Prior
-from ..reference import PITCH, ROLL, Reference
-from ..timing import LONGEST_GAP, SAMPLE_TIME, STRIDE, is_gap
-from .authority import authority
+from .estimation.state import StateEstimator
+from .guidance.authority import authority
+from .guidance.outer_loops import OuterLoops
 from .monitor import Monitor
-from .outer_loops import OuterLoops
+from .prior import NOTHING_KNOWN, Prior
+from .reference import PITCH, ROLL, Reference
+from .timing import LONGEST_GAP, SAMPLE_TIME, STRIDE, is_gap
 
 if TYPE_CHECKING:
-    from ..identification.identifier import Identifier
+    from .identification.identifier import Identifier
 
 # Identical samples count as repeats this many times, and then as data if their time advances.
 MAX_REPEATS = STEPS_TO_MISSING // 2
@@ -40,7 +43,7 @@ _LEARNED = Event(
 _NOTHING_TO_LEARN: tuple[Phase, ...] = ("tracking", "tracking", "tracking")
 
 
-class Guidance:
+class FlightDirector:
     """If `delayed`, as in the paper, `applied` is about to act; otherwise it has just acted.
 
     Only `adaptive` loops need the surfaces identified.
@@ -108,7 +111,7 @@ class Guidance:
         reference, measured = self._estimate(sample, gap, piloted)
         self._identify(reference, sample.climb_rate, controls, measured, flying)
         self._guide(reference, held.throttle, flying, moved_on or piloted)
-        self._watch(reference, controls, flying)
+        self._oversee(reference, controls, flying)
         return reference
 
     def set_limits(self, config: AutopilotConfig) -> None:
@@ -127,7 +130,7 @@ class Guidance:
         self._monitor = Monitor(self._screen, self._events)
         self._identifier: Identifier | None = None
         if self._adaptive:
-            from ..identification import identifier
+            from .identification import identifier
 
             self._identifier = identifier.Identifier(config, self._events, self._prior)
         self._time, self._overruled_until, self._flown_at = math.nan, -math.inf, -math.inf
@@ -202,7 +205,9 @@ class Guidance:
             # A stalled wing would teach the wrong dynamics, and may teach the wrong sign.
             stalled = self._estimator.in_first_stall
             restarted, active = reference.restarted or stalled, flying and not stalled
-            identifier.step(state, airspeed, climb_rate, controls, measured, restarted, active, calm)
+            identifier.step(
+                state, airspeed, climb_rate, controls, measured, restarted, active, calm
+            )
             reference.pitch_axis, reference.roll_axis, reference.yaw_axis = identifier.axes
             reference.probes = identifier.probes
 
@@ -213,7 +218,7 @@ class Guidance:
             self._outer_loops.stay_near()
         self._outer_loops.steer(reference, throttle)
 
-    def _watch(self, reference: Reference, controls: tuple[float, ...], flying: bool) -> None:
+    def _oversee(self, reference: Reference, controls: tuple[float, ...], flying: bool) -> None:
         monitor, identifier = self._monitor, self._identifier
         monitor.listen(reference, controls, identifier.noise if identifier else _NO_MODEL, flying)
         if self._steps == 1 or not self._steps % STRIDE:

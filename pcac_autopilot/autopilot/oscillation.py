@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from ..timing import SAMPLE_TIME
+from .timing import SAMPLE_TIME
 
 
 @dataclass(frozen=True)

@@ -5,14 +5,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ...events import Event
-from ...records import Phase
-from ..estimation.screening import Sample, StateScreen
-from ..estimation.state import StateEstimator
-from ..reference import AXES, PITCH, ROLL, YAW, Reference
-from ..timing import SAMPLE_TIME, STRIDE
+from ..events import Event
+from ..records import Phase
+from .estimation.screening import Sample, StateScreen
+from .estimation.state import StateEstimator
+from .guidance.outer_loops import OuterLoops
 from .oscillation import OscillationDetector
-from .outer_loops import OuterLoops
+from .reference import AXES, PITCH, ROLL, YAW, Reference
+from .timing import SAMPLE_TIME, STRIDE
 
 STEP = STRIDE * SAMPLE_TIME
 _SPEED = len(AXES)  # the speed loop's place among the phases
@@ -38,7 +38,7 @@ class MonitorTuning:
     backoff: float = 4.0
     most_backoff: float = 250.0
     recovery_time: float = 600.0  # s
-    blind_backoff: float = 8.0  # an observer, or a compass's differences, need a gentle loop
+    blind_backoff: float = 4.0  # an observer, or a compass's differences, need a gentle loop
     probed_amplitude: float = math.radians(16.0)  # rad/s, the most that a probe could account for
     cycling_time: float = 3.0  # s for which an alarm stands
     cycling_periods: float = 6.0  # more, in which the next alarm would come

@@ -1,0 +1,1 @@
+"""Where to go: routes over the ground."""
