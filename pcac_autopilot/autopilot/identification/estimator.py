@@ -152,7 +152,7 @@ class Estimator:
 
     def clear_evidence(self) -> None:
         self.cusum.sums.fill(0.0)
-        self.glr.count[0], self.glr.signs[:] = 0, 1.0
+        self.glr.samples[0], self.glr.signs[:] = 0, 1.0
         self.glr.reversals[:] = self.glr.rivals[:] = self.glr.steps[:] = 0.0
 
     def forget(self, axis: int) -> None:

@@ -47,7 +47,7 @@ class Glr(NamedTuple):
     steps: Floats  # by output: the same for a step in its moment
     trial_steps: Floats  # by input: for which it has been on trial
     counted: Floats  # by output and input: 1 where both of those are taken from
-    count: Indices  # of samples since the window was emptied
+    samples: Indices  # since the window was emptied
     products: Floats  # window of the weighted sums of the signals' products
     variances: Floats  # window of the innovations' variance at the onset
     transients: Floats  # window of `whiten`'s state, after a unit step of acceleration
@@ -71,15 +71,15 @@ def empty_glr(outputs: int, inputs: int, tuning: GlrTuning) -> Glr:
     }
     arrays = {name: np.zeros(shape) for name, shape in shapes.items()}
     arrays["signs"] += 1.0
-    return Glr(tuning, count=np.zeros(1, np.int64), **arrays)
+    return Glr(tuning, samples=np.zeros(1, np.int64), **arrays)
 
 
 @kernel
 def weigh(glr: Glr, residuals: Residuals, step: float) -> None:
     """Takes in a sample, and fills `reversals`, `rivals` and `steps`."""
     outputs, inputs = glr.effects.shape
-    newest, onsets = glr.count[0] % glr.tuning.window, min(glr.count[0] + 1, glr.tuning.window)
-    glr.count[0] += 1
+    newest, onsets = glr.samples[0] % glr.tuning.window, min(glr.samples[0] + 1, glr.tuning.window)
+    glr.samples[0] += 1
     for j in range(inputs):
         glr.rivals[j] = 0.0
     for i in range(outputs):
