@@ -2,8 +2,8 @@
 
 Usage: python benchmarks/ablation.py [--seeds N] [--jobs N] [WORD ...]
 
-A mechanism is flown on the rows of the shipped campaigns that it is there for, on the first N seeds
-of each. With words, only the mechanisms whose names hold one of them are flown.
+A mechanism is flown on a row of the shipped campaigns that it is there for, on its first N
+seeds. With words, only the mechanisms whose names hold one of them are flown.
 """
 
 import argparse
@@ -17,23 +17,27 @@ from types import ModuleType
 from typing import Any, NamedTuple
 from unittest.mock import patch
 
+from pcac_autopilot.autopilot import monitor
 from pcac_autopilot.autopilot.estimation import filters, state
-from pcac_autopilot.autopilot.guidance import authority, monitor
-from pcac_autopilot.autopilot.identification import estimator, hypotheses, identifier
-from pcac_autopilot.autopilot.loops import attitude, nominal, surface
+from pcac_autopilot.autopilot.guidance import authority
+from pcac_autopilot.autopilot.identification import changes, estimator, hypotheses
+from pcac_autopilot.autopilot.loops import attitude, nominal, speed, surface
 from pcac_autopilot.autopilot.loops.tuning import LOOPS
-from pcac_autopilot.control.robust import supervisor
+from pcac_autopilot.control.robust import rate_pcac, supervisor
+from pcac_autopilot.control.robust.glr import GlrTuning
 from pcac_autopilot.sim.campaign.grading import fly_and_score
 from pcac_autopilot.sim.campaign.plan import Case, Plan
 
 Switch = Callable[[], AbstractContextManager[Any]]
-#: The campaign of each condition.
+#: The campaign of each row.
 CAMPAIGNS = {
     "tailless": "tailless",
+    "structural_mode": "elevator_dynamics",
     "slosh": "elevator_dynamics",
     "nonminimum_phase": "elevator_dynamics",
     "static_margin": "damage",
     "elevator_in_fast_gusts": "reversals",
+    "aileron_in_fast_gusts": "reversals",
     "stalled": "upsets",
     "fast_gusts": "fast_gusts",
     "any_wiring": "wiring",
@@ -42,7 +46,7 @@ CAMPAIGNS = {
 
 class Mechanism(NamedTuple):
     name: str
-    conditions: tuple[str, ...]
+    condition: str
     off: Switch
 
 
@@ -59,47 +63,74 @@ def set_to(owner: Any, name: str, value: Any) -> Switch:
     return lambda: patch.object(owner, name, value)
 
 
-_NO_RESET = supervisor.SUPERVISION._replace(most_inflation=math.inf)
-_ROLLS_FILTER = LOOPS["roll"].tuning.noise_filter
-_SHIFT, _REVERSAL = ("static_margin",), ("elevator_in_fast_gusts",)
+def supervised(module: ModuleType, **values: Any) -> Switch:
+    return set_to(module, "SUPERVISION", supervisor.SUPERVISION._replace(**values))
+
+
+def _step_in_gusts(bank: estimator.Estimator, *sample: Any) -> estimator.Evidence:
+    bank._innovations.moments.fill(0.0)
+    return _STEP(bank, *sample)
+
+
+_STEP, _NEVER = estimator.Estimator.step, math.inf
+_NO_STEP = GlrTuning(step_spread=0.0, lost_stiffness=0.0, lost_stiffness_spread=0.0)
+_UNCOUPLED = tuned(nominal, "PRIOR", coupling=0, coupled_total=0, angle_total=0)
 MECHANISMS = (
     Mechanism(
-        "The loops' RLS",
-        ("slosh",),
-        set_to(surface.SurfaceLoop, "_supervise", lambda *_, **__: None),
+        "The loops' RLS", "slosh", set_to(surface.SurfaceLoop, "_supervise", lambda *_, **__: None)
+    ),
+    Mechanism("Coupled outputs", "tailless", _UNCOUPLED),
+    Mechanism("An early hand-over in roll", "tailless", loops("roll", early_hand_over=0.0)),
+    Mechanism("A slower pitch filter at speed", "slosh", tuned(attitude, fast_airspeed=1e9)),
+    Mechanism(
+        "Refusing a model that runs away",
+        "structural_mode",
+        supervised(rate_pcac, most_growth=_NEVER),
     ),
     Mechanism(
-        "Coupled outputs",
-        ("tailless",),
-        tuned(nominal, "PRIOR", coupling=0, coupled_total=0, angle_total=0),
+        "RLS's own trial of a sign", "structural_mode", supervised(supervisor, trial_steps=0)
     ),
     Mechanism(
-        "The pitch RLS's slower filter",
-        ("slosh",),
-        loops("pitch", noise_filter=_ROLLS_FILTER, spare_pole=0.0),
+        "Resetting the covariance", "static_margin", supervised(supervisor, most_inflation=_NEVER)
+    ),
+    Mechanism("The test for a reversal", "elevator_in_fast_gusts", tuned(changes, trial=_NEVER)),
+    Mechanism(
+        "Trying it before an alarm",
+        "aileron_in_fast_gusts",
+        tuned(changes, trial=changes.TUNING.alarm),
     ),
     Mechanism(
-        "Hand-over on evidence", ("fast_gusts",), loops("pitch", "roll", "yaw", hand_over=math.inf)
+        "Taking gusts out",
+        "elevator_in_fast_gusts",
+        set_to(estimator.Estimator, "step", _step_in_gusts),
     ),
-    Mechanism("Resetting the covariance", _SHIFT, set_to(supervisor, "SUPERVISION", _NO_RESET)),
-    Mechanism("The change test", _REVERSAL, tuned(identifier, alarm=math.inf, sign_doubt=math.inf)),
-    Mechanism("The test for a step in moment", _SHIFT, tuned(identifier, moment_margin=-math.inf)),
-    Mechanism("Doubting a suspect sign", _REVERSAL, tuned(identifier, sign_doubt=math.inf)),
+    Mechanism("The rival of a step in moment", "static_margin", tuned(estimator, glr=_NO_STEP)),
     Mechanism(
-        "The former sign as a rival", _SHIFT + _REVERSAL, tuned(estimator, former_sign=-math.inf)
+        "Taking a reversal back",
+        "static_margin",
+        tuned(changes, shortest_trial=0.0, longest_trial=0.0),
+    ),
+    Mechanism("Doubting a stick at its stop", "slosh", tuned(changes, losing=0.0)),
+    Mechanism(
+        "Inverse-response hypotheses", "nonminimum_phase", set_to(hypotheses, "_INVERSE", ())
+    ),
+    Mechanism("Miswired hypotheses", "any_wiring", tuned(hypotheses, "PRIORS", miswired_odds=0)),
+    Mechanism(
+        "Caution behind a slow servo", "nonminimum_phase", tuned(attitude, slow_servo=_NEVER)
     ),
     Mechanism(
-        "Inverse-response hypotheses", ("nonminimum_phase",), set_to(hypotheses, "_INVERSE", ())
+        "Slower outer loops behind one",
+        "nonminimum_phase",
+        tuned(authority, tolerated_delay=_NEVER),
     ),
-    Mechanism("Miswired hypotheses", ("any_wiring",), tuned(hypotheses, "PRIORS", miswired_odds=0)),
-    Mechanism("Stall recovery", ("stalled",), tuned(filters, stalled_alpha=math.inf)),
-    Mechanism("Restarting the pitot's checks", ("stalled",), set_to(state, "UPRIGHT_TIME", 0.0)),
-    Mechanism("Banking towards a swing", ("tailless",), tuned(authority, swing_gain=0.0)),
-    Mechanism("Backing off a limit cycle", ("nonminimum_phase",), tuned(monitor, backoff=1.0)),
-    Mechanism("Soft attitude limits", ("fast_gusts",), loops("pitch", "roll", excess_weight=0.0)),
-    Mechanism(
-        "More bandwidth in an upset", ("fast_gusts",), tuned(attitude, smooth_error=math.inf)
-    ),
+    Mechanism("Backing off a limit cycle", "slosh", tuned(monitor, backoff=1.0)),
+    Mechanism("Returning to trim in doubt", "stalled", tuned(surface, return_time=_NEVER)),
+    Mechanism("Gentler pitch while relearning", "static_margin", tuned(attitude, surprise=_NEVER)),
+    Mechanism("No thrust learned in a stall", "stalled", tuned(speed, recovery_time=-_NEVER)),
+    Mechanism("Stall recovery", "stalled", tuned(filters, stalled_alpha=_NEVER)),
+    Mechanism("Restarting the pitot's checks", "stalled", set_to(state, "UPRIGHT_TIME", 0.0)),
+    Mechanism("Soft attitude limits", "fast_gusts", loops("pitch", "roll", excess_weight=0.0)),
+    Mechanism("More bandwidth in an upset", "fast_gusts", tuned(attitude, smooth_error=_NEVER)),
 )
 
 
@@ -116,7 +147,7 @@ def passes(condition: str, seed: int, mechanism: int | None) -> bool:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--seeds", type=int, default=20)
+    parser.add_argument("--seeds", type=int, default=40)
     parser.add_argument("--jobs", type=int)
     parser.add_argument("words", nargs="*", default=[""])
     options = parser.parse_args()
@@ -130,9 +161,9 @@ def main() -> None:
             jobs = [pool.submit(passes, condition, seed, mechanism) for seed in seeds]
             return [job.result() for job in jobs]
 
-        for index, (name, conditions, _) in enumerate(MECHANISMS):
+        for index, (name, condition, _) in enumerate(MECHANISMS):
             if any(word in name for word in options.words):
-                on, off = ([x for c in conditions for x in flown(c, m)] for m in (None, index))
+                on, off = flown(condition, None), flown(condition, index)
                 pairs = list(zip(on, off, strict=True))
                 counts = (
                     len(on),
@@ -141,8 +172,7 @@ def main() -> None:
                     pairs.count((True, False)),
                     pairs.count((False, True)),
                 )
-                rows = ", ".join(f"`{condition}`" for condition in conditions)
-                print(f"| {name} | {rows} |", " | ".join(map(str, counts)), "|", flush=True)
+                print(f"| {name} | `{condition}` |", " | ".join(map(str, counts)), "|", flush=True)
 
 
 if __name__ == "__main__":

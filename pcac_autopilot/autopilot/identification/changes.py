@@ -58,10 +58,8 @@ class ChangeWatch:
         for at, rival in enumerate(self._glr.rivals.tolist()):
             if rival - reversals[at] > TUNING.suspicion:
                 self._stepped[at] = self._time
-            if (channel := self._channels[at]).losing and self._time - self._stepped[
-                at
-            ] > TUNING.moment_time:
-                reversals[at] += TUNING.losing * channel.losing
+            elif self._time - self._stepped[at] > TUNING.moment_time:
+                reversals[at] += TUNING.losing * self._channels[at].losing
         at = reversals.index(reversal := max(reversals))
         likely = reversal > (TUNING.trial if flying else TUNING.alarm)
         leads = likely and reversal > self._glr.rivals[at] + TUNING.trial_lead

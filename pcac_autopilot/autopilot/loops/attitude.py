@@ -26,6 +26,11 @@ class AttitudeTuning:
     feed_forward_time: float = 0.6  # s, which keeps the climb rate's noise out of that rate
     smooth_error: float = 4.0  # deg, up to which the ride is kept smooth
     upset_range: float = 8.0  # deg more, by which the bandwidth has doubled
+    # While RLS relearns pitch, the aircraft may have become unstable. That bandwidth and the feed
+    # forward would then run the elevator into its move limit, so they wait.
+    surprise: float = 1.05  # beta, the inverse of the forgetting factor, that shows it
+    catching_time: float = 0.35  # s, in which the first pitch-up still needs both
+    relearning_time: float = 15.0  # s
     steepest_pitch: float = 1.0  # rad, beyond which the Euler kinematics are too near singular
 
 
@@ -33,11 +38,13 @@ TUNING = AttitudeTuning()
 
 
 class AttitudeLoop(SurfaceLoop):
-    def _hold(self, angle: float, wanted: float, drift: float, limit: float) -> Aim:
+    def _hold(
+        self, angle: float, wanted: float, drift: float, limit: float, brisk: bool = True
+    ) -> Aim:
         """From radians. An angle that is past its limit is only kept from going farther."""
         error = (angle - wanted) * DEGREES
         upset = clip((abs(error) - TUNING.smooth_error) / TUNING.upset_range, 0.0, 1.0)
-        error *= 1.0 + upset / self._restraint
+        error *= 1.0 + brisk * upset / self._restraint
         below = (limit + angle) * DEGREES if angle > -limit else 0.0
         above = (limit - angle) * DEGREES if angle < limit else 0.0
         return Aim(error, drift * DEGREES, 0.0, error - below, error + above)
@@ -47,6 +54,7 @@ class PitchLoop(AttitudeLoop):
     def _restart(self) -> None:
         super()._restart()
         self._lagged = math.nan  # the reference, filtered
+        self._since_surprise = math.inf  # s
 
     def _adopt(self, axis: AxisModel) -> None:
         starting = self._axis is UNKNOWN
@@ -77,8 +85,12 @@ class PitchLoop(AttitudeLoop):
         lagged = first(self._lagged, reference.pitch)
         wanted_rate = (reference.pitch - lagged) / TUNING.feed_forward_time
         self._lagged = lagged + SAMPLE_TIME * wanted_rate
-        drift -= TUNING.feed_forward * wanted_rate
-        aim = self._hold(state.pitch, reference.pitch, drift, reference.max_pitch)
+        self._since_surprise += SAMPLE_TIME
+        if self._rls.beta > TUNING.surprise and self._since_surprise > TUNING.relearning_time:
+            self._since_surprise = 0.0
+        brisk = not TUNING.catching_time < self._since_surprise < TUNING.relearning_time
+        drift -= brisk * TUNING.feed_forward * wanted_rate
+        aim = self._hold(state.pitch, reference.pitch, drift, reference.max_pitch, brisk)
         return [state.pitch_rate * DEGREES], aim
 
 

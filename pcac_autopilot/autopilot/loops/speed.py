@@ -12,7 +12,7 @@ from ...control.robust.rate_pcac import Aim, RatePcac, gain_point
 from ...records import Applied, Floats, Request
 from ...signals import GRAVITY, AircraftState
 from ..config import PROBE_SIZE
-from ..estimation.filters import clip, first
+from ..estimation.filters import clip, first, is_stalled
 from ..reference import Reference
 from ..timing import SAMPLE_TIME, STRIDE
 from .base import AdaptiveLoop
@@ -42,6 +42,9 @@ class SpeedTuning:
     low_share: float = 0.5  # of the usual throttle, below which nothing is learned
     usual_time: float = 30.0  # s, over which that is averaged
     spool_time: float = 3.0  # s after a low throttle, for the engine to come back
+    recovery_time: float = (
+        6.0  # s after a stall, in which the changes of drag would pass for thrust
+    )
 
 
 TUNING = SpeedTuning()
@@ -75,7 +78,7 @@ class SpeedLoop(AdaptiveLoop):
             self._rls.paused = 2
         self._samples: list[tuple[float, float, float]] = []
         self._request = self._usual = math.nan
-        self._since_low = math.inf  # s
+        self._since_low = self._since_stall = math.inf  # s
 
     def _fly(self, reference: Reference, applied: Applied, flying: bool) -> Request:
         if not reference.usable:
@@ -89,6 +92,9 @@ class SpeedLoop(AdaptiveLoop):
         if len(self._samples) == STRIDE:
             measured, tilt, mean = (sum(one) / STRIDE for one in zip(*self._samples, strict=True))
             self._samples = []
+            state = reference.state
+            stalled = is_stalled(state.pitch, state.climb_rate, state.airspeed)
+            self._since_stall = 0.0 if stalled else self._since_stall + PLAN_TIME
             self._learn(measured - tilt, mean)
             if flying:
                 self._request = self._plan(reference, reference.forward_accel - tilt, mean)
@@ -104,6 +110,7 @@ class SpeedLoop(AdaptiveLoop):
         )
         rls.probed = not self._learned
         rls.learning = rls.probed or self._since_low > TUNING.spool_time
+        rls.learning = rls.learning and self._since_stall > TUNING.recovery_time
         rls.y[0], rls.u[0] = acceleration, throttle
         rls.observe()
         rls.trusted, self.pcac.solver_status = True, "idle"
