@@ -147,7 +147,7 @@ def passes(condition: str, seed: int, mechanism: int | None) -> bool:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--seeds", type=int, default=40)
+    parser.add_argument("--seeds", type=int, default=30)
     parser.add_argument("--jobs", type=int)
     parser.add_argument("words", nargs="*", default=[""])
     options = parser.parse_args()

@@ -110,7 +110,7 @@ def _autopilot_response(flight: Flight, name: str, model: ArxModel) -> LoopRespo
         def step(y: Floats, u: Floats) -> Floats:
             values, reference = dict.fromkeys(SIGNALS, 0.0), level
             if isinstance(loop, SurfaceLoop):
-                values |= dict(zip(log.outputs, np.radians(y).tolist(), strict=False))
+                values |= dict(zip((*log.outputs, "pitch"), np.radians(y).tolist(), strict=False))
                 controls = Controls(*(u[0] * share for share in mix))
             else:
                 values["forward_accel"], controls = y[0], Controls(throttle=_THROTTLE + u[0])
@@ -126,7 +126,7 @@ def _autopilot_response(flight: Flight, name: str, model: ArxModel) -> LoopRespo
 
         return step
 
-    integral = name not in AXES  # a surface loop's angle is one of its outputs
+    integral = name in ("pitch", "speed")  # the bank is one of its loop's outputs
     law()(np.zeros(len(log.outputs) + integral), np.zeros(1))
     return _response(log, model, law, integral, dead_time[0] + (delayed and name in AXES))
 

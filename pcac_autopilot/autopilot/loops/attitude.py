@@ -24,6 +24,7 @@ class AttitudeTuning:
     slow_servo: float = 0.15  # s of lag, which leaves no phase margin for a higher bandwidth
     feed_forward: float = 0.45  # of the pitch reference's rate; all of it would overshoot
     feed_forward_time: float = 0.6  # s, which keeps the climb rate's noise out of that rate
+    dive: float = 0.18  # of the airspeed: in a steeper sink lag costs height, so all is fed forward
     smooth_error: float = 4.0  # deg, up to which the ride is kept smooth
     upset_range: float = 8.0  # deg more, by which the bandwidth has doubled
     # While RLS relearns pitch, the aircraft may have become unstable. That bandwidth and the feed
@@ -89,7 +90,8 @@ class PitchLoop(AttitudeLoop):
         if self._rls.beta > TUNING.surprise and self._since_surprise > TUNING.relearning_time:
             self._since_surprise = 0.0
         brisk = not TUNING.catching_time < self._since_surprise < TUNING.relearning_time
-        drift -= brisk * TUNING.feed_forward * wanted_rate
+        pulling_out = state.climb_rate < -TUNING.dive * state.airspeed and wanted_rate > 0.0
+        drift -= (1.0 if pulling_out else brisk * TUNING.feed_forward) * wanted_rate
         aim = self._hold(state.pitch, reference.pitch, drift, reference.max_pitch, brisk)
         return [state.pitch_rate * DEGREES], aim
 

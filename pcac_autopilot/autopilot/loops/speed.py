@@ -93,7 +93,7 @@ class SpeedLoop(AdaptiveLoop):
             measured, tilt, mean = (sum(one) / STRIDE for one in zip(*self._samples, strict=True))
             self._samples = []
             state = reference.state
-            stalled = is_stalled(state.pitch, state.climb_rate, state.airspeed)
+            stalled = is_stalled(state.pitch, state.climb_rate, max(state.airspeed, 1.0))
             self._since_stall = 0.0 if stalled else self._since_stall + PLAN_TIME
             self._learn(measured - tilt, mean)
             if flying:
