@@ -18,8 +18,8 @@ from .disturbances.config import (
     EngineFailure,
     Fault,
     Frozen,
-    Icing,
     Noise,
+    Reshaping,
     SensorFault,
     Sensors,
     SurfaceFault,
@@ -58,6 +58,9 @@ class _SimulatedPlant(Section):
     """Default: no bias, lag or hold."""
     actuators: Actuators = Actuators()
     """Default: they follow at once."""
+    real_sensing: bool | None = None
+    """True adds slow, late, jittered, rounded, drifting and vibrating sensors, and servo backlash.
+    What `sensors` and `actuators` state stands. Default: false."""
     wiring: Wiring | None = None
     """`elevons`, `v_tail`, `no_aileron`, `no_rudder`, `random`, the surface that each channel
     moves, or a 3x3 matrix. Default: each channel moves its own surface."""
@@ -144,12 +147,13 @@ class _SimulatedPlant(Section):
             raise KeyMistake(key, "a flight can have only one wing_loss; remove this one")
 
     def _check_sensors(self, sensors: Sensors) -> None:
-        for key in sensors.bias:
-            if key not in BIAS_KEYS:
-                raise KeyMistake(("sensors", "bias", key), unknown("key", key, BIAS_KEYS))
-            self._check_signal(("sensors", "bias", key), BIAS_KEYS[key])
-        for part in ("lag", "hold"):
-            for name in getattr(sensors, part):
+        for part in ("bias", "resolution", "drift", "vibration"):
+            for key in getattr(sensors, part) or ():
+                if key not in BIAS_KEYS:
+                    raise KeyMistake(("sensors", part, key), unknown("key", key, BIAS_KEYS))
+                self._check_signal(("sensors", part, key), BIAS_KEYS[key])
+        for part in ("lag", "hold", "delay"):
+            for name in getattr(sensors, part) or ():
                 self._check_signal(("sensors", part, name), name)
 
     def _check_signal(self, key: tuple[str | int, ...], name: str) -> None:
@@ -208,8 +212,8 @@ class LinearPlant(_SimulatedPlant):
         if self.wind.turbulence and self.aircraft.span is None:
             raise KeyMistake(("wind", "turbulence"), "needs the aircraft's `span`; add it there")
         for index, fault in enumerate(self.faults):
-            if isinstance(fault, Icing) and self.aircraft.lift_to_drag is None:
-                text = "icing needs the aircraft's `lift_to_drag`; add it there"
+            if isinstance(fault, Reshaping) and self.aircraft.lift_to_drag is None:
+                text = f"{fault.type} needs the aircraft's `lift_to_drag`; add it there"
                 raise KeyMistake(("faults", index), text)
         return self
 

@@ -25,6 +25,9 @@ _STREAMS = (
     "wing_loss",
     "stall",
     "spiral",
+    "drift",
+    "vibration",
+    "jitter",
 )
 
 #: A number, or the bounds [low, high] of one that is drawn.

@@ -10,6 +10,7 @@ from .config import JsbsimPlant, LinearPlant, PlantConfig
 from .disturbances.actuators import Servos
 from .disturbances.config import Actuators, Sensors
 from .disturbances.faults import FaultSchedule
+from .disturbances.real_sensing import real_actuators, real_sensors
 from .disturbances.sensors import Instruments
 from .disturbances.wiring import wiring_matrix
 from .handover import handover_controls, holding_controls
@@ -38,9 +39,11 @@ class Plant:
         wiring = wiring_matrix(config.wiring, seed) if config.wiring else None
         holding = holding_controls(airframe, wiring, config.faults)
         start = handover_controls(config.mistrim, holding, airframe.travel, seed)
-        self._servos = Servos(config.actuators, airframe, sample_time, start, wiring)
+        actuators, sensors = config.actuators, config.sensors or Sensors()
+        if config.real_sensing:
+            actuators, sensors = real_actuators(actuators), real_sensors(sensors, config.signals)
+        self._servos = Servos(actuators, airframe, sample_time, start, wiring)
         self._faults = FaultSchedule(config.faults, airframe, self._servos, seed)
-        sensors = config.sensors or Sensors()
         self._instruments = Instruments(sensors, config.noise, config.faults, sample_time, seed)
         self._step = 0
         self.handover = Controls(*map(truediv, start, self._units))

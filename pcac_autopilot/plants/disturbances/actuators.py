@@ -38,10 +38,18 @@ class Servos:
         self._flipped: set[int] = set()
         self._gains: dict[int, float] = {}
         self._jams: dict[int, float] = {}
+        self.trim_change = 0.0
+        """Stick: a pitching moment from elsewhere, which the airframe gets as elevator."""
 
     def follow(self, command: Positions) -> list[Positions]:
         """Where the controls are in each substep of one sample time."""
-        command = self._within_stops(command)
+        path = self._follow(self._within_stops(command))
+        if not self.trim_change:
+            return path
+        offset = self.trim_change * self._upper[0]
+        return [(elevator + offset, *others) for elevator, *others in path]
+
+    def _follow(self, command: Positions) -> list[Positions]:
         if self._ideal:
             self._shafts = command
             return [self._wired(self._damaged(command))] * self._substeps

@@ -57,11 +57,12 @@ def _not_a_switch(value: Any) -> Any:
 
 _Bias = Annotated[float, Field(ge=-1000, le=1000), BeforeValidator(_not_a_switch)]
 _Seconds = Annotated[float, Field(ge=0, le=100), BeforeValidator(_not_a_switch)]
+_Size = Annotated[float, Field(ge=0, le=1000), BeforeValidator(_not_a_switch)]
 _Engine = Annotated[int, Field(ge=0), BeforeValidator(_not_a_switch)]
 
 
 class Sensors(Section):
-    """Each signal is lagged, then biased, then given its noise, then held."""
+    """Each signal is delayed and lagged, given its errors and its noise, rounded, and held."""
 
     bias: dict[str, _Bias] = Field(default_factory=dict)
     """Added to the signal. Keys and units are those of `noise`, as in `pitch_deg: 3`."""
@@ -69,6 +70,16 @@ class Sensors(Section):
     """s, a first-order time constant, by signal, as in `airspeed: 0.5`."""
     hold: dict[str, _Seconds] = Field(default_factory=dict)
     """s between new samples, by signal."""
+    jitter: float | None = Field(None, ge=0, le=1)
+    """The share by which each time of `hold` may be longer or shorter. Default: 0."""
+    delay: dict[str, _Seconds] | None = None
+    """s, by signal, to the nearest step. Default: none."""
+    resolution: dict[str, _Size] | None = None
+    """The steps in which a signal is read. Keys and units are those of `noise`. Default: none."""
+    drift: dict[str, _Size] | None = None
+    """The RMS of a bias that is drawn from the seed and wanders over 100 s. Keys as in `noise`."""
+    vibration: dict[str, _Size] | None = None
+    """RMS, in samples at 60 Hz, whose mean over a step is read. Keys as in `noise`."""
 
 
 class Actuators(Section):
@@ -180,6 +191,25 @@ class Icing(Section):
     """s that the ice takes to form."""
 
 
+class Flaps(Section):
+    """Flaps or landing gear move, which changes the lift, the drag and the trim. It is no fault."""
+
+    type: Literal["flaps"]
+    """Chooses this disturbance."""
+    time: float = Field(ge=0)
+    """s from the start."""
+    lift_rise: float = Field(0.4, ge=-0.9, le=2)
+    """The fraction that is added to the lift, at any angle of attack. 0 for landing gear."""
+    drag_rise: float = Field(0.4, ge=-0.9, le=10)
+    """The fraction that is added to the drag."""
+    trim_change: float = Field(0.05, ge=-1, le=1)
+    """The pitching moment that comes with them, as a fraction of the elevator's travel."""
+    travel_time: float = Field(4.0, gt=0, le=1000)
+    """s that they take to move."""
+    duration: float | None = Field(None, gt=0)
+    """s until they start to move back. Default: they stay."""
+
+
 class EngineFailure(Section):
     """Engines stop for good."""
 
@@ -275,7 +305,9 @@ class Dropout(SensorFault):
 
 SurfaceFault = Weakened | Reversed | Jammed
 Damage = CgShift | WingLoss
+#: What scales the lift and the drag.
+Reshaping = Icing | Flaps
 Fault = Annotated[
-    SurfaceFault | Damage | Icing | EngineFailure | Frozen | Fading | Scaled | Dropout,
+    SurfaceFault | Damage | Reshaping | EngineFailure | Frozen | Fading | Scaled | Dropout,
     Field(discriminator="type"),
 ]

@@ -15,8 +15,10 @@ from .config import (
     EngineFailure,
     Fading,
     Fault,
+    Flaps,
     Icing,
     Jammed,
+    Reshaping,
     Reversed,
     Scaled,
     SensorFault,
@@ -42,17 +44,16 @@ class FaultSchedule:
         self._waiting = sorted((_drawn(one, seed) for one in faults), key=lambda one: one.time)
         self._airframe = airframe
         self._servos = servos
-        self._ice: list[Icing] = []
-        self._ice_is_growing = False
+        self._reshapings: list[Reshaping] = []
+        self._extents: list[float] = []  # of each, from 0 to 1
 
     def inject(self, time: float) -> list[Event]:
         """Applies the faults that are due, and returns their events."""
         events = []
         while self._waiting and self._waiting[0].time <= time + ROUNDING:
             fault = self._waiting.pop(0)
-            if isinstance(fault, Icing):
-                self._ice.append(fault)
-                self._ice_is_growing = True
+            if isinstance(fault, Reshaping):
+                self._reshapings.append(fault)
             elif isinstance(fault, EngineFailure):
                 for engine in fault.engines or range(self._airframe.engines):
                     self._airframe.stop_engine(engine)
@@ -61,18 +62,26 @@ class FaultSchedule:
             elif isinstance(fault, Damage):
                 assert isinstance(self._airframe, _Damageable)  # the schema refuses any other
                 self._airframe.damage(fault)
-            events.append(Event("fault", "plant", _describe(fault)))
-        if self._ice_is_growing:
-            self._grow_ice(time)
+            kind = "flaps" if isinstance(fault, Flaps) else "fault"
+            events.append(Event(kind, "plant", _describe(fault)))
+        if self._reshapings:
+            self._reshape(time)
         return events
 
-    def _grow_ice(self, time: float) -> None:
-        """Layers of ice multiply: each acts on what the earlier ones left."""
-        layers = [(ice, _formed(ice, time)) for ice in self._ice]
-        lift = math.prod(1.0 - ice.lift_loss * formed for ice, formed in layers)
-        drag = math.prod(1.0 + ice.drag_rise * formed for ice, formed in layers)
+    def _reshape(self, time: float) -> None:
+        """Flaps and layers of ice multiply: each acts on what the earlier ones left."""
+        extents = [_extent(one, time) for one in self._reshapings]
+        if extents == self._extents:
+            return
+        self._extents, lift, drag, self._servos.trim_change = extents, 1.0, 1.0, 0.0
+        for one, extent in zip(self._reshapings, extents, strict=True):
+            drag *= 1.0 + one.drag_rise * extent
+            if isinstance(one, Flaps):
+                lift *= 1.0 + one.lift_rise * extent
+                self._servos.trim_change += one.trim_change * extent
+            else:
+                lift *= 1.0 - one.lift_loss * extent
         self._airframe.ice(1.0 - lift, drag - 1.0)
-        self._ice_is_growing = any(formed < 1.0 for _, formed in layers)
 
 
 def _drawn(fault: Fault, seed: int) -> Fault:
@@ -96,13 +105,20 @@ def _check_engines(faults: Sequence[Fault], count: int) -> None:
             )
 
 
-def _formed(ice: Icing, time: float) -> float:
-    return min((time - ice.time) / ice.build_up, 1.0) if ice.build_up else 1.0
+def _extent(fault: Reshaping, time: float) -> float:
+    age = time - fault.time
+    if isinstance(fault, Icing):
+        return min(age / fault.build_up, 1.0) if fault.build_up else 1.0
+    out = min(age, fault.duration or math.inf, fault.travel_time)
+    back = max(age - (fault.duration or math.inf), 0.0)
+    return max(out - back, 0.0) / fault.travel_time
 
 
 def _describe(fault: Fault) -> str:
     if isinstance(fault, Icing):
         return f"icing: {fault.lift_loss:.0%} less lift, {fault.drag_rise:.0%} more drag"
+    if isinstance(fault, Flaps):
+        return f"flaps: {fault.lift_rise:+.0%} lift, {fault.drag_rise:+.0%} drag"
     if isinstance(fault, EngineFailure):
         return f"engine failure: {', '.join(map(str, fault.engines or ['all']))}"
     if isinstance(fault, CgShift):

@@ -1,16 +1,21 @@
-"""What lies between the true state and the measured one: lag, bias, noise, hold and faults."""
+"""What lies between the true state and the measured one: the sensors, and their faults."""
 
 import math
-from collections.abc import Sequence
+from collections import deque
+from collections.abc import Iterator, Mapping, Sequence
 from operator import add
+
+import numpy as np
 
 from ...signals import POSITION, SIGNALS
 from ..draws import stream
 from .config import BIAS_KEYS, Dropout, Fading, Fault, Frozen, Noise, Scaled, SensorFault, Sensors
 from .faults import ROUNDING
-from .noise import sensor_noise
+from .noise import normal_rows, sensor_noise
 
 _NAMES = SIGNALS + POSITION
+DRIFT_TIME = 100.0  # s, over which a bias wanders
+VIBRATION_RATE = 60.0  # Hz, of the samples that a step's reading is the mean of
 
 
 class Instruments:
@@ -25,33 +30,38 @@ class Instruments:
         seed: int,
     ) -> None:
         self._noise = sensor_noise(noise, stream(seed, "noise"))
-        self._biases = {
-            _NAMES.index(BIAS_KEYS[key]): bias if key in _NAMES else math.radians(bias)
-            for key, bias in sensors.bias.items()
-        }
-        self._filters = [
-            _Lag(_NAMES.index(name), lag, sample_time) for name, lag in sensors.lag.items() if lag
+        self._biases, self._resolutions = _in_si(sensors.bias), _in_si(sensors.resolution)
+        self._errors = _drift_and_vibration(sensors, sample_time, seed)
+        delays = (sensors.delay or {}).items()
+        self._filters: list[_Delay | _Lag] = [
+            *(_Delay(_NAMES.index(name), round(delay / sample_time)) for name, delay in delays),
+            *(_Lag(_NAMES.index(one), lag, sample_time) for one, lag in sensors.lag.items() if lag),
         ]
         self._holds = [
-            _Hold(_NAMES.index(name), hold) for name, hold in sensors.hold.items() if hold
+            _Hold(_NAMES.index(name), hold, sensors.jitter or 0.0, seed)
+            for name, hold in sensors.hold.items()
+            if hold
         ]
         own = [fault for fault in faults if isinstance(fault, SensorFault)]
         self._before_noise = [_Failure(fault) for fault in own if _keeps_noise(fault)]
         self._after_noise = [_Failure(fault) for fault in own if not _keeps_noise(fault)]
-        self._only_noise = not (self._biases or self._filters or self._holds or own)
+        self._only_noise = sensors == Sensors() and not own
 
     def read(self, time: float, truth: list[float]) -> list[float]:
         """Returns `truth` itself when the sensors are perfect."""
         if self._only_noise:
             return self._noisy(truth)
         values = list(truth)
-        for lag in self._filters:
-            lag.apply(values)
+        for stage in self._filters:
+            stage.apply(values)
         for index, bias in self._biases.items():
             values[index] += bias
         for failure in self._before_noise:
             failure.apply(time, values)
-        values = self._noisy(values)
+        values = self._noisy(list(map(add, values, next(self._errors))) if self._errors else values)
+        for index, step in self._resolutions.items():
+            if math.isfinite(values[index] / step):
+                values[index] = step * round(values[index] / step)
         for hold in self._holds:
             hold.apply(time, values)
         for failure in self._after_noise:
@@ -62,9 +72,50 @@ class Instruments:
         return list(map(add, values, next(self._noise))) if self._noise else values
 
 
+def _in_si(sizes: Mapping[str, float] | None) -> dict[int, float]:
+    """By the signal's place, from keys that are typed as the noise's are. Zeros are left out."""
+    return {
+        _NAMES.index(BIAS_KEYS[key]): size if key in _NAMES else math.radians(size)
+        for key, size in (sizes or {}).items()
+        if size
+    }
+
+
+def _drift_and_vibration(
+    sensors: Sensors, sample_time: float, seed: int
+) -> Iterator[list[float]] | None:
+    """What to add to each sample. A drift is a first-order Gauss-Markov process."""
+    drifts, vibrations = (
+        np.array([sizes.get(index, 0.0) for index in range(len(_NAMES))])
+        for sizes in map(_in_si, (sensors.drift, sensors.vibration))
+    )
+    vibrations /= math.sqrt(max(VIBRATION_RATE * sample_time, 1.0))
+    kept = math.exp(-sample_time / DRIFT_TIME)
+    fresh = math.sqrt(1.0 - kept**2)
+
+    def errors() -> Iterator[list[float]]:
+        steps = normal_rows(stream(seed, "drift"), drifts.tolist())
+        biases = next(steps)
+        for shaking in normal_rows(stream(seed, "vibration"), vibrations.tolist()):
+            yield list(map(add, biases, shaking))
+            biases = [kept * bias + fresh * x for bias, x in zip(biases, next(steps), strict=True)]
+
+    return errors() if drifts.any() or vibrations.any() else None
+
+
 def _keeps_noise(fault: SensorFault) -> bool:
     """A blocked pitot still has its transducer's noise, which a frozen link has not."""
     return fault.noisy if isinstance(fault, Frozen) else not isinstance(fault, Dropout)
+
+
+class _Delay:
+    def __init__(self, index: int, steps: int) -> None:
+        self._index = index
+        self._in_transit: deque[float] = deque(maxlen=steps + 1)
+
+    def apply(self, values: list[float]) -> None:
+        self._in_transit.append(values[self._index])
+        values[self._index] = self._in_transit[0]
 
 
 class _Lag:
@@ -86,17 +137,20 @@ class _Lag:
 
 
 class _Hold:
-    """Takes a new sample at the first step of each period."""
+    """Takes a new sample at the first step of each period. Like periods jitter together."""
 
-    def __init__(self, index: int, period: float) -> None:
+    def __init__(self, index: int, period: float, jitter: float, seed: int) -> None:
         self._index = index
-        self._period = period
-        self._count = -1.0
+        self._period, self._jitter = period, jitter
+        self._generator = np.random.default_rng(stream(seed, "jitter"))
+        self._count, self._lateness = -1.0, 0.0  # periods; s
         self._value = math.nan
 
     def apply(self, time: float, values: list[float]) -> None:
-        if (count := (time + ROUNDING) // self._period) != self._count:
+        if (count := (time + ROUNDING - self._lateness) // self._period) > self._count:
             self._count, self._value = count, values[self._index]
+            if self._jitter:
+                self._lateness += self._jitter * self._period * (2 * self._generator.random() - 1)
         values[self._index] = self._value
 
 

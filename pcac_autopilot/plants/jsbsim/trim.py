@@ -15,7 +15,7 @@ from ...signals import GRAVITY
 from ..airframe import FOOT
 from ..catalog import cruise_speed, is_known_not_to_trim, jsbsim_file
 from ..config import JsbsimPlant
-from ..disturbances.config import Icing
+from ..disturbances.config import Reshaping
 from ..models.atmosphere import air_density
 from ..random_airframe.config import RANDOM
 from ..random_airframe.design import draw_design
@@ -45,7 +45,7 @@ def trimmed_aircraft(config: JsbsimPlant, step: float, seed: int = 0) -> jsbsim.
     with _file_and_cruise_speed(config, seed) as (file, cruise), translating_errors(file):
         condition, trim = _find_trim(config, file, config.airspeed or cruise or 0.0, step)
         held, upset = first_state(config.offset, condition, trim, seed)
-        rig = Rig(condition, icing=any(isinstance(fault, Icing) for fault in config.faults))
+        rig = Rig(condition, icing=any(isinstance(fault, Reshaping) for fault in config.faults))
         rig.hold(held, upset, config.wind.north_east)
         rig.fdm[LEVEL_ELEVATOR] = trim.elevator
         return rig.release()
