@@ -4,7 +4,7 @@ import math
 import os
 from collections import deque
 from collections.abc import Mapping
-from dataclasses import astuple, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -13,20 +13,19 @@ from pydantic import ValidationError
 from ..errors import InputError
 from ..events import Event
 from ..files.loading import load_file
-from ..records import Applied, LoopStatus, Phase
-from ..signals import CONTROLS, SURFACES, AircraftState, Command, Controls
+from ..records import LoopStatus, Phase
+from ..signals import CONTROLS, AircraftState, Command, Controls
 from .config import AutopilotConfig, SavedModel
 from .director import FlightDirector
 from .estimation.filters import clip
+from .following import Following
 from .loops.adaptive import build_loop
-from .reference import Reference
+from .reference import AXES, Reference
 from .saturation import Limits, Saturation
 from .saving import saved_model, write_model
 from .timing import SAMPLE_TIME
 
 MAX_EVENTS = 1000  # kept for a caller that does not take them
-# Applied controls this near to ours are ours, rounded on the way.
-ROUNDING = 0.025
 
 
 class Autopilot:
@@ -59,7 +58,8 @@ class Autopilot:
         travel = {name: _travel(name, getattr(initial, name), config) for name in CONTROLS}
         start = Controls(*(float(getattr(initial, name)) for name in CONTROLS))
         self._saturation = Saturation(start, config.loops, travel, SAMPLE_TIME, safe={})
-        self._before, self._loaded = start, config.model
+        self._following, self._aileron_move = Following(start), config.move_limits.aileron
+        self._loaded = config.model
         self._reference = Reference(AircraftState(math.nan))
         self._events: deque[Event] = deque(maxlen=MAX_EVENTS)
 
@@ -69,16 +69,24 @@ class Autopilot:
         """The controls to hold until the next call, 0.05 s later. Always finite and in range.
 
         `applied` is what the aircraft really got since the last call, if not those controls.
+        While they are someone else's, the autopilot watches: it learns, and names what fails.
         """
-        saturation = self._saturation
-        real, overruled = (None, False) if applied is None else self._follow(applied)
-        held = saturation.applied
-        self._before = held.controls
-        reference = self._director.step(state, command, real or held, overruled)
+        saturation, following = self._saturation, self._following
+        real = None if applied is None else self._within_travel(applied)
+        controls = following.take(saturation.applied.controls, real)
+        if real:
+            saturation.overrule(controls)
+        held = got = saturation.applied
+        if real:
+            got = replace(held, controls=real, engaged=following.engaged)
+        reference = self._director.step(state, command, got)
         if reference.usable:
             self._reference = reference
+        # The loops say what they would do even while another flies, or nobody could follow them.
         requests = {name: loop.step(reference, held) for name, loop in self._loops.items()}
-        controls = saturation.step(requests).controls
+        asked = saturation.step(requests).controls
+        if (controls := following.with_test(asked, self._aileron_move)) is not asked:
+            saturation.overrule(controls)
         self._events += self._director.take_events()
         self._events += saturation.take_events()
         return controls
@@ -89,24 +97,24 @@ class Autopilot:
         self._events.clear()
         return events
 
-    def _follow(self, applied: Controls) -> tuple[Applied, bool]:
-        """Goes on from the real controls, and says whether the surfaces missed our last move."""
-        held, real, own = self._saturation.applied, [], []
+    def _within_travel(self, applied: Controls) -> Controls:
+        """A control that is not known is taken to be where it was asked to be."""
+        held, real = self._saturation.applied, []
         for name in CONTROLS:
             ours, value = getattr(held.controls, name), float(getattr(applied, name))
             lowest, highest = getattr(held.lower, name), getattr(held.upper, name)
             real.append(clip(value, lowest, highest) if math.isfinite(value) else ours)
-            own.append(ours if abs(real[-1] - ours) < ROUNDING else real[-1])
-        asked = astuple(held.controls)[: len(SURFACES)]
-        missed, move = (math.dist(asked, now[: len(asked)]) for now in (own, astuple(self._before)))
-        overruled = missed > move / 2
-        self._saturation.overrule(Controls(*(real if overruled else own)))
-        return replace(held, controls=Controls(*real)), overruled
+        return Controls(*real)
 
     @property
     def phases(self) -> dict[str, Phase]:
         """learning, tracking, relearning or failed, for each of pitch, roll, yaw and speed."""
         return {name: loop.phase for name, loop in self._loops.items()}
+
+    @property
+    def uncertainties(self) -> dict[str, float]:
+        """For pitch, roll and yaw: the standard deviation of the control's effect, over that effect."""
+        return {name: getattr(self._reference, f"{name}_axis").uncertainty for name in AXES}
 
     def status(self) -> dict[str, LoopStatus]:
         """Each loop's model and health, as its ROS node would publish them."""

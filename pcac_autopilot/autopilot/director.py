@@ -4,6 +4,7 @@ Each step estimates the state, identifies the controls, guides, and monitors.
 """
 
 import math
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from ..events import Event
@@ -11,14 +12,7 @@ from ..records import Applied, Phase
 from ..signals import AircraftState, Command
 from .config import AutopilotConfig
 from .estimation.filters import first
-from .estimation.screening import (
-    NO_SAMPLE,
-    RATE,
-    STEPS_TO_MISSING,
-    CommandScreen,
-    Sample,
-    StateScreen,
-)
+from .estimation.screening import RATE, STEPS_TO_MISSING, CommandScreen, Sample, StateScreen
 from .estimation.state import StateEstimator
 from .guidance.authority import authority
 from .guidance.outer_loops import OuterLoops
@@ -32,14 +26,9 @@ if TYPE_CHECKING:
 
 # Identical samples count as repeats this many times, and then as data if their time advances.
 MAX_REPEATS = STEPS_TO_MISSING // 2
-OVERRULED_TIME = 0.5  # s for which one overruled move counts, as the next may match by chance
-PILOT_TIME = 2.0  # s of being overruled, after which it is a pilot and not a rounded control
-_ALL_MEASURED: tuple[bool, ...] = (True, True, True)
+PILOT_TIME = 2.0  # s without the controls, after which the references start from the aircraft
 _NO_CHANGE: tuple[float, ...] = (0.0, 0.0, 0.0)
 _NO_MODEL = (math.inf, math.inf, math.inf)
-_LEARNED = Event(
-    "learned", "guidance", "the model is good enough to engage: pitch and roll are known"
-)
 _NOTHING_TO_LEARN: tuple[Phase, ...] = ("tracking", "tracking", "tracking")
 
 
@@ -73,19 +62,12 @@ class FlightDirector:
         self._start_afresh(config)
 
     @property
-    def overruled(self) -> bool:
-        """Whether someone else has had the surfaces of late."""
-        return self._time < self._overruled_until
-
-    @property
     def warnings(self) -> list[Event]:
         """What is wrong now."""
         return list(self._monitor.warnings.values())
 
-    def step(
-        self, state: AircraftState, command: Command, applied: Applied, overruled: bool = False
-    ) -> Reference:
-        """`overruled` says that the applied controls are not those that were asked for."""
+    def step(self, state: AircraftState, command: Command, applied: Applied) -> Reference:
+        """Unless `applied.engaged`, someone else flies, and it watches."""
         if self._resets not in (None, applied.resets):
             self._start_afresh(self._config.model_copy(update={"model": None}))
         self._resets = applied.resets
@@ -98,18 +80,15 @@ class FlightDirector:
         if sample is None:
             return Reference(AircraftState(time))
         moved_on = gap and not 0.0 <= time - self._time < LONGEST_GAP
-        self._time = time
-        if overruled or moved_on:
-            self._overruled_until = time + OVERRULED_TIME * overruled
-        flying = applied.engaged and not self.overruled
-        self._flown_at = time if flying else self._flown_at
-        piloted = not (applied.engaged and time - self._flown_at < PILOT_TIME)
+        self._time, flying = time, applied.engaged
+        self._flown_at = time if flying else -math.inf if moved_on else self._flown_at
+        piloted = time - self._flown_at >= PILOT_TIME
         gap = self._start_filters(sample, applied) or gap
         controls = past if self._delayed and not gap else self._controls
         self._steps += 1
 
         reference, measured = self._estimate(sample, gap, piloted)
-        self._identify(reference, sample.climb_rate, controls, measured, flying)
+        self._identify(reference, sample, (*controls, held.throttle), measured, flying)
         self._guide(reference, held.throttle, flying, moved_on or piloted)
         self._oversee(reference, controls, flying)
         return reference
@@ -133,35 +112,28 @@ class FlightDirector:
             from .identification import identifier
 
             self._identifier = identifier.Identifier(config, self._events, self._prior)
-        self._time, self._overruled_until, self._flown_at = math.nan, -math.inf, -math.inf
-        self._readings: tuple[float, ...] = ()
+        self._time, self._flown_at = math.nan, -math.inf
         self._controls = (0.0, 0.0, 0.0)
-        self._repeats = self._steps = 0
+        self._steps = 0
         self._unproven = self._adaptive  # until pitch and roll are known
 
     def _screened(self, state: AircraftState, time: float, gap: bool) -> Sample | None:
         """None if there is nothing to fly on: neither an attitude nor a gyro, or a frozen link."""
-        # A link that loses a sample gives the last one again, with its old time or a new one.
-        values = state.altitude, state.pitch, state.bank, state.pitch_rate, state.roll_rate
-        readings = tuple([value if value == value else math.inf for value in values])
-        same, self._readings = readings == self._readings, readings
-        self._repeats = self._repeats + 1 if same else 0
         attitude = abs(state.pitch) < math.pi or abs(state.bank) <= math.tau
         if not (attitude or abs(state.pitch_rate) < RATE.highest):
-            return None
-        if self._repeats > MAX_REPEATS and time == self._time:
             return None
         screen = self._screen
         if gap:
             screen.forget()
-        elif 0 < self._repeats <= MAX_REPEATS:
-            return NO_SAMPLE
         sample = screen.screen(state)
-        return None if same and (screen.pitch.stuck or screen.pitch_rate.stuck) else sample
+        # A link that loses a sample gives the last one again, with its old time or a new one.
+        repeats = min(gate.age for gate in screen.gates)
+        stuck = screen.pitch.stuck or screen.pitch_rate.stuck
+        return None if repeats > MAX_REPEATS and (stuck or time == self._time) else sample
 
     def _start_filters(self, sample: Sample, applied: Applied) -> bool:
         """On the first sample; and again on the next ones, if they show that it was wrong."""
-        if self._steps > 2 or (self._steps and sample is NO_SAMPLE):
+        if self._steps > 2:
             return False
         if self._steps and not any(gate.jumped for gate in self._screen.gates):
             return False
@@ -176,38 +148,35 @@ class FlightDirector:
     ) -> tuple[Reference, tuple[bool, ...]]:
         """The state to fly on, and which of its rates the bank may learn from."""
         estimator, identifier, screen = self._estimator, self._identifier, self._screen
-        predicted, measured, usable = _NO_CHANGE, _ALL_MEASURED, _ALL_MEASURED
-        if math.isnan(sample.pitch_rate + sample.roll_rate + sample.yaw_rate):
-            predicted = tuple(identifier.predicted) if identifier else predicted
-            new = sample is not NO_SAMPLE
-            # A gyro that is missing for good is replaced: by its angle, or else by an observer.
-            usable = tuple(new and (rate.missing or not rate.bad_steps) for _, rate in screen.axes)
-            measured = tuple(
-                own and not (rate.bad_steps and angle.bad_steps)
-                for own, (angle, rate) in zip(usable, screen.axes, strict=True)
-            )
+        # A gyro that is missing for good is replaced: by its angle, or else by an observer.
+        usable = tuple([rate.fresh or rate.missing for _, rate in screen.axes])
+        measured = tuple([rate.fresh or (rate.missing and one.fresh) for one, rate in screen.axes])
+        predicted = identifier.predicted if identifier and False in measured else _NO_CHANGE
         restarted = estimator.update(sample, predicted, gap)
         state = estimator.state(self._time)
         if piloted:
-            estimator.follow_pilot(sample)
+            estimator.follow_pilot()
         return Reference(state, True, False not in measured, restarted, measured=usable), measured
 
     def _identify(
         self,
         reference: Reference,
-        climb_rate: float,
+        sample: Sample,
         controls: tuple[float, ...],
         measured: tuple[bool, ...],
         flying: bool,
     ) -> None:
         if identifier := self._identifier:
-            state, airspeed, calm = reference.state, self._estimator.speed.mean, self._monitor.calm
+            estimator, calm = self._estimator, self._monitor.calm
             # A stalled wing would teach the wrong dynamics, and may teach the wrong sign.
-            stalled = self._estimator.in_first_stall
-            restarted, active = reference.restarted or stalled, flying and not stalled
-            identifier.step(
-                state, airspeed, climb_rate, controls, measured, restarted, active, calm
-            )
+            stalled = estimator.in_first_stall
+            given = replace(reference, restarted=True) if stalled else reference
+            if estimator.pitot.refused:
+                sample = sample._replace(airspeed=math.nan)
+            active = flying and not stalled
+            identifier.step(given, sample, estimator.speed.mean, controls, measured, active, calm)
+            if any(vibration := identifier.vibration):
+                reference.state = self._estimator.remove_vibration(vibration, self._time)
             reference.pitch_axis, reference.roll_axis, reference.yaw_axis = identifier.axes
             reference.probes = identifier.probes
 
@@ -226,7 +195,13 @@ class FlightDirector:
             monitor.review(reference, self._estimator, self._outer_loops, learned, flying)
             if self._unproven and learned[PITCH] == learned[ROLL] == "tracking":
                 self._unproven = False
-                self._events += [_LEARNED] * (not flying)
+                self._events += [] if flying else [_learned(reference)]
         reference.phases, reference.backoffs = monitor.phases, monitor.backoffs
         if not self._steps % STRIDE:
             self._outer_loops.authority = authority(reference)
+
+
+def _learned(reference: Reference) -> Event:
+    pitch, roll = reference.pitch_axis.uncertainty, reference.roll_axis.uncertainty
+    text = f"pitch and roll are known, to {pitch:.0%} and {roll:.0%}"
+    return Event("learned", "guidance", f"the model is good enough to engage: {text}")

@@ -193,9 +193,9 @@ class Monitor:
             elif name in self._fitted or not gate.bad_steps:
                 self._fitted.add(name)
                 cause = "is stuck" if gate.stuck else "gives no usable value"
-                if not (gate.stuck or gate.missing):
+                if not gate.failed:
                     cause = "disagrees with the accelerometer and the angle of attack"
-                wrong = gate.stuck or gate.missing or refused
+                wrong = gate.failed or refused
                 self._note(f"{name} sensor", wrong, "sensor", "guidance", f"the {{}} {cause}")
 
     def _note(self, subject: str, wrong: bool, kind: str, source: str, text: str) -> None:

@@ -7,7 +7,8 @@ from math import isnan
 
 from ...signals import GRAVITY, wrap_angle
 from ..timing import SAMPLE_TIME
-from .screening import NO_SAMPLE, Sample
+from .reckoning import Reckoning
+from .screening import Sample, StateScreen
 
 # A typical angle of attack above the zero-lift angle, CL / CL_alpha. The flight path lags the
 # pitch by this times V / g, and a load factor n takes this times n - 1 more of pitch.
@@ -15,6 +16,7 @@ LIFT_ANGLE = 0.09  # rad
 # The kinematics of a turn are used up to this bank, and small angles, such as biases, up to this.
 STEEPEST_BANK, SMALL_ANGLE = math.radians(60.0), 0.3  # rad
 LEAST_COSINE = math.cos(STEEPEST_BANK)
+STEEPEST_PITCH = 1.0  # rad, beyond which the Euler kinematics are too near singular
 SIDESLIP_MEMORY = 1.5  # s, in which side force takes a sideslip away
 
 
@@ -71,38 +73,40 @@ class Attitude:
     With neither, an observer follows the axis model, and the flight path or the turn corrects it.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, screen: StateScreen) -> None:
         self.pitch = self.bank = self.roll_rate = self.pitch_rate = self.yaw_rate = 0.0
-        self._last = NO_SAMPLE
+        self.heading = math.nan
+        """As measured, and brought up to date."""
         self.known = True  # False while the pitch is only an observer's
+        self.reckonings = [Reckoning(angle, rate, angle=True) for angle, rate in screen.axes]
 
     def restart(self, sample: Sample) -> None:
         self.pitch, self.bank = first(sample.pitch, self.pitch), first(sample.bank, self.bank)
         self.roll_rate = first(sample.roll_rate, 0.0)
         self.pitch_rate = first(sample.pitch_rate, 0.0)
         self.yaw_rate = first(sample.yaw_rate, 0.0)
-        self._last = NO_SAMPLE
+        for reckoning in self.reckonings:
+            reckoning.restart()
 
     def update(
         self, sample: Sample, airspeed: float, steady_pitch: float, predicted: Sequence[float]
     ) -> None:
         """`predicted` is how the axis models say that the pitch and roll rates have changed."""
-        pitch, bank, last, self._last = sample.pitch, sample.bank, self._last, sample
         p, q, r = sample.roll_rate, sample.pitch_rate, sample.yaw_rate
+        sine, cosine = math.sin(self.bank), math.cos(self.bank)
+        pitch, bank = self._reckon(sample, sine, cosine)
+        self.known = not isnan(q) or not isnan(pitch)
         if isnan(pitch + bank + p + q + r):
-            sine, cosine = math.sin(self.bank), math.cos(self.bank)
-            pitching = (pitch - last.pitch) / SAMPLE_TIME
-            turning = wrap_angle(sample.heading - last.heading) / SAMPLE_TIME
+            pitching, rolling, turning = (reckoning.slope for reckoning in self.reckonings)
             # Differences are noisy, so each is averaged with the last estimate.
             turning = turning * cosine - first(pitching, 0.0) * sine
             r = first(r, (turning + self.yaw_rate) / 2, self.yaw_rate)
-            p = first(p, (wrap_angle(bank - last.bank) / SAMPLE_TIME + self.roll_rate) / 2)
+            p = first(p, (rolling + self.roll_rate) / 2)
             q = first(q, ((pitching + r * sine) / max(cosine, LEAST_COSINE) + self.pitch_rate) / 2)
             pitch_error = steady_pitch - self.pitch
             sideways = r * airspeed - first(sample.lateral_accel, 0.0)
             bank_error = math.asin(clip(sideways / GRAVITY, -1.0, 1.0)) - self.bank
             gain = TUNING.observer_gain / max(2 * path_lag(airspeed), 1.0)
-            self.known = not isnan(q) or not isnan(pitch)
             pitch_gain = bank_gain = TUNING.drift_gain
             if isnan(q):
                 q = self.pitch_rate + predicted[0] + SAMPLE_TIME * gain**2 * pitch_error
@@ -113,16 +117,29 @@ class Attitude:
             pitching = q * cosine - r * sine + pitch_gain * pitch_error
             pitch = first(pitch, clip(self.pitch + SAMPLE_TIME * pitching, -1.0, 1.0))
             bank = first(bank, wrap_angle(self.bank + SAMPLE_TIME * (p + bank_gain * bank_error)))
-        else:
-            self.known = True
         self.pitch, self.bank = pitch, bank
         self.roll_rate, self.pitch_rate, self.yaw_rate = p, q, r
+
+    def _reckon(self, sample: Sample, sine: float, cosine: float) -> tuple[float, float]:
+        """The pitch and the bank at this step, by the Euler kinematics."""
+        p, q, r = sample.roll_rate, sample.pitch_rate, sample.yaw_rate
+        if isnan(p + q + r):
+            p, q, r = first(p, self.roll_rate), first(q, self.pitch_rate), first(r, self.yaw_rate)
+        pitch = clip(self.pitch, -STEEPEST_PITCH, STEEPEST_PITCH)
+        turning = (q * sine + r * cosine) / math.cos(pitch)
+        of_pitch, of_bank, of_heading = self.reckonings
+        self.heading = of_heading.step(sample.heading, turning)
+        bank = of_bank.step(sample.bank, p + turning * math.sin(pitch))
+        return of_pitch.step(sample.pitch, q * cosine - r * sine), wrap_angle(bank)
 
 
 class Vertical:
     """A complementary filter of altitude and climb rate, and the trim angle of attack."""
 
-    def __init__(self, sample: Sample, attitude: Attitude, airspeed: float) -> None:
+    def __init__(
+        self, screen: StateScreen, sample: Sample, attitude: Attitude, airspeed: float
+    ) -> None:
+        self.reckoning = Reckoning(screen.altitude, screen.climb_rate, angle=False)
         self.altitude = sample.altitude
         self.climb_rate = first(sample.climb_rate, 0.0)
         self.turn_alpha = _turn_alpha(attitude.bank)
@@ -137,9 +154,10 @@ class Vertical:
         # Low-passed pitch less flight-path angle: guidance's integral action, with no windup.
         memory = TUNING.alpha_time + 2 * path_lag(airspeed)
         self.alpha += SAMPLE_TIME / memory * clip(alpha_residual, -LIFT_ANGLE, LIFT_ANGLE)
+        altitude = self.reckoning.step(sample.altitude, first(sample.climb_rate, self.climb_rate))
         if isnan(self.altitude):
-            self.altitude = sample.altitude
-        innovation = sample.altitude - self.altitude - SAMPLE_TIME * self.climb_rate
+            self.altitude = altitude
+        innovation = altitude - self.altitude - SAMPLE_TIME * self.climb_rate
         innovation = 0.0 if isnan(innovation) else innovation
         if isnan(sample.climb_rate):
             lift = airspeed / path_lag(airspeed) * alpha_residual
@@ -196,16 +214,16 @@ class Course:
         self.damped = True
         """Whether a rudder damps the Dutch roll."""
 
-    def update(self, sample: Sample, attitude: Attitude, airspeed: float) -> None:
+    def update(self, attitude: Attitude, airspeed: float) -> None:
         if isnan(self.heading):
-            self.heading = sample.heading
+            self.heading = attitude.heading
         self.heading += (
             SAMPLE_TIME
             * GRAVITY
             * math.tan(clip(attitude.bank - self.level, -STEEPEST_BANK, STEEPEST_BANK))
             / airspeed
         )
-        innovation = wrap_angle(sample.heading - self.heading)
+        innovation = wrap_angle(attitude.heading - self.heading)
         if not isnan(innovation):
             ratio = clip(airspeed / TUNING.heading_airspeed, *TUNING.heading_speed_ratios)
             memory = TUNING.heading_time * (ratio if self.damped else ratio**2)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from ...signals import AircraftState, Command, wrap_angle
 from ..timing import SAMPLE_TIME
+from .cadence import Cadence
 
 
 class Bounds(NamedTuple):
@@ -18,7 +19,7 @@ SPEED = Bounds(1000.0, 5.0)  # m/s
 ANGLE = Bounds(1e5, 0.2)  # rad
 RATE = Bounds(15.0, 0.35)  # rad/s
 ACCELERATION = Bounds(50.0, 5.0)  # m/s2
-# A signal that has been bad for this many steps is missing, and is derived from the others.
+# A signal that is this many steps overdue is missing, and is derived from the others.
 STEPS_TO_MISSING = 10
 
 
@@ -27,9 +28,11 @@ class GateTuning:
     widening: float = 3.0  # a jump is a spike until it lasts: each refusal lets this much more by
     usual_changes: float = 6.0  # mean changes, which pass on top of the jump
     rounding: float = 1e-5  # of the jump; a simulator's signal that changes less has only settled
-    unlikely: float = 1e-3  # the chance below which so lively a sensor's repeats are refused
-    steady: float = 2e-4  # rad a step, of an angle whose rate may well read zero
-    mean_gain: float = 0.05  # a step, so that a signal's habits are those of the last second
+    mean_gain: float = 0.05  # a sample, so that the mean change is that of the last twenty
+    # A signal that rests while its rate says that it has moved by this much is not believed.
+    unseen_counts: float = 4.0  # of its resolution
+    unseen_share: float = 0.25  # of the jump, more, for the bias and the noise of that rate
+    least_silence: int = 20  # steps, before a signal is said to have failed
     ramp_tolerance: float = 0.05  # by which two differences of a command may differ in a ramp
 
 
@@ -39,20 +42,15 @@ TUNING = GateTuning()
 class Gate:
     """Passes one signal's plausible samples, and gives NaN for the rest."""
 
-    def __init__(
-        self, highest: float, jump: float, lowest: float | None = None, sensor: bool = True
-    ) -> None:
-        """Only a `sensor` can be stuck: a command may rest for as long as it likes."""
+    def __init__(self, highest: float, jump: float, lowest: float | None = None) -> None:
         self._lowest = -highest if lowest is None else lowest
-        self._highest, self._jump, self._sensor = highest, jump, sensor
+        self._highest, self._jump = highest, jump
         self._angle = jump == ANGLE.jump
         # Until it is known, the air may be rough.
         self._mean_change = jump / 2 if jump == RATE.jump else 0.0
-        self._liveliness = 0.0  # the share of the samples that differ from the one before
-        self._refusals = self._repeats = 0
+        self._refusals = 0
         self.bad_steps = STEPS_TO_MISSING
-        self.jumped = self.stuck = False
-        self.integral: Gate | None = None  # of a rate: the gate of its angle
+        self.jumped = False
         self.forget()
 
     @property
@@ -63,27 +61,16 @@ class Gate:
         self._last = math.nan
         self._trusted = False
 
-    def screen(self, value: float) -> float:
+    def screen(self, value: float, steps: int = 1) -> float:
+        """`steps` is the time in which it may have changed."""
         if not self._lowest <= value <= self._highest:
             return self._refuse()
         change = abs(value - self._last)
-        if change == 0.0:
-            self._repeats += 1
-            unlikely = (1.0 - self._liveliness + TUNING.unlikely) ** self._repeats < TUNING.unlikely
-            if self._sensor and unlikely and not self._is_in_deadband(value):
-                self.stuck = self.missing
-                return self._refuse()
-        elif self._repeats:
-            self._liveliness *= (1 - TUNING.mean_gain) ** self._repeats
-            self._repeats, self.stuck = 0, False
-        allowed = self._jump + TUNING.usual_changes * self._mean_change
+        allowed = steps * self._jump + TUNING.usual_changes * self._mean_change
         if change > allowed and self._angle:
             change = abs(wrap_angle(change))
         if change <= allowed:
             self._mean_change += TUNING.mean_gain * (change - self._mean_change)
-            if change:
-                lively = change > TUNING.rounding * self._jump
-                self._liveliness += TUNING.mean_gain * (lively - self._liveliness)
             self.jumped, self._trusted = False, True
         elif self._trusted and change > allowed * self._widening():
             self._refusals += 1
@@ -95,11 +82,6 @@ class Gate:
         self._refusals = self.bad_steps = 0
         return value
 
-    def _is_in_deadband(self, value: float) -> bool:
-        """Some gyros read a tiny rate as zero, Gazebo's too. The angle bears them out."""
-        angle = self.integral
-        return bool(angle and not (value or angle.bad_steps) and angle._mean_change < TUNING.steady)
-
     def _refuse(self) -> float:
         self.bad_steps += 1
         self.jumped = False
@@ -108,6 +90,60 @@ class Gate:
     def _widening(self) -> float:
         lost = min(self.bad_steps - self._refusals, STEPS_TO_MISSING)
         return (1 + lost / 2) * TUNING.widening**self._refusals
+
+
+class SensorGate(Gate):
+    """Between two samples it gives the last one, which is then not `fresh`.
+
+    A source may repeat its last sample meanwhile, or give NaN. Neither is a fault until it lasts.
+    """
+
+    def __init__(self, highest: float, jump: float, lowest: float | None = None) -> None:
+        super().__init__(highest, jump, lowest)
+        self.cadence = Cadence(TUNING.rounding * jump)
+        self.age = 0  # steps since it last changed
+        self.fresh = self.stuck = False
+        self.unseen = 0.0
+        """How far the other signals say that it has moved since then."""
+        self._waited = 0  # steps since it was last fresh
+
+    @property
+    def failed(self) -> bool:
+        """Whether it has been missing for longer than its source has ever paused."""
+        return self.missing and self.age > max(TUNING.least_silence, self.cadence.longest_silence)
+
+    def take(self, value: float) -> float:
+        last, cadence = self._last, self.cadence
+        self.age += 1
+        self._waited += 1
+        if value != last and value == value:
+            age = self.age
+            value = self.screen(value, 1 if age == 1 else min(age, int(cadence.due)))
+            self.fresh = value == value
+            if self.fresh:
+                if last == last and not (self.jumped or self.failed):
+                    cadence.learn(wrap_angle(value - last) if self._angle else value - last, age)
+                self.age = self._waited = 0
+                self.unseen, self.stuck = 0.0, False
+            return value
+        self.fresh = self.jumped = False
+        if self._waited < cadence.due and not self.bad_steps and last == last:
+            return last
+        if value == value and self._may_rest():
+            self._waited = self._refusals = self.bad_steps = 0
+            # A noisy signal's repeat is more likely a lost sample.
+            self.fresh, self._trusted = cadence.longest_repeat == math.inf, True
+            return last
+        self.stuck = value == value
+        return self._refuse()
+
+    def _may_rest(self) -> bool:
+        """Whether a repeat is a new sample, of a signal that has moved by less than one count."""
+        if self.stuck and self.missing:
+            return False
+        counts = self.cadence.resolution if self.cadence.resolution < math.inf else 0.0
+        moved = abs(self.unseen) > TUNING.unseen_counts * counts + TUNING.unseen_share * self._jump
+        return not moved and self.age < self.cadence.longest_repeat
 
 
 class Sample(NamedTuple):
@@ -126,42 +162,37 @@ class Sample(NamedTuple):
     lateral_accel: float
 
 
-NO_SAMPLE = Sample(*[math.nan] * len(Sample._fields))
-
-
 class StateScreen:
     """A gate for each signal."""
 
     def __init__(self) -> None:
-        self.altitude = Gate(*ALTITUDE)
-        self.climb_rate, self.airspeed = Gate(*SPEED), Gate(*SPEED, lowest=1.0)
-        self.pitch, self.bank = Gate(math.pi / 2, ANGLE.jump), Gate(math.tau, ANGLE.jump)
-        self.heading = Gate(*ANGLE)
-        self.roll_rate, self.pitch_rate, self.yaw_rate = Gate(*RATE), Gate(*RATE), Gate(*RATE)
-        self.forward_accel, self.lateral_accel = Gate(*ACCELERATION), Gate(*ACCELERATION)
-        self.gates: list[Gate] = [getattr(self, name) for name in Sample._fields]
+        self.altitude, self.climb_rate = SensorGate(*ALTITUDE), SensorGate(*SPEED)
+        self.airspeed = SensorGate(*SPEED, lowest=1.0)
+        self.pitch = SensorGate(math.pi / 2, ANGLE.jump)
+        self.bank, self.heading = SensorGate(math.tau, ANGLE.jump), SensorGate(*ANGLE)
+        self.roll_rate, self.pitch_rate, self.yaw_rate = (SensorGate(*RATE) for _ in range(3))
+        self.forward_accel, self.lateral_accel = (SensorGate(*ACCELERATION) for _ in range(2))
+        self.gates: list[SensorGate] = [getattr(self, name) for name in Sample._fields]
         #: The angle and the rate of pitch, roll and yaw.
         self.axes = (
             (self.pitch, self.pitch_rate),
             (self.bank, self.roll_rate),
             (self.heading, self.yaw_rate),
         )
-        for angle, rate in self.axes:
-            rate.integral = angle
 
     def screen(self, state: AircraftState) -> Sample:
         return Sample(
-            self.altitude.screen(state.altitude),
-            self.climb_rate.screen(state.climb_rate),
-            self.airspeed.screen(state.airspeed),
-            self.pitch.screen(state.pitch),
-            wrap_angle(self.bank.screen(state.bank)),
-            self.heading.screen(state.heading),
-            self.roll_rate.screen(state.roll_rate),
-            self.pitch_rate.screen(state.pitch_rate),
-            self.yaw_rate.screen(state.yaw_rate),
-            self.forward_accel.screen(state.forward_accel),
-            self.lateral_accel.screen(state.lateral_accel),
+            self.altitude.take(state.altitude),
+            self.climb_rate.take(state.climb_rate),
+            self.airspeed.take(state.airspeed),
+            self.pitch.take(state.pitch),
+            wrap_angle(self.bank.take(state.bank)),
+            self.heading.take(state.heading),
+            self.roll_rate.take(state.roll_rate),
+            self.pitch_rate.take(state.pitch_rate),
+            self.yaw_rate.take(state.yaw_rate),
+            self.forward_accel.take(state.forward_accel),
+            self.lateral_accel.take(state.lateral_accel),
         )
 
     def forget(self) -> None:
@@ -196,12 +227,12 @@ class ScreenedCommand:
 
 class CommandScreen:
     def __init__(self) -> None:
-        self.altitude = ScreenedCommand(Gate(*ALTITUDE, sensor=False), Gate(*SPEED, sensor=False))
+        self.altitude = ScreenedCommand(Gate(*ALTITUDE), Gate(*SPEED))
         self.heading = ScreenedCommand(
-            Gate(*ANGLE, sensor=False), Gate(2.0, ANGLE.jump, sensor=False)
+            Gate(*ANGLE), Gate(2.0, ANGLE.jump)
         )
         self.airspeed = math.nan
-        self._airspeed_gate = Gate(SPEED.highest, 2.0, lowest=1.0, sensor=False)
+        self._airspeed_gate = Gate(SPEED.highest, 2.0, lowest=1.0)
 
     def take(self, command: Command) -> None:
         self.altitude.take(command.altitude, command.climb_rate)

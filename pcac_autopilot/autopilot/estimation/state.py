@@ -9,7 +9,7 @@ from ...signals import AircraftState
 from ..timing import SAMPLE_TIME
 from .airspeed import AirspeedCheck
 from .filters import Attitude, Course, Speed, Vertical, first, is_stalled
-from .screening import NO_SAMPLE, STEPS_TO_MISSING, Sample, StateScreen
+from .screening import STEPS_TO_MISSING, Sample, StateScreen
 
 # Stands in when neither a sensor nor a command gives an airspeed.
 DEFAULT_AIRSPEED = 30.0  # m/s
@@ -27,11 +27,11 @@ class StateEstimator:
     def __init__(self, screen: StateScreen, sample: Sample, commanded_airspeed: float) -> None:
         self._screen = screen
         self._fast_gates = screen.pitch, screen.bank, *(rate for _, rate in screen.axes)
-        self.attitude = attitude = Attitude()
+        self.attitude = attitude = Attitude(screen)
         attitude.restart(sample)
         airspeed = first(sample.airspeed, commanded_airspeed, DEFAULT_AIRSPEED)
         self.speed = Speed(airspeed, attitude)
-        self.vertical = vertical = Vertical(sample, attitude, airspeed)
+        self.vertical = vertical = Vertical(screen, sample, attitude, airspeed)
         self.course = Course(sample)
         self.pitot = AirspeedCheck(airspeed, vertical.alpha, vertical.climb_rate)
         self.has_airspeed = False
@@ -47,11 +47,12 @@ class StateEstimator:
     def update(self, sample: Sample, predicted: Sequence[float], gap: bool) -> bool:
         """Returns whether the attitude or a rate has jumped."""
         attitude, vertical, speed, screen = self.attitude, self.vertical, self.speed, self._screen
-        jumped = gap or (sample is not NO_SAMPLE and True in map(_JUMPED, self._fast_gates))
+        jumped = gap or True in map(_JUMPED, self._fast_gates)
         if jumped:
             attitude.restart(sample)
         if gap or screen.altitude.jumped:
             vertical.altitude = first(sample.altitude, vertical.altitude)
+            vertical.reckoning.restart()
         if gap or screen.heading.jumped:
             self.course.heading = first(sample.heading, self.course.heading)
         rebased = gap or (screen.airspeed.jumped and not self.pitot.calibrated)
@@ -61,7 +62,7 @@ class StateEstimator:
         steady_pitch = vertical.alpha + vertical.turn_alpha + vertical.climb_rate / airspeed
         attitude.update(sample, airspeed, steady_pitch, predicted)
         vertical.update(sample, attitude, airspeed)
-        self.course.update(sample, attitude, airspeed)
+        self.course.update(attitude, airspeed)
         speed.tilt(attitude, vertical)
         inertial = not screen.forward_accel.missing
         along = first(sample.forward_accel, speed.forward_accel) - speed.gravity_term
@@ -72,7 +73,6 @@ class StateEstimator:
         if self.pitot.refused and not was_refused:
             speed.airspeed, speed.mean, speed.bias = believed, believed, self.pitot.bias
         passing = 0 < screen.airspeed.bad_steps < STEPS_TO_MISSING and not self.pitot.refused
-        passing = passing or (sample is NO_SAMPLE and self.has_airspeed)
         speed.update(math.nan if passing else believed, sample.forward_accel, inertial)
         self.has_airspeed = passing or not isnan(believed)
         sideways = 0.0 if isnan(sample.lateral_accel) else sample.lateral_accel
@@ -85,10 +85,18 @@ class StateEstimator:
             self._stall_left = self._stall_left - SAMPLE_TIME if stalled else 0.0
         return jumped
 
-    def follow_pilot(self, sample: Sample) -> None:
+    def follow_pilot(self) -> None:
         """While another flies. The bank's bias and the pitot's checks assume our own flying."""
-        self.course.heading, self.course.level = first(sample.heading, self.course.heading), 0.0
+        self.course.heading, self.course.level = first(self.attitude.heading, self.course.heading), 0.0
         self._restart_pitot_check()
+
+    def remove_vibration(self, vibration: Sequence[float], time: float) -> AircraftState:
+        """Takes these off the pitch, roll and yaw rates."""
+        attitude = self.attitude
+        attitude.pitch_rate -= vibration[0]
+        attitude.roll_rate -= vibration[1]
+        attitude.yaw_rate -= vibration[2]
+        return self.state(time)
 
     def _is_upset(self) -> bool:
         stalled = is_stalled(self.attitude.pitch, self.vertical.climb_rate, self.speed.airspeed)

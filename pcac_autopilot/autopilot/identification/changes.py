@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ..timing import SAMPLE_TIME
+from . import regression
 from .channel import Channel
 from .estimator import Estimator, Evidence
 
@@ -15,7 +16,7 @@ class ChangeTuning:
 
     trim_time: float = 0.5  # s after a start, in which a mistrim would pass for a change
     alarm: float = 14.0  # a million to one, which ordinary flight does not reach
-    suspicion: float = 7.0  # at which a check is due
+    suspicion: float = regression.TUNING.suspicion  # at which a check is due
     moment_margin: float = 3.0  # by which a changed effect must outweigh a step in moment
     # Flying on the other sign is the best test of both, and a false trial is over in a few steps.
     trial: float = 7.0  # for a reversal, at which that begins
@@ -36,23 +37,22 @@ TUNING = ChangeTuning()
 class ChangeWatch:
     def __init__(self, estimator: Estimator, channels: Sequence[Channel]) -> None:
         self._estimator, self._glr, self._channels = estimator, estimator.glr, channels
-        self.on_trial: int | None = None
-        """The channel that is flown as if it had reversed."""
         self._time = self._trial_start = 0.0  # s of unbroken samples
         self._credit = 0.0  # for the reversal on trial, from a stick at its stop
         self._stepped = [-math.inf for _ in channels]  # when the moment that each opposes last did
 
-    def step(self, evidence: Evidence, restarted: bool, flying: bool) -> None:
+    def step(self, evidence: Evidence, restarted: bool) -> None:
+        """For a step at which the autopilot flies."""
         self._time = 0.0 if restarted else self._time + SAMPLE_TIME
         if self._time < TUNING.trim_time:
-            self.on_trial, self._stepped = None, [-math.inf for _ in self._channels]
+            self._stepped = [-math.inf for _ in self._channels]
             self._estimator.clear_evidence()
-        elif self.on_trial is not None:
-            self._judge(self.on_trial)
+        elif (on_trial := self._estimator.on_trial) is not None:
+            self._judge(on_trial)
         else:
-            self._weigh(evidence, flying)
+            self._weigh(evidence)
 
-    def _weigh(self, evidence: Evidence, flying: bool) -> None:
+    def _weigh(self, evidence: Evidence) -> None:
         """Acts on the likeliest change, once it is likely enough."""
         reversals = self._glr.reversals.tolist()
         for at, rival in enumerate(self._glr.rivals.tolist()):
@@ -61,10 +61,9 @@ class ChangeWatch:
             elif self._time - self._stepped[at] > TUNING.moment_time:
                 reversals[at] += TUNING.losing * self._channels[at].losing
         at = reversals.index(reversal := max(reversals))
-        likely = reversal > (TUNING.trial if flying else TUNING.alarm)
-        leads = likely and reversal > self._glr.rivals[at] + TUNING.trial_lead
+        leads = reversal > max(TUNING.trial, self._glr.rivals[at] + TUNING.trial_lead)
         if leads and self._channels[at].may_change:
-            self.on_trial, self._trial_start = at, self._time
+            self._trial_start = self._time
             self._credit = reversal - self._glr.reversals[at]
             self._estimator.turn_round(at)
         elif evidence.change > TUNING.suspicion:
@@ -83,10 +82,8 @@ class ChangeWatch:
         over = self._time - self._trial_start > due
         least, least_lead = (TUNING.trial, 0.0) if over else (TUNING.recall, TUNING.recall_lead)
         if reversal < least or lead < least_lead:
-            self.on_trial = None
             self._estimator.turn_round(at)
             self._estimator.cusum.sums.fill(0.0)
         elif over:
-            self.on_trial = None
+            self._estimator.uphold()
             self._channels[at].confirm_reversal()
-            self._estimator.clear_evidence()

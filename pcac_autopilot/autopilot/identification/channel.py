@@ -6,7 +6,6 @@ from enum import Enum
 
 import numpy as np
 
-from ..estimation.filters import first
 from ..reference import PITCH, ROLL, YAW
 from ..timing import SAMPLE_TIME
 from .estimator import Estimator
@@ -21,6 +20,7 @@ class ChannelTuning:
     # Standard deviations by which an effect must stand out.
     known: float = 8.0  # to end a search early
     seen: float = 3.5  # after the longest search
+    known_by_watching: float = 5.0  # while another flies
     settled: float = 2.0  # before an alarm may turn round what a search has found so far
     # Times, in s.
     shortest_search: float = 2.0  # two cycles of the slowest probe
@@ -32,8 +32,7 @@ class ChannelTuning:
     stagger: float = 2.0  # more for each later channel, so that they are not checked together
     alarm_gap: float = 0.25  # before one alarm's effect can show
     pinned_time: float = 0.25  # at a stop, before a check is due
-    mean_time: float = 0.5  # of a watched control, from which a move is measured
-    excited_time: float = 1.0  # for which the aircraft answers such a move
+    shortest_watch: float = 10.0  # of another's flying: in less, one gust can pass for an effect
     # Evidence.
     alive: float = 14.0  # that a checked channel is not dead
     alive_in_flight: float = 28.0  # the same without a probe, which feedback alone can half give
@@ -44,7 +43,6 @@ class ChannelTuning:
     search_rate: float = math.radians(3.0)  # rad/s more
     faint_signal_to_noise: float = 0.5  # a check's at first; it gains as much each second
     largest_swing: float = math.radians(15.0)  # rad, from peak to peak
-    watched_move: float = 0.05  # stick, that teaches as much as a probe
     # Shares of an effect.
     negligible: float = 0.015  # of the strongest there is: below it a channel is dead
     faint: float = 0.12  # of the strongest: below it an unseen channel cannot be hiding in gusts
@@ -94,7 +92,7 @@ class Channel:
         self._pinned = self._size = 0.0
         self.losing = 0.0
         """s for which the aircraft has pitched or rolled against it, at its stop."""
-        self._mean, self._excited_for, self._watched = math.nan, 0.0, 0.0  # while another flies
+        self._watched = 0.0  # s of its search, while another flies
 
     def fire(self, trigger: str) -> bool:
         """False, with nothing changed, if the trigger means nothing in this state."""
@@ -121,6 +119,14 @@ class Channel:
     def confirm_reversal(self) -> None:
         """Its estimate has been turned round already. Its size may have changed too."""
         self._search_again(1.0, TUNING.reversed_spread)
+
+    def take_verdict(self, factor: float) -> None:
+        """Watching has shown its effect to be `factor` times what it was. A probe will make sure."""
+        if self.state is State.DEAD:
+            self.fire("rested")
+        spread = TUNING.reversed_spread if factor < 0.0 else TUNING.unknown_spread
+        self._watched = 0.0
+        self._search_again(factor, spread)
 
     def _search_again(self, factor: float, spread: float) -> None:
         effects = self._estimator.effects[:, self._index]
@@ -157,22 +163,17 @@ class Channel:
         if self._size or self.probe.position:
             self.probe.step(self._size, move_limit)
 
-    @property
-    def excited(self) -> bool:
-        """Whether someone else has just moved it as far as a probe would."""
-        return self._excited_for > 0.0
-
-    def watch(self, control: float, move_limit: float) -> None:
+    def watch(self, move_limit: float, review: bool) -> None:
         """For a step at which someone else flies: no probe, and no verdict for want of one."""
-        self.time = self._size = 0.0
+        self.time = self._size = self.losing = 0.0
         self.probe.step(0.0, move_limit)
-        gain = SAMPLE_TIME / TUNING.mean_time
-        self._mean = first(self._mean + gain * (control - self._mean), control)
-        moved = abs(control - self._mean) > TUNING.watched_move
-        self._excited_for = TUNING.excited_time if moved else self._excited_for - SAMPLE_TIME
-        self._watched = (self._watched + SAMPLE_TIME * self.excited) * (self.state in PROBED)
-        if self.state is State.SEARCHING and self._watched > TUNING.shortest_search:
-            self.conclude()
+        self._watched = (self._watched + SAMPLE_TIME) * (self.state in PROBED)
+        if review and self._watched > TUNING.shortest_watch:
+            own = np.abs(self._estimator.effects)
+            main = own[:, self._index].argmax()
+            seen = own[main, self._index] / self._estimator.spreads[main, self._index]
+            if seen > TUNING.known_by_watching:
+                self.fire("found")
 
     def conclude(self) -> None:
         estimator, significance = self._estimator, self._significance()

@@ -42,7 +42,7 @@ from .innovations import empty_innovations
 
 @dataclass(frozen=True)
 class EstimatorTuning:
-    capacity: int = 165  # hypotheses an axis: those that it starts with, and a saved model's
+    capacity: int = 231  # hypotheses an axis: those that it starts with, and a saved model's
     speed_range: float = 2.5  # the most that it schedules by, so no reading makes a gain run away
     mistrim: float = 0.4  # stick, allowed for at a start
     jump: float = 0.3  # stick's worth of moment that may come with a change
@@ -98,6 +98,11 @@ class Estimator:
         """The standard deviations of B."""
         return np.sqrt(np.maximum(self._variances, 1e-300))
 
+    @property
+    def vibration(self) -> list[float]:
+        """rad/s, by axis: the part of the latest gyro sample that is taken for vibration."""
+        return self.signals.vibration.tolist()
+
     def step(
         self,
         state: AircraftState,
@@ -122,6 +127,7 @@ class Estimator:
 
     def reopen(self, channel: int, factor: float, spreads: Floats) -> None:
         """The channel has become about `factor` times as effective, give or take `spreads`."""
+        self.clear_evidence()
         bank, at, sizes = self.bank, EFFECT + channel, np.abs(self.effects)
         moved = sizes[:, channel] > TUNING.moved_share * sizes.max(axis=1)
         bank.means[..., at] *= factor
@@ -132,7 +138,6 @@ class Estimator:
             self._inflate(state, TUNING.dynamics_spread * self.posterior.mean[:, state] * moved)
         for axis in range(SIZE):
             self._mix(axis)
-        self.clear_evidence()
         # The whitening starts again from the bank, or what it has yet to absorb would count twice.
         self._innovations.filters[:] = self.posterior.mean[:, :EFFECT]
         self._innovations.channel_filters.fill(0.0)
@@ -150,13 +155,27 @@ class Estimator:
         own.channel_filters[:, channel] *= -1.0
         self.glr.signs[channel] *= -1.0
 
+    @property
+    def on_trial(self) -> int | None:
+        """The channel that is flown as if it had reversed."""
+        signs = self.glr.signs.tolist()
+        return signs.index(-1.0) if -1.0 in signs else None
+
+    def uphold(self) -> None:
+        """Ends the trial, and the reversal stands."""
+        self.glr.signs[:] = 1.0
+
     def clear_evidence(self) -> None:
+        """A trial that loses its evidence is taken back."""
+        if (channel := self.on_trial) is not None:
+            self.turn_round(channel)
         self.cusum.sums.fill(0.0)
-        self.glr.samples[0], self.glr.signs[:] = 0, 1.0
+        self.glr.samples[0] = 0
         self.glr.reversals[:] = self.glr.rivals[:] = self.glr.steps[:] = 0.0
 
     def forget(self, axis: int) -> None:
         """Returns one axis to its priors."""
+        self._restart()
         self._start(axis)
         self._restart()
 
@@ -191,16 +210,17 @@ class Estimator:
     def _restart(self) -> None:
         """Keeps the coefficients, and allows for any mistrim."""
         bank, signals, own = self.bank, self.signals, self._innovations
+        self.clear_evidence()
         for values in (signals.commands, signals.shafts, signals.surfaces, signals.lagged):
             values[:] = signals.controls
         self.glr.trims[:] = signals.controls
         signals.regressors.fill(0.0)
+        signals.filtered[:], signals.vibration[:] = signals.rates, 0.0
         self._start_regressors()
         for values in (signals.changes, own.filters, own.channel_filters):
             values.fill(0.0)
         signals.open_loop_rates[:] = signals.open_loop_angles[:] = 0.0
         own.filters[:, RATE] = signals.rates
-        self.clear_evidence()
         variances = bank.covariances.diagonal(axis1=-2, axis2=-1)
         squares = (bank.means**2 + variances)[..., EFFECT:DAMPING].max(axis=-1)
         bank.means[..., RATE], bank.means[..., ACCELERATION] = signals.rates[:, None], 0.0

@@ -21,7 +21,7 @@ from ..timing import SAMPLE_TIME
 SIZE = len(AXES)
 # Where the coefficients are in a filter's state.
 EFFECT, DAMPING = FIRST_COEFFICIENT, FIRST_COEFFICIENT + SIZE
-STIFFNESS, COUPLING = DAMPING + 1, DAMPING + 2
+STIFFNESS = DAMPING + 1
 
 
 class Servo(NamedTuple):
@@ -35,7 +35,7 @@ class Servo(NamedTuple):
 USUAL = Servo(delay=0.06, lag=0.09)
 # Each is the usual one with a fault, so that it wins only where that fault shows.
 SLEWING, LOOSE = USUAL._replace(slew_rate=0.5), USUAL._replace(backlash=0.025)
-_FAULTY = (SLEWING, LOOSE)
+FAULTY = (SLEWING, LOOSE)
 _PROMPT = (Servo(0.02, 0.03), USUAL, Servo(0.14, 0.21))
 # Behind a slow link or an inverse response, the first answer to a probe has the wrong sign.
 _LATE = (USUAL._replace(delay=0.4), USUAL._replace(delay=0.65))
@@ -58,13 +58,15 @@ class Noise(NamedTuple):
 FIRST_NOISES = (
     *(Noise(walk=walk) for walk in (0.012, 0.08, 0.35)),
     *(Noise(white=white, walk=white / 30) for white in (1.8, 8.0)),
+    *(Noise(gyro=math.radians(2.0), walk=walk) for walk in (0.012, 0.12)),  # a vibrating mount
 )
 # With wider gaps, it would be too sure at the level below the truth and too slow at the one above.
 NOISES = (
     *FIRST_NOISES,
     *(Noise(walk=walk) for walk in (0.001, 0.004, 0.033, 0.17, 1.0)),
     *(Noise(white=white, walk=white / 30) for white in (0.5, 4.0)),
-    *(Noise(gyro=math.radians(2.5), walk=walk) for walk in (0.016, 0.25)),  # a vibrating mount
+    *(Noise(gyro=math.radians(2.0), walk=walk) for walk in (0.002, 0.04, 0.4)),
+    *(Noise(gyro=math.radians(0.7), walk=walk) for walk in (0.002, 0.012, 0.08)),
 )
 
 
@@ -129,7 +131,7 @@ def priors(
         if sign:
             mean[axis], spread[axis] = sign * spread[axis], PRIORS.told_spread * spread[axis]
         faulty = PRIORS.faulty_servo_odds if size > PRIORS.strong_size else 1.0
-        sound = [faulty if servo in _FAULTY else 1.0 for servo in SERVOS]
+        sound = [faulty if servo in FAULTY else 1.0 for servo in SERVOS]
         found.append(AxisPrior(len(found), mean, spread, odds * sound))
     miswired = PRIORS.mistaken_odds if sign else PRIORS.miswired_odds
     for size in () if stated.mixed else PRIORS.miswired_sizes:
@@ -168,7 +170,7 @@ def _saved_prior(axis: int, saved: SavedAxis) -> AxisPrior:
     effects = PRIORS.saved_effect_spread * sizes + cross * sizes.max()
     dynamics = np.array([damping, abs(saved.stiffness) + damping, damping / 2, damping / 2])
     distances = (np.log(_LAGS / saved.lag) / PRIORS.saved_lag_spread) ** 2
-    odds = np.exp(distances.min() - distances) * [servo not in _FAULTY for servo in SERVOS]
+    odds = np.exp(distances.min() - distances) * [servo not in FAULTY for servo in SERVOS]
     odds[np.argsort(odds)[: -len(_PROMPT)]] = 0.0
     spread = np.r_[effects, PRIORS.saved_dynamics_spread * dynamics]
     return AxisPrior(SAVED, mean, spread, odds / odds.sum() / PRIORS.stale_odds)

@@ -11,18 +11,21 @@ from ...actuation import MAIN_SHARE
 from ...control.kernels.jit import bind
 from ...events import Event
 from ...records import Applied, Phase
-from ...signals import SURFACES, AircraftState
+from ...signals import SURFACES
 from ..config import AutopilotConfig
+from ..estimation.screening import Sample
 from ..prior import NOTHING_KNOWN, Prior
-from ..reference import AXES, PITCH, ROLL, UNKNOWN, AxisModel
+from ..reference import AXES, PITCH, ROLL, UNKNOWN, AxisModel, Reference
 from ..saving import saved_axes
 from ..timing import SAMPLE_TIME, STRIDE
 from .allocation import allocate, empty_allocation
 from .changes import ChangeWatch
 from .channel import PROBED, Channel, State
+from .diagnosis import Diagnosis
 from .estimator import Estimator
-from .hypotheses import DAMPING, LOOSE, SERVOS, SLEWING, STIFFNESS, Servo, priors
+from .hypotheses import DAMPING, FAULTY, LOOSE, SERVOS, SLEWING, STIFFNESS, Servo, priors
 from .interconnect import Interconnect
+from .isolation import SOUND, STUCK, WEAKENED
 
 
 @dataclass(frozen=True)
@@ -38,7 +41,7 @@ class IdentifierTuning:
 
 
 TUNING = IdentifierTuning()
-_FAULTY_SERVOS = SERVOS.index(SLEWING), SERVOS.index(LOOSE)
+_FAULTY_SERVOS = tuple(map(SERVOS.index, FAULTY))
 _NEWS: dict[tuple[Phase, Phase], tuple[str, str]] = {
     ("tracking", "relearning"): ("effect_changed", "what moves {} has changed, and is relearned"),
     ("learning", "failed"): ("no_effect", "no surface moves {}"),
@@ -75,6 +78,8 @@ class Identifier:
         self._forwards = [PITCH, ROLL] if prior.acts_forwards else []
         self._move_limit = config.move_limits.elevator
         self._changes = ChangeWatch(estimator, self._channels)
+        self._diagnosis, self._flew = Diagnosis(events), False
+        self._factors = dict.fromkeys(SURFACES, SOUND)  # by the verdicts that the bank has taken
         self._steps, self._share = 0, 1.0
         self._tracked: list[list[float]] = [[] for _ in AXES]  # the effects, when last known
         self._doubted = [0.0 for _ in AXES]  # s for which another phase has been due
@@ -88,43 +93,55 @@ class Identifier:
         return self._estimator.signals.open_loop_rates.tolist()
 
     @property
+    def vibration(self) -> list[float]:
+        return self._estimator.vibration
+
+    @property
+    def engine_is_dead(self) -> bool:
+        return self._diagnosis.engine_is_dead
+
+    @property
     def noise(self) -> list[float]:
         """The variance of each rate's innovations."""
         return self._estimator.variances.tolist()
 
     def step(
         self,
-        state: AircraftState,
+        reference: Reference,
+        sample: Sample,
         airspeed: float,
-        climb_rate: float,
-        controls: Sequence[float],
+        applied: Sequence[float],
         measured: Sequence[bool],
-        restarted: bool,
         flying: bool,
         calm: bool,
     ) -> None:
         """Unless `flying`, someone else moves the controls, and it learns from all they do."""
-        channels = self._channels
+        channels, estimator, restarted = self._channels, self._estimator, reference.restarted
+        *controls, throttle = applied
         if not flying:
             controls = self._interconnect.hide(controls)
         elif self._interconnect.release():
             restarted = True
-        evidence = self._estimator.step(state, airspeed, climb_rate, controls, measured, restarted)
-        was_on_trial = self._changes.on_trial
-        self._changes.step(evidence, restarted, flying)
+        state, was_on_trial = reference.state, estimator.on_trial
+        evidence = estimator.step(state, airspeed, sample.climb_rate, controls, measured, restarted)
+        if flying:
+            self._changes.step(evidence, restarted)
+        elif was_on_trial is not None:
+            estimator.clear_evidence()
+        self._diagnose(reference, sample, airspeed, (*controls, throttle), flying)
         if self._forwards:
             self._keep_signs(flying)
         self._steps += 1
         # Bumpless transfer: the loops' moves start small when the controls come back to them.
         self._share = min(self._share * flying + SAMPLE_TIME / TUNING.transfer_time, 1.0)
         first, second, third = channels
-        review = restarted or not self._steps % STRIDE or self._changes.on_trial != was_on_trial
+        review = restarted or not self._steps % STRIDE or estimator.on_trial != was_on_trial
         review = review or State.SEARCHING in (first.state, second.state, third.state)
         for at, channel in enumerate(channels):
             if flying:
                 channel.step(controls[at], calm, self._move_limit, review)
             else:
-                channel.watch(controls[at], self._move_limit)
+                channel.watch(self._move_limit, review and self._may_be_known(at))
         self.probes = first.probe.position, second.probe.position, third.probe.position
         if review:
             self._review(flying)
@@ -135,14 +152,46 @@ class Identifier:
             if getattr(applied.lower, name) == getattr(applied.upper, name):
                 channel.state = State.ABSENT
 
+    def _diagnose(
+        self,
+        reference: Reference,
+        sample: Sample,
+        airspeed: float,
+        controls: Sequence[float],
+        flying: bool,
+    ) -> None:
+        """The bank is told of each verdict, so that it is right if we are then engaged."""
+        diagnosis = self._diagnosis
+        if reference.restarted:
+            diagnosis.restart()
+        if flying and not self._flew:
+            diagnosis.forget_surfaces()
+            self._factors = dict.fromkeys(SURFACES, SOUND)
+            self._estimator.clear_evidence()
+        self._flew = flying
+        for surface, factor in diagnosis.step(
+            reference.state, sample, airspeed, controls, not flying
+        ):
+            if surface:
+                at, before = SURFACES.index(surface), self._factors[surface]
+                # A stuck one keeps its sign, which a probe is the quicker to find again.
+                self._factors[surface] = now = factor or math.copysign(WEAKENED, before)
+                self._channels[at].take_verdict(now / before)
+                self._forwards = [axis for axis in self._forwards if axis != at]
+                self.phases[at] = "failed" if factor == STUCK else "relearning"
+        self._estimator.signals.paused[0] = diagnosis.suspect
+
+    def _may_be_known(self, channel: int) -> bool:
+        return not (self._diagnosis.suspect or self._diagnosis.is_stuck(SURFACES[channel]))
+
     def _keep_signs(self, flying: bool) -> None:
-        """Feedback on gusts looks like a reversed control. Only our own flying can show one."""
-        for axis in [a for a in self._forwards if self._estimator.effects[a, a] < 0.0]:
-            if not flying:
+        """Until a control is known, feedback on gusts can make it look reversed."""
+        for axis in self._forwards.copy():
+            if self._channels[axis].state is State.KNOWN:
+                self._forwards.remove(axis)
+            elif self._estimator.effects[axis, axis] < 0.0 and not flying:
                 self._estimator.forget(axis)
                 self._channels[axis] = self._new_channel(axis, State.SEARCHING)
-            elif self._channels[axis].state is State.KNOWN:
-                self._forwards.remove(axis)
 
     def _review(self, flying: bool) -> None:
         estimator, allocation, signals = self._estimator, self._allocation, self._estimator.signals
@@ -151,7 +200,7 @@ class Identifier:
             signals.usual[:] = estimator.variances
         else:
             for axis, learning in enumerate(signals.learning.tolist()):
-                if not learning and (signals.allowed[axis] if flying else not signals.forced[axis]):
+                if not (learning or (signals.forced[axis] and not flying)):
                     estimator.keep_likeliest(axis)
         states = [channel.state for channel in self._channels]
         allocation.alive[:] = [s not in (State.DEAD, State.RETRYING, State.ABSENT) for s in states]
@@ -169,14 +218,12 @@ class Identifier:
             used = [channel for channel, share in pairs if abs(share) > TUNING.used_share]
             main = [channel.state for channel in used]
             probed = searched or any(s in PROBED for s in main)
-            # Until the axis is known, a watched flight counts only where its pilot excites it.
-            unknown, excited = State.SEARCHING in main, any(one.excited for one in used)
-            signals.forced[axis] = probed if flying else unknown
-            signals.allowed[axis] = flying or excited or not unknown
-            if self._changes.on_trial is not None:  # no news yet, and none needs a further wait
+            signals.forced[axis] = probed if flying else State.SEARCHING in main
+            if estimator.on_trial is not None:  # no news yet, and none needs a further wait
                 self._doubted[axis] = TUNING.news_time
             elif states[axis] is not State.ABSENT:
-                self._follow_phase(axis, model, State.SEARCHING in main, State.SEARCHING in states)
+                searching = State.SEARCHING in main, State.SEARCHING in states
+                self._follow_phase(axis, model, *searching, flying)
 
     def _axis_models(self) -> list[AxisModel]:
         estimator, allocation = self._estimator, self._allocation
@@ -212,13 +259,15 @@ class Identifier:
         return models
 
     def _follow_phase(
-        self, axis: int, model: AxisModel, searched: bool, any_searched: bool
+        self, axis: int, model: AxisModel, searched: bool, any_searched: bool, flying: bool
     ) -> None:
         """A search that finds the effect much as it was is no news."""
         phase, due = self.phases[axis], self.phases[axis]
         effects = self._allocation.effects[axis].tolist()
         if model.gain and not searched:
             due, self._tracked[axis] = "tracking", effects
+        elif not flying:
+            pass  # only a verdict says that a watched control has changed
         elif not (model.gain or any_searched):
             due = "failed"
         elif phase == "tracking" and self._has_changed(axis):

@@ -18,7 +18,7 @@ class Interconnect:
         self._aileron_power = self._rudder_power = self._cross = 0.0
         self._hidden = 0.0  # stick
 
-    def hide(self, controls: Sequence[float]) -> Sequence[float]:
+    def hide(self, controls: Sequence[float]) -> list[float]:
         """The controls, with the rudder standing still while it only follows."""
         elevator, aileron, rudder = controls
         (x, y), self._last = (aileron - self._last[0], rudder - self._last[1]), (aileron, rudder)
@@ -29,7 +29,7 @@ class Interconnect:
             self._cross += gain * (x * y - self._cross)
             if self._cross**2 > IN_STEP**2 * self._aileron_power * self._rudder_power:
                 self._hidden += y
-        return elevator, aileron, rudder - self._hidden
+        return [elevator, aileron, rudder - self._hidden]
 
     def release(self) -> bool:
         """For a step at which we fly. True if the rudder now seems to jump."""

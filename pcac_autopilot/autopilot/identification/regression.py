@@ -14,7 +14,7 @@ import numpy as np
 
 from ...control.kernels.jit import kernel
 from ...control.robust.cusum import Cusum, accumulate
-from ...control.robust.filter_bank import ACCELERATION, STATES, Bank, Posterior, advance, inflate
+from ...control.robust.filter_bank import ACCELERATION, MEASUREMENT, RATE, STATES, Bank, Posterior, advance, inflate
 from ...control.robust.glr import Glr, weigh
 from ...control.robust.residuals import Residuals
 from ...records import Floats
@@ -44,6 +44,7 @@ class RegressionTuning(NamedTuple):
     usual_time: float = 7.5  # s, in which the usual variance may grow by e; it falls at once
     trim_time: float = 15.0  # s, over which a channel's mean is its trim
     suspicion: float = 7.0  # above this sum, the noise is judged as if the change were so
+    quiet_gyro: float = math.radians(0.5)  # rad/s of noise, which the loops can take as it is
     least_damping: float = 0.33  # 1/s, of the open-loop model, which must not drift off
 
 
@@ -54,10 +55,12 @@ class Signals(NamedTuple):
     """What the bank is given at each step, and what it keeps beside its filters."""
 
     rates: Floats
+    vibration: Floats  # the part of each that is no motion
+    filtered: Floats  # the rest, since noise in a regressor would bias its coefficient
     controls: Floats  # that led to them
     measured: Floats  # by axis: 1, or 0 for a rate that is not to be learned from
     forced: Floats  # by axis: 1 to learn from every sample, as under a probe
-    allowed: Floats  # by axis: 0 to learn from none
+    paused: Floats  # one value: 1 to learn from none
     learning: Floats  # by axis: the share of its update that the last sample got
     servos: Floats  # a row of hypotheses.Servo for each
     commands: Floats  # by age and channel
@@ -76,11 +79,12 @@ def empty_signals(servos: list[Servo]) -> Signals:
     ages = int(max(servo.delay for servo in servos) / SAMPLE_TIME) + 2
     shapes = dict.fromkeys(Signals._fields, (SIZE,)) | {
         "commands": (ages, SIZE),
+        "paused": (1,),
         **dict.fromkeys(("shafts", "surfaces", "lagged"), (len(servos), SIZE)),
         **dict.fromkeys(("regressors", "changes"), (SIZE, STATES)),
     }
     empty = Signals(**{name: np.zeros(shape) for name, shape in shapes.items()})
-    return empty._replace(servos=np.array(servos), allowed=np.ones(SIZE))
+    return empty._replace(servos=np.array(servos))
 
 
 @kernel
@@ -110,13 +114,14 @@ def step(
         rate = signals.rates[axis] if signals.measured[axis] else math.nan
         push = run_mean_model(innovations, bank, posterior, glr.gains[axis], axis, rate)
         _run_open_loop(signals, posterior.mean[axis], axis, push, ratio, path_lag)
-        learning = signals.learning[axis] = _learning(signals, plain, axis) * (not on_trial)
+        learning = signals.learning[axis] = _learning(signals, plain, axis) * (not (on_trial or signals.paused[0]))
         if learning:
             # Variable-rate forgetting: the worse the model predicts, the faster it may change.
             worse = plain.variances[axis] / signals.usual[axis] / TUNING.surprise
             pace = learning * min(max(worse, 1.0), TUNING.fastest_ageing)
             _age(bank, posterior.mean[axis], axis, pace)
-        advance(bank, posterior, axis, rate, SAMPLE_TIME, learning, signals.allowed[axis])
+        advance(bank, posterior, axis, rate, SAMPLE_TIME, learning)
+        _remove_vibration(signals, posterior, axis)
     move_regressors(signals, path_lag, slip)
     cancel_gusts(innovations, glr, climb_rate)
     weigh(glr, cleaned, SAMPLE_TIME)
@@ -128,7 +133,7 @@ def step(
 
 @kernel
 def move_regressors(signals: Signals, path_lag: float, slip: float) -> None:
-    regressors, rates = signals.regressors, signals.rates
+    regressors, rates = signals.regressors, signals.filtered
     alpha, sideslip = regressors[PITCH, STIFFNESS], regressors[YAW, STIFFNESS]
     alpha += SAMPLE_TIME * (rates[PITCH] - alpha / path_lag)
     sideslip += SAMPLE_TIME * (slip - rates[YAW] - sideslip / SIDESLIP_MEMORY)
@@ -141,6 +146,15 @@ def move_regressors(signals: Signals, path_lag: float, slip: float) -> None:
         for i in range(DAMPING, STATES):
             signals.changes[axis, i] = latest[axis][i - DAMPING] - regressors[axis, i]
             regressors[axis, i] = latest[axis][i - DAMPING]
+
+
+@kernel
+def _remove_vibration(signals: Signals, posterior: Posterior, axis: int) -> None:
+    """The bank's estimate replaces the gyro's sample as far as that is noisier than a quiet one."""
+    share = max(1.0 - TUNING.quiet_gyro**2 / posterior.noises[axis, MEASUREMENT], 0.0)
+    noise = signals.rates[axis] - posterior.mean[axis, RATE]
+    signals.vibration[axis] = signals.measured[axis] * share * noise
+    signals.filtered[axis] = signals.rates[axis] - signals.vibration[axis]
 
 
 @kernel
@@ -194,7 +208,7 @@ def _learning(signals: Signals, residuals: Residuals, axis: int) -> float:
     signals.excitation[axis] += SAMPLE_TIME / TUNING.excitation_time * change
     ratio = signals.excitation[axis] / TUNING.excited
     weight = ratio**2 / (1.0 + ratio**2) if ratio > 1 / 2 else 0.0
-    return signals.measured[axis] * signals.allowed[axis] * max(signals.forced[axis], weight)
+    return signals.measured[axis] * max(signals.forced[axis], weight)
 
 
 @kernel

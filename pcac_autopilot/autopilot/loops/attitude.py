@@ -7,7 +7,7 @@ import numpy as np
 
 from ...control.robust.rate_pcac import Aim
 from ...signals import wrap_angle
-from ..estimation.filters import clip, first, path_lag
+from ..estimation.filters import STEEPEST_PITCH, clip, first, path_lag
 from ..reference import UNKNOWN, AxisModel, Reference
 from ..timing import SAMPLE_TIME
 from .surface import DEGREES, Sticks, SurfaceLoop
@@ -32,7 +32,6 @@ class AttitudeTuning:
     surprise: float = 1.05  # beta, the inverse of the forgetting factor, that shows it
     catching_time: float = 0.35  # s, in which the first pitch-up still needs both
     relearning_time: float = 15.0  # s
-    steepest_pitch: float = 1.0  # rad, beyond which the Euler kinematics are too near singular
 
 
 TUNING = AttitudeTuning()
@@ -109,7 +108,7 @@ class RollLoop(AttitudeLoop):
     ) -> tuple[list[float], Aim]:
         state = reference.state
         drift = state.pitch_rate * math.sin(state.bank) + state.yaw_rate * math.cos(state.bank)
-        drift *= math.tan(clip(state.pitch, -TUNING.steepest_pitch, TUNING.steepest_pitch))
+        drift *= math.tan(clip(state.pitch, -STEEPEST_PITCH, STEEPEST_PITCH))
         self._bank += wrap_angle(state.bank - self._bank)
         aim = self._hold(state.bank, reference.bank, drift, reference.max_bank)
         return [state.roll_rate * DEGREES, self._bank * DEGREES, state.yaw_rate * DEGREES], aim

@@ -58,6 +58,7 @@ class Posterior(NamedTuple):
     inputs: Floats  # the probability of each input model
     inputs_alone: Floats  # the same by this output's evidence alone
     priors: Floats  # the probability of each prior
+    noises: Floats  # the mean of each column of the noise levels
     kalman_gains: Floats  # of the most probable hypothesis, on the rate and the acceleration
 
 
@@ -75,24 +76,19 @@ def empty_bank(
         np.zeros((outputs, inputs, STATES)),
         np.zeros(max(STATES, inputs)),
     )  # type: ignore[call-arg]
-    shapes = (STATES,), (STATES, STATES), (inputs,), (inputs,), (priors,), (FIRST_COEFFICIENT,)
+    sizes = inputs, inputs, priors, noises.shape[1], FIRST_COEFFICIENT
+    shapes = (STATES,), (STATES, STATES), *((size,) for size in sizes)
     return bank, Posterior(*(np.zeros((outputs, *shape)) for shape in shapes))
 
 
 @kernel
 def advance(
-    bank: Bank,
-    posterior: Posterior,
-    output: int,
-    rate: float,
-    step: float,
-    learning: float,
-    weighing: float,
+    bank: Bank, posterior: Posterior, output: int, rate: float, step: float, learning: float
 ) -> None:
     """Takes one sample, or NaN for none (equation 3).
 
     `learning` is the share of their update that the coefficients get, as in the partial-update
-    Schmidt filter. `weighing` is the share of its log likelihood that a hypothesis gets.
+    Schmidt filter.
     """
     logs, best = bank.log_probabilities[output], -math.inf
     for at in range(bank.counts[output]):
@@ -102,7 +98,7 @@ def advance(
         variance = covariance[RATE, RATE] + noise[MEASUREMENT]
         gains = covariance[RATE, RATE] / variance, covariance[RATE, ACCELERATION] / variance
         if not math.isnan(rate):
-            logs[at] += weighing * _correct(mean, covariance, rate, variance, learning, bank.work)
+            logs[at] += _correct(mean, covariance, rate, variance, learning, bank.work)
         if logs[at] > best:
             best = logs[at]
             posterior.kalman_gains[output, RATE] = gains[RATE]
@@ -164,7 +160,7 @@ def mix(bank: Bank, posterior: Posterior, output: int) -> None:
     logs, input_of = bank.log_probabilities[output], bank.input_of[output]
     mean, covariance = posterior.mean[output], posterior.covariance[output]
     inputs, alone = posterior.inputs[output], posterior.inputs_alone[output]
-    for values in (mean, inputs, alone, posterior.priors[output]):
+    for values in (mean, inputs, alone, posterior.priors[output], posterior.noises[output]):
         clear(values)
     for values in covariance:
         clear(values)
@@ -186,6 +182,8 @@ def mix(bank: Bank, posterior: Posterior, output: int) -> None:
             own, spread = bank.means[output, at], bank.covariances[output, at]
             inputs[input_of[at]] += weight
             posterior.priors[output, bank.prior_of[output, at]] += weight
+            for i, variance in enumerate(bank.noises[bank.noise_of[output, at]]):
+                posterior.noises[output, i] += weight * variance
             for i in range(STATES):
                 mean[i] += weight * own[i]
                 for j in range(STATES):

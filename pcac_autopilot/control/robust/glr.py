@@ -41,7 +41,7 @@ class Glr(NamedTuple):
     effects: Floats  # by output and input: the acceleration that a full input gives
     levers: Floats  # likewise: what its offset from trim gives, beyond what its share holds
     trims: Floats  # by input
-    signs: Floats  # by input: -1 while the model has it reversed on trial
+    signs: Floats  # by input: -1 while the model has it reversed on trial, as one at most is
     reversals: Floats  # by input: the log-likelihood ratio of a reversal, against no change
     rivals: Floats  # by input: the same for a step in the moments that it acts on
     steps: Floats  # by output: the same for a step in its moment

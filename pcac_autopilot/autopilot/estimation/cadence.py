@@ -1,0 +1,74 @@
+"""Learns how one signal is sampled: its period, jitter, resolution and noise."""
+
+import math
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class CadenceTuning:
+    """Times are in steps."""
+
+    memory: float = 30.0  # samples, over which a signal's habits are taken
+    longest_period: float = 20.0  # 1 Hz, the slowest of receivers
+    jitters: float = 3.0  # mean deviations of the interval, by which a sample may be late
+    # The resolution follows the smallest tenth of the changes, by these factors a sample.
+    coarser: float = 1.02
+    finer: float = 0.85
+    least_samples: int = 10  # before a repeat can be called unlikely
+    lost_share: float = 0.1  # of the samples, that a poor link loses
+    unlikely: float = 1e-7  # the chance of a run of repeats: once in days
+    longest_gap_margin: float = 2.0  # on the longest wait that has ended by itself
+    gap_memory: float = 1000.0  # samples, over which that is forgotten
+
+
+TUNING = CadenceTuning()
+
+
+class Cadence:
+    """A source need not say which of its values are new. Those that differ from the last are."""
+
+    def __init__(self, finest: float) -> None:
+        """`finest` is the least change that counts: a simulator's signal settles below it."""
+        self._finest = finest
+        self.period, self.jitter = 1.0, 0.0
+        self.resolution = math.inf
+        self.roughness = 0.0
+        """The mean size of a second difference, which is mostly noise."""
+        self.longest_gap = 0.0
+        self._samples, self._slope = 0, 0.0
+
+    @property
+    def due(self) -> float:
+        """The age by which the next sample has almost always come."""
+        return self.period + TUNING.jitters * self.jitter + 0.5
+
+    @property
+    def longest_repeat(self) -> float:
+        """The age that a sound signal never reaches; inf for one quiet enough to rest."""
+        if self._samples < TUNING.least_samples or self.roughness <= 2 * self.resolution:
+            return math.inf
+        chance = max(self.resolution / self.roughness, TUNING.lost_share)
+        return self.period * math.log(TUNING.unlikely) / math.log(chance)
+
+    @property
+    def longest_silence(self) -> float:
+        """The age up to which its source has been known to pause."""
+        return TUNING.longest_gap_margin * max(self.longest_gap, self.due)
+
+    def learn(self, change: float, age: int) -> None:
+        """From a new sample, `age` steps after the last."""
+        self._samples += 1
+        gain, size = 1.0 / min(self._samples, TUNING.memory), abs(change)
+        if size < self.resolution:
+            self.resolution = max(size, TUNING.finer * self.resolution) if gain < 1.0 else size
+        else:
+            self.resolution *= TUNING.coarser
+        self.resolution = max(self.resolution, self._finest)
+        self.roughness += gain * (abs(change - self._slope * age) - self.roughness)
+        self._slope = change / age
+        self.longest_gap = max(self.longest_gap * (1.0 - 1.0 / TUNING.gap_memory), age)
+        # A change of one count may have been waited for through several samples.
+        if size > 1.5 * self.resolution or age < self.period or self._samples == 1:
+            late = min(age, TUNING.longest_period, self.due + TUNING.longest_period * gain + 1.0) - self.period
+            self.period += gain * late
+            self.jitter += gain * (abs(late) * (self._samples > 1) - self.jitter)
