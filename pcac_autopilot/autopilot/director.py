@@ -86,8 +86,9 @@ class FlightDirector:
         gap = self._start_filters(sample, applied) or gap
         controls = past if self._delayed and not gap else self._controls
         self._steps += 1
+        ground_speed = state.north_speed, state.east_speed
 
-        reference, measured = self._estimate(sample, gap, piloted)
+        reference, measured = self._estimate(sample, ground_speed, gap, piloted)
         self._identify(reference, sample, (*controls, held.throttle), measured, flying)
         self._guide(reference, held.throttle, flying, moved_on or piloted)
         self._oversee(reference, controls, flying)
@@ -144,7 +145,7 @@ class FlightDirector:
         return True
 
     def _estimate(
-        self, sample: Sample, gap: bool, piloted: bool
+        self, sample: Sample, ground_speed: tuple[float, float], gap: bool, piloted: bool
     ) -> tuple[Reference, tuple[bool, ...]]:
         """The state to fly on, and which of its rates the bank may learn from."""
         estimator, identifier, screen = self._estimator, self._identifier, self._screen
@@ -152,7 +153,7 @@ class FlightDirector:
         usable = tuple([rate.fresh or rate.missing for _, rate in screen.axes])
         measured = tuple([rate.fresh or (rate.missing and one.fresh) for one, rate in screen.axes])
         predicted = identifier.predicted if identifier and False in measured else _NO_CHANGE
-        restarted = estimator.update(sample, predicted, gap)
+        restarted = estimator.update(sample, ground_speed, predicted, gap)
         state = estimator.state(self._time)
         if piloted:
             estimator.follow_pilot()

@@ -15,6 +15,7 @@ class CadenceTuning:
     coarser: float = 1.02
     finer: float = 0.85
     least_samples: int = 10  # before a repeat can be called unlikely
+    noisy: float = 1.5  # counts of noise, below which a signal may well rest
     lost_share: float = 0.1  # of the samples, that a poor link loses
     unlikely: float = 1e-7  # the chance of a run of repeats: once in days
     longest_gap_margin: float = 2.0  # on the longest wait that has ended by itself
@@ -32,10 +33,10 @@ class Cadence:
         self._finest = finest
         self.period, self.jitter = 1.0, 0.0
         self.resolution = math.inf
-        self.roughness = 0.0
-        """The mean size of a second difference, which is mostly noise."""
+        self.noise = 0.0
+        """The mean size of its changes where they turn back, as smooth motion's hardly do."""
         self.longest_gap = 0.0
-        self._samples, self._slope = 0, 0.0
+        self._samples, self._change = 0, 0.0
 
     @property
     def due(self) -> float:
@@ -45,9 +46,9 @@ class Cadence:
     @property
     def longest_repeat(self) -> float:
         """The age that a sound signal never reaches; inf for one quiet enough to rest."""
-        if self._samples < TUNING.least_samples or self.roughness <= 2 * self.resolution:
+        if self._samples < TUNING.least_samples or self.noise < TUNING.noisy * self.resolution:
             return math.inf
-        chance = max(self.resolution / self.roughness, TUNING.lost_share)
+        chance = max(self.resolution / self.noise / 2, TUNING.lost_share)
         return self.period * math.log(TUNING.unlikely) / math.log(chance)
 
     @property
@@ -64,8 +65,8 @@ class Cadence:
         else:
             self.resolution *= TUNING.coarser
         self.resolution = max(self.resolution, self._finest)
-        self.roughness += gain * (abs(change - self._slope * age) - self.roughness)
-        self._slope = change / age
+        self.noise += gain * (math.sqrt(max(-change * self._change, 0.0)) - self.noise)
+        self._change = change
         self.longest_gap = max(self.longest_gap * (1.0 - 1.0 / TUNING.gap_memory), age)
         # A change of one count may have been waited for through several samples.
         if size > 1.5 * self.resolution or age < self.period or self._samples == 1:

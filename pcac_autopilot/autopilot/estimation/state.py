@@ -5,11 +5,12 @@ from collections.abc import Sequence
 from math import isnan
 from operator import attrgetter
 
-from ...signals import AircraftState
-from ..timing import SAMPLE_TIME
+from ...signals import GRAVITY, AircraftState
+from ..timing import SAMPLE_TIME, STRIDE
 from .airspeed import AirspeedCheck
-from .filters import Attitude, Course, Speed, Vertical, first, is_stalled
-from .screening import STEPS_TO_MISSING, Sample, StateScreen
+from .filters import LEAST_COSINE, Attitude, Course, Speed, Vertical, first, is_stalled
+from .screening import SPEED, Sample, StateScreen
+from .synthetic import Motion
 
 # Stands in when neither a sensor nor a command gives an airspeed.
 DEFAULT_AIRSPEED = 30.0  # m/s
@@ -18,6 +19,8 @@ BALL_TIME = 0.5  # s, which keeps vibration out of the sideways acceleration
 # upset. They start again until the aircraft has been upright for a while.
 UPSET_BANK, UPRIGHT_TIME = math.radians(42.0), 5.0  # rad; s
 LONGEST_STALL = 2.0  # s that centred controls are given to end a stall
+LOAD_TIME = 0.6  # s, over which the climb rate's change gives the load factor
+UNKNOWN_PITCHING = 5.0  # rad/s, that would leave the accelerometer as little use
 _JUMPED = attrgetter("jumped")
 
 
@@ -33,7 +36,10 @@ class StateEstimator:
         self.speed = Speed(airspeed, attitude)
         self.vertical = vertical = Vertical(screen, sample, attitude, airspeed)
         self.course = Course(sample)
-        self.pitot = AirspeedCheck(airspeed, vertical.alpha, vertical.climb_rate)
+        self.pitot = AirspeedCheck(airspeed, vertical.alpha)
+        self._readings: list[float] = []  # of the pitot, since it was last checked
+        self._accelerations: list[float] = []
+        self._climb_rate = vertical.climb_rate  # lagged
         self.has_airspeed = False
         self.lateral_accel = 0.0
         self._stall_left = LONGEST_STALL * vertical.began_stalled  # s
@@ -44,7 +50,7 @@ class StateEstimator:
         """Whether the stall in which it was handed over still lasts."""
         return self._stall_left > 0.0
 
-    def update(self, sample: Sample, predicted: Sequence[float], gap: bool) -> bool:
+    def update(self, sample: Sample, ground_speed: Sequence[float], predicted: Sequence[float], gap: bool) -> bool:
         """Returns whether the attitude or a rate has jumped."""
         attitude, vertical, speed, screen = self.attitude, self.vertical, self.speed, self._screen
         jumped = gap or True in map(_JUMPED, self._fast_gates)
@@ -57,24 +63,15 @@ class StateEstimator:
             self.course.heading = first(sample.heading, self.course.heading)
         rebased = gap or (screen.airspeed.jumped and not self.pitot.calibrated)
         if rebased and not (isnan(sample.airspeed) or self.pitot.refused):
-            speed.airspeed = speed.mean = self.pitot.synthetic = sample.airspeed
+            speed.airspeed = speed.mean = sample.airspeed
+            self.pitot.rebase(sample.airspeed)
         airspeed = speed.mean
         steady_pitch = vertical.alpha + vertical.turn_alpha + vertical.climb_rate / airspeed
         attitude.update(sample, airspeed, steady_pitch, predicted)
         vertical.update(sample, attitude, airspeed)
         self.course.update(attitude, airspeed)
         speed.tilt(attitude, vertical)
-        inertial = not screen.forward_accel.missing
-        along = first(sample.forward_accel, speed.forward_accel) - speed.gravity_term
-        was_refused = self.pitot.refused
-        believed = self.pitot.step(
-            sample.airspeed, along if inertial else math.nan, attitude, vertical.climb_rate
-        )
-        if self.pitot.refused and not was_refused:
-            speed.airspeed, speed.mean, speed.bias = believed, believed, self.pitot.bias
-        passing = 0 < screen.airspeed.bad_steps < STEPS_TO_MISSING and not self.pitot.refused
-        speed.update(math.nan if passing else believed, sample.forward_accel, inertial)
-        self.has_airspeed = passing or not isnan(believed)
+        self._update_speed(sample, ground_speed)
         sideways = 0.0 if isnan(sample.lateral_accel) else sample.lateral_accel
         self.lateral_accel += SAMPLE_TIME / BALL_TIME * (sideways - self.lateral_accel)
         if self._recovering > 0.0:
@@ -86,9 +83,8 @@ class StateEstimator:
         return jumped
 
     def follow_pilot(self) -> None:
-        """While another flies. The bank's bias and the pitot's checks assume our own flying."""
+        """While another flies. The bank's bias assumes that turns are our own."""
         self.course.heading, self.course.level = first(self.attitude.heading, self.course.heading), 0.0
-        self._restart_pitot_check()
 
     def remove_vibration(self, vibration: Sequence[float], time: float) -> AircraftState:
         """Takes these off the pitch, roll and yaw rates."""
@@ -98,6 +94,40 @@ class StateEstimator:
         attitude.yaw_rate -= vibration[2]
         return self.state(time)
 
+    def _update_speed(self, sample: Sample, ground_speed: Sequence[float]) -> None:
+        speed, pitot, screen = self.speed, self.pitot, self._screen
+        inertial = not screen.forward_accel.missing
+        along = first(sample.forward_accel, speed.forward_accel) - speed.gravity_term
+        self._readings += [] if isnan(sample.airspeed) else [sample.airspeed]
+        self._accelerations.append(along if inertial else math.nan)
+        if len(self._accelerations) == STRIDE:
+            was_refused = pitot.refused
+            reading = sum(self._readings) / len(self._readings) if self._readings else math.nan
+            pitot.step(reading, self._motion(ground_speed))
+            self._readings, self._accelerations = [], []
+            if pitot.refused and not was_refused:
+                speed.airspeed = speed.mean = pitot.synthetic.airspeed
+                speed.bias = pitot.synthetic.bias
+        believed = sample.airspeed
+        if pitot.refused or (screen.airspeed.missing and pitot.calibrated):
+            believed = pitot.synthetic.airspeed
+        speed.update(believed, sample.forward_accel, inertial)
+        self.has_airspeed = not (isnan(believed) and screen.airspeed.missing)
+
+    def _motion(self, ground_speed: Sequence[float]) -> Motion:
+        attitude, climb_rate = self.attitude, self.vertical.climb_rate
+        rise = (climb_rate - self._climb_rate) / LOAD_TIME
+        self._climb_rate += STRIDE * SAMPLE_TIME * rise
+        cosine = max(math.cos(attitude.bank), LEAST_COSINE)
+        # The airspeed's estimates take the angle of attack for known, and an observer's is not.
+        pitching = attitude.pitch_rate if attitude.known else UNKNOWN_PITCHING
+        return Motion(
+            sum(self._accelerations) / STRIDE,
+            *(climb_rate, attitude.pitch, pitching, cosine, max(1.0 + rise / GRAVITY, LEAST_COSINE)),
+            attitude.heading,
+            *(speed if abs(speed) < SPEED.highest else math.nan for speed in ground_speed),
+        )
+
     def _is_upset(self) -> bool:
         stalled = is_stalled(self.attitude.pitch, self.vertical.climb_rate, self.speed.airspeed)
         return stalled or abs(self.attitude.bank) > UPSET_BANK
@@ -105,7 +135,7 @@ class StateEstimator:
     def _restart_pitot_check(self) -> None:
         if not (self.pitot.refused or self._screen.airspeed.bad_steps):
             vertical = self.vertical
-            self.pitot = AirspeedCheck(self.speed.airspeed, vertical.alpha, vertical.climb_rate)
+            self.pitot = AirspeedCheck(self.speed.airspeed, vertical.alpha)
 
     def state(self, time: float) -> AircraftState:
         attitude, vertical = self.attitude, self.vertical

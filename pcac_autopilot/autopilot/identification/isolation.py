@@ -22,10 +22,11 @@ class IsolationTuning:
 
     # What ordinary flight does not reach in hours. The smaller a fault, the more looks like it.
     alarms: dict[float, float] = field(
-        default_factory=lambda: {REVERSED: 15.0, STUCK: 17.0, SOUND: 17.0, WEAKENED: 26.0}
+        default_factory=lambda: {REVERSED: 15.0, STUCK: 15.5, SOUND: 17.0, WEAKENED: 24.0}
     )
-    sudden_alarm: float = 19.0  # likewise, for a sudden change of no known kind
-    rival_odds: float = 7.0  # against flaps, gear or an error of the model, beside no change
+    sudden_alarm: float = 20.0  # likewise, for a sudden change of no known kind
+    flap_margin: float = 5.0  # more in pitch, for all but a reversal, which flaps do not resemble
+    rival_odds: float = 11.0  # against flaps, gear or an error of the model, beside no change
     naming_lead: float = 3.0  # of one fault over every other, before it is named
     suspicion: float = 10.0  # from which the samples are not fit to learn from
     ramps: tuple[int, ...] = (10, 25)  # samples that flaps or gear take
@@ -105,11 +106,13 @@ class Isolation:
         self.suspect = max(best.evidence, sudden) > TUNING.suspicion
         self.debug = best.evidence, best.factor, second.evidence, rival, sudden
         explained = max(rival - TUNING.rival_odds, 0.0)
-        failed = best.evidence - explained > TUNING.alarms[best.factor]
+        margin = TUNING.flap_margin * (best.control == "elevator")
+        alarm = TUNING.alarms[best.factor] + margin * (best.factor != REVERSED)
+        failed = best.evidence - explained > alarm
         if failed and best.evidence > max(second.evidence, sudden) + TUNING.naming_lead:
             self._accept(best)
             return Verdict(best.control, best.factor)
-        changed = failed or sudden - explained > TUNING.sudden_alarm
+        changed = failed or sudden - explained > TUNING.sudden_alarm + margin
         if not changed or self._samples < self._quiet_until:
             return None
         self._quiet_until = self._samples + TUNING.quiet_samples
