@@ -77,8 +77,8 @@ class Autopilot:
         if real:
             saturation.overrule(controls)
         held = got = saturation.applied
-        if real:
-            got = replace(held, controls=real, engaged=following.engaged)
+        if real or not following.engaged:
+            got = replace(held, controls=real or controls, engaged=following.engaged)
         reference = self._director.step(state, command, got)
         if reference.usable:
             self._reference = reference

@@ -12,6 +12,7 @@ from ..records import Applied, Phase
 from ..signals import AircraftState, Command
 from .config import AutopilotConfig
 from .estimation.filters import first
+from .estimation.gyros import GyroCheck
 from .estimation.screening import RATE, STEPS_TO_MISSING, CommandScreen, Sample, StateScreen
 from .estimation.state import StateEstimator
 from .guidance.authority import authority
@@ -80,9 +81,13 @@ class FlightDirector:
         if sample is None:
             return Reference(AircraftState(time))
         moved_on = gap and not 0.0 <= time - self._time < LONGEST_GAP
+        skipped = time - self._time > 1.5 * SAMPLE_TIME
+        if skipped and self._steps:
+            self._estimator.skip()
         self._time, flying = time, applied.engaged
         self._flown_at = time if flying else -math.inf if moved_on else self._flown_at
         piloted = time - self._flown_at >= PILOT_TIME
+        sample = self._check_gyros(sample, gap or skipped)
         gap = self._start_filters(sample, applied) or gap
         controls = past if self._delayed and not gap else self._controls
         self._steps += 1
@@ -107,16 +112,29 @@ class FlightDirector:
 
     def _start_afresh(self, config: AutopilotConfig) -> None:
         self._screen = StateScreen()
-        self._monitor = Monitor(self._screen, self._events)
+        self._gyros = GyroCheck(self._screen)
+        self._monitor = Monitor(self._screen, self._gyros, self._events)
+        self._start_identifier(config)
+        self._time, self._flown_at = math.nan, -math.inf
+        self._controls = (0.0, 0.0, 0.0)
+        self._steps = 0
+
+    def _start_identifier(self, config: AutopilotConfig) -> None:
         self._identifier: Identifier | None = None
         if self._adaptive:
             from .identification import identifier
 
             self._identifier = identifier.Identifier(config, self._events, self._prior)
-        self._time, self._flown_at = math.nan, -math.inf
-        self._controls = (0.0, 0.0, 0.0)
-        self._steps = 0
         self._unproven = self._adaptive  # until pitch and roll are known
+
+    def _check_gyros(self, sample: Sample, gap: bool) -> Sample:
+        """All that was learned from a wrongly mounted IMU is wrong, so it then starts again."""
+        was_wrong = self._gyros.wrong
+        sample = self._gyros.check(sample, gap)
+        if self._gyros.wrong and not was_wrong:
+            self._start_identifier(self._config)
+            self._steps = 0
+        return sample
 
     def _screened(self, state: AircraftState, time: float, gap: bool) -> Sample | None:
         """None if there is nothing to fly on: neither an attitude nor a gyro, or a frozen link."""

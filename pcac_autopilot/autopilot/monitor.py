@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from ..events import Event
 from ..records import Phase
+from .estimation.gyros import GyroCheck
 from .estimation.screening import Sample, StateScreen
 from .estimation.state import StateEstimator
 from .guidance.outer_loops import OuterLoops
@@ -83,8 +84,8 @@ def _is_followed(error: float, asked: float, rate: float) -> bool:
 class Monitor:
     """`warnings` has what is wrong now. Each is an event as it begins, and again as it ends."""
 
-    def __init__(self, screen: StateScreen, events: list[Event]) -> None:
-        self._screen, self._events = screen, events
+    def __init__(self, screen: StateScreen, gyros: GyroCheck, events: list[Event]) -> None:
+        self._screen, self._gyros, self._events = screen, gyros, events
         self._detectors = [OscillationDetector() for _ in AXES]
         self._cycling = [0.0 for _ in AXES]  # s for which each is still taken to oscillate
         self._backoffs = [1.0 for _ in AXES]
@@ -186,17 +187,22 @@ class Monitor:
         return self._backoffs[axis] * (TUNING.blind_backoff if gentle else 1.0)
 
     def _check_sensors(self, estimator: StateEstimator) -> None:
+        if (mounted := self._gyros.wrong) or "IMU" in self.warnings:
+            text = f"the {{}} disagrees with the attitude, as if mounted {mounted}, and is not used"
+            self._note("IMU", bool(mounted), "sensor", "guidance", text)
         for name, gate in zip(Sample._fields, self._screen.gates, strict=True):
-            refused = name == "airspeed" and estimator.pitot.refused
-            if not (gate.bad_steps or refused or self.warnings):
+            subject, refused = f"{name} sensor", name == "airspeed" and estimator.pitot.refused
+            if not gate.bad_steps:
                 self._fitted.add(name)
-            elif name in self._fitted or not gate.bad_steps:
-                self._fitted.add(name)
+            wrong = name in self._fitted and (refused or gate.failed)
+            if wrong != (subject in self.warnings):
                 cause = "is stuck" if gate.stuck else "gives no usable value"
                 if not gate.failed:
-                    cause = "disagrees with the accelerometer and the angle of attack"
-                wrong = gate.failed or refused
-                self._note(f"{name} sensor", wrong, "sensor", "guidance", f"the {{}} {cause}")
+                    cause = "disagrees with the other sensors"
+                if name == "airspeed" and estimator.pitot.calibrated:
+                    spread = math.sqrt(estimator.pitot.synthetic.variance)
+                    cause += f", and a synthetic airspeed stands in, good to {spread:.1f} m/s"
+                self._note(subject, wrong, "sensor", "guidance", f"the {{}} {cause}")
 
     def _note(self, subject: str, wrong: bool, kind: str, source: str, text: str) -> None:
         if wrong and subject not in self.warnings:

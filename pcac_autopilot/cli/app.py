@@ -154,11 +154,14 @@ def campaign(
     out: Annotated[Path | None, Option(help="Default: runs/NAME. Resumes what is there.")] = None,
     jobs: Annotated[int | None, Option(min=1, max=1024, help="Default: every core.")] = None,
     scheduler: Annotated[str | None, Option(help="A Dask scheduler's address.")] = None,
+    real_sensing: Annotated[
+        bool, Option("--real-sensing", help="Give every plant that preset.")
+    ] = False,
 ) -> None:
     """Fly aircraft x conditions x seeds x controllers, into one table."""
     from .campaign import fly_campaign
 
-    if not fly_campaign(file, out, jobs, scheduler):
+    if not fly_campaign(file, out, jobs, scheduler, real_sensing):
         raise typer.Exit(EXIT_FAILED)
 
 

@@ -11,11 +11,12 @@ from .interrupts import stop_requests
 
 
 def fly_campaign(
-    name_or_file: str, out: Path | None, jobs: int | None, scheduler: str | None
+    name_or_file: str, out: Path | None, jobs: int | None, scheduler: str | None, real_sensing: bool = False
 ) -> bool:
     """True once every flight is flown, passed or not."""
-    plan = Plan(name_or_file)
-    folder = out.expanduser() if out else Path("runs", folder_name(plan.campaign.name))
+    plan = Plan(name_or_file, real_sensing)
+    name = folder_name(plan.campaign.name) + "_real_sensing" * real_sensing
+    folder = out.expanduser() if out else Path("runs", name)
     with stop_requests() as stop_cause, progress_bar() as progress:
         results = run_campaign(plan, folder, jobs, scheduler, progress, stop_cause)
     if results:

@@ -12,7 +12,6 @@ from scipy.signal import dstep
 from support.piloting import aircraft, change, fault, fly, without
 
 from pcac_autopilot import AircraftState, Autopilot, Command, Controls, learned_system
-from pcac_autopilot.autopilot.estimation.screening import StateScreen
 from pcac_autopilot.signals import SIGNALS
 
 USED = [name for name in SIGNALS if name != "alpha"]
@@ -179,8 +178,10 @@ def test_no_input_gives_a_control_that_is_out_of_range_or_jumps(samples):
 
 @pytest.mark.parametrize(("drift", "stuck"), [(2e-5, False), (5e-3, True)])
 def test_a_rate_that_reads_zero_is_stuck_only_if_its_angle_moves(drift, stuck):
-    screen = StateScreen()
+    pilot = Autopilot(Controls())
     for step in range(200):
-        rate = 1e-3 * math.sin(step) if step < 100 else 0.0
-        screen.screen(AircraftState(0.05 * step, pitch=drift * step, pitch_rate=rate))
-    assert screen.pitch_rate.stuck == screen.pitch_rate.missing == stuck
+        rate = 1e-3 * math.sin(step) * max(1 - step / 100, 0.0)
+        state = AircraftState(0.05 * step, pitch=drift * step, pitch_rate=rate)
+        pilot.step(state, Command(100, 0, 20), Controls())
+    texts = [event.text for event in pilot.take_events()]
+    assert texts == ["the pitch rate sensor is stuck"] * stuck

@@ -66,11 +66,11 @@ def test_a_sound_pitot_is_not_refused(name, air, settings):
 
 def test_a_lift_curve_at_its_bound_still_fits_the_angle_of_attack():
     # As on a linear model, whose wing needs no more angle in a turn.
-    curve = LiftCurve(0.0)
+    curve = LiftCurve(0.0, 20.0)
     for cosine in [1.0] * 300 + [0.86] * 300:
-        residual, _ = curve.residual(0.0, cosine, 1.0)
+        residual, *_ = curve.residual(0.0, cosine, 1.0, 20.0)
         assert abs(residual) < 0.02
-        curve.learn(residual, cosine, 1.0, 1e-4)
+        curve.learn(0.0, cosine, 1.0, 20.0, 1e-4, 1.0)
     assert abs(residual) < 0.003
 
 

@@ -13,7 +13,7 @@ ROOT = Path(__file__).parents[2]
 MODULES = sorted((ROOT / "pcac_autopilot").rglob("*.py"))
 LAYERS = [
     {"errors", "events", "signals", "threads", "version"},
-    {"records", "frames", "files", "actuation", "pilot"},
+    {"records", "frames", "files", "actuation", "pilot", "mounting"},
     {"control", "scoring"},
     {"autopilot", "plants"},
     {"vehicles"},

@@ -73,8 +73,14 @@ def _interpolated(grid: Floats, times: Floats, values: Floats, wraps: bool) -> F
     times, values = times[known], values[known]
     if len(times) < 2:
         return np.full(len(grid), np.nan)
-    found = np.interp(grid, times, np.unwrap(values) if wraps else values)
+    period, values = float(np.median(np.diff(times))), np.unwrap(values) if wraps else values
+    found = np.interp(grid, times, values)
+    if period < SAMPLE_TIME / 2:  # the mean about each step, so that no vibration aliases
+        areas = np.r_[0.0, np.cumsum(np.diff(times) * (values[1:] + values[:-1]) / 2)]
+        starts, ends = (np.clip(grid + side * SAMPLE_TIME / 2, *times[[0, -1]]) for side in (-1, 1))
+        area = np.interp(ends, times, areas) - np.interp(starts, times, areas)
+        np.divide(area, ends - starts, out=found, where=ends > starts)
     after = np.clip(np.searchsorted(times, grid), 1, len(times) - 1)
-    longest = max(LONGEST_GAP, 2.5 * float(np.median(np.diff(times))))
+    longest = max(LONGEST_GAP, 2.5 * period)
     found[(times[after] - times[after - 1] > longest) | (grid > times[-1] + longest)] = np.nan
     return (found + np.pi) % (2 * np.pi) - np.pi if wraps else found

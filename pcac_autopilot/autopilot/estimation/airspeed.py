@@ -23,11 +23,12 @@ class PitotTuning:
     copy_time: float = 4.0  # between two copies
     copies: int = 7
     reading_time: float = 0.5  # over which the pitot's excess over a copy is averaged
-    scatter: float = 0.018  # of the airspeed, by which a sound pitot's error changes with attitude
+    scatter: float = 0.015  # of the airspeed, by which a sound pitot's error changes with attitude
     still_time: float = 5.0  # for which the reading must show only noise, to seem frozen
     alarm: float = 12.0  # a log-likelihood ratio, of a copy's airspeed over the pitot's
-    lift_support: float = 5.0  # the most of that which the angle of attack gives, as flaps fool it
-    deaf_support: float = 5.0  # likewise for gusts that it has ceased to hear, as air turns calm
+    lift_support: float = 6.0  # the most of that which the angle of attack gives, as flaps fool it
+    deafness: float = 0.1  # for each multiple of its noise, in gusts that it has ceased to hear
+    deaf_support: float = 4.0  # the most of that, since the air may have turned calm
     # It is believed again once it has moved and agrees, or follows the changes of speed.
     probation: float = 15.0  # doubled at each refusal, up to the next
     longest_probation: float = 120.0
@@ -94,7 +95,6 @@ class AirspeedCheck:
             return
         still_for = gusts.still_for * (gusts.still_for > TUNING.still_time)
         best = max(self._copies, key=lambda one: one.evidence(gusts, still_for))
-        self.debug = best.evidence(gusts, still_for)
         if best.evidence(gusts, still_for) > TUNING.alarm:
             # One that was made after the reading froze has started from that reading.
             earlier = [one for one in self._copies if one.synthetic.age > still_for]
@@ -111,7 +111,7 @@ class _Copy:
     def __init__(self, synthetic: Synthetic) -> None:
         self.synthetic = copy(synthetic)
         self.synthetic.curve = copy(synthetic.curve)
-        self._excess = self._by_lift = self._support = 0.0
+        self._excess, self._by_lift, self._support = 0.0, [0.0, 0.0], 0.0
 
     def step(self, pitot: float, motion: Motion, gusts: GustMeter) -> None:
         own, gain = self.synthetic, STEP / TUNING.reading_time
@@ -119,12 +119,16 @@ class _Copy:
         own.follow_ground(motion, gusts.walk)
         if isnan(pitot):
             return
-        by_lift, variance = own.by_lift(own.airspeed, motion, gusts.usual_walk)
-        self._excess = excess = self._excess + gain * (pitot - own.airspeed - self._excess)
-        self._by_lift += gain * (by_lift - self._by_lift)
-        self._support = excess * (excess - 2 * self._by_lift) / (2 * variance)
+        self._excess += gain * (pitot - own.airspeed - self._excess)
+        # In standard deviations, by which the angle of attack speaks against each.
+        for at, airspeed in enumerate((own.airspeed + self._excess, own.airspeed)):
+            error, variance = own.by_lift(max(airspeed, 1.0), motion, gusts.usual_walk)
+            self._by_lift[at] += gain * (error / math.sqrt(variance) - self._by_lift[at])
+        self._support = (self._by_lift[0] ** 2 - self._by_lift[1] ** 2) / 2
         if not (isnan(motion.acceleration) and isnan(motion.north_speed)):
-            self._support = min(self._support, TUNING.lift_support)
+            # Flaps would put both off, and that says nothing for either.
+            share = 1.0 / max(min(map(abs, self._by_lift)), 1.0) ** 2
+            self._support = min(share * self._support, TUNING.lift_support)
 
     def evidence(self, gusts: GustMeter, still_for: float) -> float:
         """A reading that has stood still since the copy was made cannot plead gusts."""
@@ -132,7 +136,7 @@ class _Copy:
         variance = own.variance
         if own.age < still_for:
             variance = own.calm_variance
-            deafness = min(gusts.usual_walk * still_for / gusts.noise / 10, TUNING.deaf_support)
+            deafness = min(TUNING.deafness * gusts.usual_walk * still_for / gusts.noise, TUNING.deaf_support)
         variance += (TUNING.scatter * own.airspeed) ** 2 + STEP / TUNING.reading_time * gusts.noise
         return self._excess**2 / (2 * variance) + self._support + deafness
 

@@ -11,11 +11,12 @@ class CadenceTuning:
     memory: float = 30.0  # samples, over which a signal's habits are taken
     longest_period: float = 20.0  # 1 Hz, the slowest of receivers
     jitters: float = 3.0  # mean deviations of the interval, by which a sample may be late
-    # The resolution follows the smallest tenth of the changes, by these factors a sample.
-    coarser: float = 1.02
-    finer: float = 0.85
+    # The resolution follows the smallest few of the changes, by these factors a sample.
+    coarser: float = 1.01
+    finer: float = 0.7
     least_samples: int = 10  # before a repeat can be called unlikely
     noisy: float = 1.5  # counts of noise, below which a signal may well rest
+    braking: float = 4.0  # a signal slows before it rests, so its last change counts, over this
     lost_share: float = 0.1  # of the samples, that a poor link loses
     unlikely: float = 1e-7  # the chance of a run of repeats: once in days
     longest_gap_margin: float = 2.0  # on the longest wait that has ended by itself
@@ -37,6 +38,7 @@ class Cadence:
         """The mean size of its changes where they turn back, as smooth motion's hardly do."""
         self.longest_gap = 0.0
         self._samples, self._change = 0, 0.0
+        self._pace = 0.0  # the larger of its last two changes
 
     @property
     def due(self) -> float:
@@ -46,9 +48,10 @@ class Cadence:
     @property
     def longest_repeat(self) -> float:
         """The age that a sound signal never reaches; inf for one quiet enough to rest."""
-        if self._samples < TUNING.least_samples or self.noise < TUNING.noisy * self.resolution:
+        scatter = min(max(self.noise, abs(self._change) / TUNING.braking), self._pace)
+        if self._samples < TUNING.least_samples or scatter < TUNING.noisy * self.resolution:
             return math.inf
-        chance = max(self.resolution / self.noise / 2, TUNING.lost_share)
+        chance = max(self.resolution / scatter / 2, TUNING.lost_share)
         return self.period * math.log(TUNING.unlikely) / math.log(chance)
 
     @property
@@ -66,7 +69,7 @@ class Cadence:
             self.resolution *= TUNING.coarser
         self.resolution = max(self.resolution, self._finest)
         self.noise += gain * (math.sqrt(max(-change * self._change, 0.0)) - self.noise)
-        self._change = change
+        self._change, self._pace = change, max(size, abs(self._change))
         self.longest_gap = max(self.longest_gap * (1.0 - 1.0 / TUNING.gap_memory), age)
         # A change of one count may have been waited for through several samples.
         if size > 1.5 * self.resolution or age < self.period or self._samples == 1:

@@ -70,6 +70,7 @@ def is_stalled(pitch: float, climb_rate: float, airspeed: float) -> bool:
 class Attitude:
     """Euler angles and body rates. A missing rate is differenced, a missing angle integrated.
 
+    A slow gyro follows the axis model between its samples.
     With neither, an observer follows the axis model, and the flight path or the turn corrects it.
     """
 
@@ -77,6 +78,7 @@ class Attitude:
         self.pitch = self.bank = self.roll_rate = self.pitch_rate = self.yaw_rate = 0.0
         self.heading = math.nan
         """As measured, and brought up to date."""
+        self._screen = screen
         self.known = True  # False while the pitch is only an observer's
         self.reckonings = [Reckoning(angle, rate, angle=True) for angle, rate in screen.axes]
 
@@ -93,8 +95,12 @@ class Attitude:
     ) -> None:
         """`predicted` is how the axis models say that the pitch and roll rates have changed."""
         p, q, r = sample.roll_rate, sample.pitch_rate, sample.yaw_rate
+        if not (self._screen.pitch_rate.fresh or isnan(q)):
+            q = self.pitch_rate + predicted[0]
+        if not (self._screen.roll_rate.fresh or isnan(p)):
+            p = self.roll_rate + predicted[1]
         sine, cosine = math.sin(self.bank), math.cos(self.bank)
-        pitch, bank = self._reckon(sample, sine, cosine)
+        pitch, bank = self._reckon(sample, (p, q, r), sine, cosine)
         self.known = not isnan(q) or not isnan(pitch)
         if isnan(pitch + bank + p + q + r):
             pitching, rolling, turning = (reckoning.slope for reckoning in self.reckonings)
@@ -120,9 +126,9 @@ class Attitude:
         self.pitch, self.bank = pitch, bank
         self.roll_rate, self.pitch_rate, self.yaw_rate = p, q, r
 
-    def _reckon(self, sample: Sample, sine: float, cosine: float) -> tuple[float, float]:
+    def _reckon(self, sample: Sample, rates: Sequence[float], sine: float, cosine: float) -> tuple[float, float]:
         """The pitch and the bank at this step, by the Euler kinematics."""
-        p, q, r = sample.roll_rate, sample.pitch_rate, sample.yaw_rate
+        p, q, r = rates
         if isnan(p + q + r):
             p, q, r = first(p, self.roll_rate), first(q, self.pitch_rate), first(r, self.yaw_rate)
         pitch = clip(self.pitch, -STEEPEST_PITCH, STEEPEST_PITCH)

@@ -15,11 +15,12 @@ class GustTuning:
 
     span: int = 4  # samples in each of three means, whose second difference ignores a steady fade
     first_walk: float = 0.3  # that of light turbulence, until it is known
-    least_walk: float = 0.004
+    least_walk: float = 0.001
     first_noise: float = 0.05  # m2/s2, of a sample
     least_noise: float = 0.01
     recent_time: float = 4.0  # s
     usual_time: float = 30.0  # s
+    noise_margin: float = 1.25  # on the noise, so that the scatter of its estimate is no gust
     least_usual: float = 0.4  # of the usual walk, that is allowed for in a lull
     wander: float = 0.1  # m/s, of a blocked pitot's reading, beside its noise
     outlier: float = 3.0  # standard deviations that one sample counts for, or a step would be a storm
@@ -36,7 +37,7 @@ class GustMeter:
         """s for which the reading has shown nothing but noise."""
         self._still = self._reading = 0.0  # its mean over that time, and over one span
         self._winds: deque[float] = deque(maxlen=3 * TUNING.span)  # m/s, less a constant
-        self._gained, self._time = 0.0, TUNING.recent_time / 2  # m/s by acceleration; s
+        self._gained, self._time = 0.0, TUNING.recent_time  # m/s by acceleration; s
 
     @property
     def usual_walk(self) -> float:
@@ -61,14 +62,14 @@ class GustMeter:
         if len(winds) < 3 * span:
             return
         self._time += STEP
-        gain, most = STEP / min(self._time, TUNING.usual_time), TUNING.outlier**2
+        gain, most = STEP / min(self._time / 2, TUNING.usual_time), TUNING.outlier**2
         square = (winds[-1] - 2 * winds[-2] + winds[-3]) ** 2 / 6
         self.noise += gain * (min(square, most * self.noise) - self.noise)
         self.noise = max(self.noise, TUNING.least_noise)
         old, middle, new = (sum(islice(winds, at, at + span)) for at in (0, span, 2 * span))
         square = min(((old - 2 * middle + new) / span) ** 2, most * max(self._recent, self._usual))
         self._recent += STEP / TUNING.recent_time * (square - self._recent)
-        self._usual += gain * (square - self._usual)
+        self._usual += gain * (min(square, most * self._usual) - self._usual)
 
     def _follow_stillness(self, pitot: float) -> None:
         self._reading += (pitot - self._reading) * (2 / (TUNING.span + 1) if self._winds else 1.0)
@@ -80,4 +81,4 @@ class GustMeter:
         return walk * TUNING.span * STEP + 6 * self.noise / TUNING.span
 
     def _walk_of(self, power: float) -> float:
-        return max((power - self._power_of(0.0)) / (TUNING.span * STEP), TUNING.least_walk)
+        return max((power - TUNING.noise_margin * self._power_of(0.0)) / (TUNING.span * STEP), TUNING.least_walk)

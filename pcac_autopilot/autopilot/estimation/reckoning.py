@@ -39,6 +39,9 @@ class Reckoning:
         self._sample = self._rate = self._sampled_rate = math.nan
         self._moved = self._interval = 0.0
 
+    def skip(self) -> None:
+        self._sample = math.nan
+
     def step(self, value: float, rate: float) -> float:
         """`value` is what its gate has passed, and stays NaN if it is."""
         gate, rate_gate = self._gate, self._rate_gate

@@ -132,10 +132,14 @@ class SensorGate(Gate):
         if value == value and self._may_rest():
             self._waited = self._refusals = self.bad_steps = 0
             # A noisy signal's repeat is more likely a lost sample.
-            self.fresh, self._trusted = cadence.longest_repeat == math.inf, True
+            self.fresh, self._trusted = self._longest_repeat() == math.inf, True
             return last
         self.stuck = value == value
         return self._refuse()
+
+    def refuse(self) -> None:
+        """For a sample that has passed, and that another sensor contradicts."""
+        self.fresh, self.bad_steps = False, STEPS_TO_MISSING
 
     def _may_rest(self) -> bool:
         """Whether a repeat is a new sample, of a signal that has moved by less than one count."""
@@ -143,7 +147,11 @@ class SensorGate(Gate):
             return False
         counts = self.cadence.resolution if self.cadence.resolution < math.inf else 0.0
         moved = abs(self.unseen) > TUNING.unseen_counts * counts + TUNING.unseen_share * self._jump
-        return not moved and self.age < self.cadence.longest_repeat
+        return not moved and self.age < self._longest_repeat()
+
+    def _longest_repeat(self) -> float:
+        """Some sensors read a tiny value as zero, Gazebo's gyros too."""
+        return self.cadence.longest_repeat if self._last else math.inf
 
 
 class Sample(NamedTuple):

@@ -20,7 +20,6 @@ BALL_TIME = 0.5  # s, which keeps vibration out of the sideways acceleration
 UPSET_BANK, UPRIGHT_TIME = math.radians(42.0), 5.0  # rad; s
 LONGEST_STALL = 2.0  # s that centred controls are given to end a stall
 LOAD_TIME = 0.6  # s, over which the climb rate's change gives the load factor
-UNKNOWN_PITCHING = 5.0  # rad/s, that would leave the accelerometer as little use
 _JUMPED = attrgetter("jumped")
 
 
@@ -82,6 +81,11 @@ class StateEstimator:
             self._stall_left = self._stall_left - SAMPLE_TIME if stalled else 0.0
         return jumped
 
+    def skip(self) -> None:
+        """Steps have passed unseen, so the rates no longer add up to the angles."""
+        for reckoning in (*self.attitude.reckonings, self.vertical.reckoning):
+            reckoning.skip()
+
     def follow_pilot(self) -> None:
         """While another flies. The bank's bias assumes that turns are our own."""
         self.course.heading, self.course.level = first(self.attitude.heading, self.course.heading), 0.0
@@ -96,7 +100,8 @@ class StateEstimator:
 
     def _update_speed(self, sample: Sample, ground_speed: Sequence[float]) -> None:
         speed, pitot, screen = self.speed, self.pitot, self._screen
-        inertial = not screen.forward_accel.missing
+        # An observer's pitch is too rough to take gravity out of the accelerometer's reading.
+        inertial = self.attitude.known and not screen.forward_accel.missing
         along = first(sample.forward_accel, speed.forward_accel) - speed.gravity_term
         self._readings += [] if isnan(sample.airspeed) else [sample.airspeed]
         self._accelerations.append(along if inertial else math.nan)
@@ -104,6 +109,8 @@ class StateEstimator:
             was_refused = pitot.refused
             reading = sum(self._readings) / len(self._readings) if self._readings else math.nan
             pitot.step(reading, self._motion(ground_speed))
+            if not (self.attitude.known or pitot.refused or isnan(reading)):
+                pitot.rebase(reading)  # nor does it give an angle of attack to check the pitot by
             self._readings, self._accelerations = [], []
             if pitot.refused and not was_refused:
                 speed.airspeed = speed.mean = pitot.synthetic.airspeed
@@ -111,7 +118,7 @@ class StateEstimator:
         believed = sample.airspeed
         if pitot.refused or (screen.airspeed.missing and pitot.calibrated):
             believed = pitot.synthetic.airspeed
-        speed.update(believed, sample.forward_accel, inertial)
+        speed.update(believed, sample.forward_accel if inertial else math.nan, inertial)
         self.has_airspeed = not (isnan(believed) and screen.airspeed.missing)
 
     def _motion(self, ground_speed: Sequence[float]) -> Motion:
@@ -119,11 +126,9 @@ class StateEstimator:
         rise = (climb_rate - self._climb_rate) / LOAD_TIME
         self._climb_rate += STRIDE * SAMPLE_TIME * rise
         cosine = max(math.cos(attitude.bank), LEAST_COSINE)
-        # The airspeed's estimates take the angle of attack for known, and an observer's is not.
-        pitching = attitude.pitch_rate if attitude.known else UNKNOWN_PITCHING
         return Motion(
             sum(self._accelerations) / STRIDE,
-            *(climb_rate, attitude.pitch, pitching, cosine, max(1.0 + rise / GRAVITY, LEAST_COSINE)),
+            *(climb_rate, attitude.pitch, attitude.pitch_rate, cosine, max(1.0 + rise / GRAVITY, LEAST_COSINE)),
             attitude.heading,
             *(speed if abs(speed) < SPEED.highest else math.nan for speed in ground_speed),
         )

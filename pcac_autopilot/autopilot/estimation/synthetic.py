@@ -24,13 +24,13 @@ class SyntheticTuning:
     largest_bias: float = 2.0  # m/s2
     manoeuvre: float = 0.06  # m/s2 of bias in a second, at a pitch rate of 1 rad/s
     unmeasured: float = 0.5  # m/s in a second, by which the speed changes with no accelerometer
-    shear: float = 0.07  # m/s in a second, of wind, for each m/s of climb
+    shear: float = 0.05  # m/s in a second, of wind, for each m/s of climb
     wind_time: float = 2.0  # s, over which the wind is averaged while the pitot is believed
-    crab: float = 0.05  # rad, by which the heading may differ from the way through the air
+    crab: float = 0.03  # rad, by which the heading may differ from the way through the air
     ground_noise: float = 0.3  # m/s
     error_time: float = 6.0  # s, for which the errors of the ground velocity and of the angle last
-    lift_scatter: float = 0.04  # of the airspeed, by the angle of attack in still air
-    gust_time: float = 15.0  # s of the gusts' walk, that make up their whole size
+    lift_scatter: float = 0.03  # of the airspeed, by the angle of attack in still air
+    gust_time: float = 10.0  # s of the gusts' walk, that make up their whole size
     largest_correction: float = 0.5  # of the airspeed, beyond which the lift curve says nothing
     speed_ratios: tuple[float, float] = (0.5, 1.8)  # of the last believed reading, at the most
 

@@ -24,6 +24,7 @@ from .channel import PROBED, Channel, State
 from .diagnosis import Diagnosis
 from .estimator import Estimator
 from .hypotheses import DAMPING, FAULTY, LOOSE, SERVOS, SLEWING, STIFFNESS, Servo, priors
+from .information import Information
 from .interconnect import Interconnect
 from .isolation import SOUND, STUCK, WEAKENED
 
@@ -73,7 +74,7 @@ class Identifier:
             self._new_channel(index, State.CHECKING if index in known else State.SEARCHING)
             for index in range(len(SURFACES))
         ]
-        self._interconnect = Interconnect()
+        self._interconnect, self._information = Interconnect(), Information(len(AXES))
         # The axes that must act forwards, or the other autopilot could not be flying them.
         self._forwards = [PITCH, ROLL] if prior.acts_forwards else []
         self._move_limit = config.move_limits.elevator
@@ -129,6 +130,8 @@ class Identifier:
         elif was_on_trial is not None:
             estimator.clear_evidence()
         self._diagnose(reference, sample, airspeed, (*controls, throttle), flying)
+        self._allow_learning(flying)
+        self._flew = flying
         if self._forwards:
             self._keep_signs(flying)
         self._steps += 1
@@ -168,7 +171,6 @@ class Identifier:
             diagnosis.forget_surfaces()
             self._factors = dict.fromkeys(SURFACES, SOUND)
             self._estimator.clear_evidence()
-        self._flew = flying
         for surface, factor in diagnosis.step(
             reference.state, sample, airspeed, controls, not flying
         ):
@@ -179,7 +181,14 @@ class Identifier:
                 self._channels[at].take_verdict(now / before)
                 self._forwards = [axis for axis in self._forwards if axis != at]
                 self.phases[at] = "failed" if factor == STUCK else "relearning"
-        self._estimator.signals.paused[0] = diagnosis.suspect
+
+    def _allow_learning(self, flying: bool) -> None:
+        signals = self._estimator.signals
+        if not flying:
+            shares = self._information.weigh(signals.filtered.tolist())
+            signals.allowed[:] = 0.0 if self._diagnosis.suspect else shares
+        elif not self._flew:
+            signals.allowed[:] = 1.0
 
     def _may_be_known(self, channel: int) -> bool:
         return not (self._diagnosis.suspect or self._diagnosis.is_stuck(SURFACES[channel]))
@@ -200,7 +209,7 @@ class Identifier:
             signals.usual[:] = estimator.variances
         else:
             for axis, learning in enumerate(signals.learning.tolist()):
-                if not (learning or (signals.forced[axis] and not flying)):
+                if not (learning or signals.forced[axis]):
                     estimator.keep_likeliest(axis)
         states = [channel.state for channel in self._channels]
         allocation.alive[:] = [s not in (State.DEAD, State.RETRYING, State.ABSENT) for s in states]

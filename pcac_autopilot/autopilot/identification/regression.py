@@ -60,7 +60,7 @@ class Signals(NamedTuple):
     controls: Floats  # that led to them
     measured: Floats  # by axis: 1, or 0 for a rate that is not to be learned from
     forced: Floats  # by axis: 1 to learn from every sample, as under a probe
-    paused: Floats  # one value: 1 to learn from none
+    allowed: Floats  # by axis: the share of any learning, and of any evidence, that counts
     learning: Floats  # by axis: the share of its update that the last sample got
     servos: Floats  # a row of hypotheses.Servo for each
     commands: Floats  # by age and channel
@@ -79,12 +79,11 @@ def empty_signals(servos: list[Servo]) -> Signals:
     ages = int(max(servo.delay for servo in servos) / SAMPLE_TIME) + 2
     shapes = dict.fromkeys(Signals._fields, (SIZE,)) | {
         "commands": (ages, SIZE),
-        "paused": (1,),
         **dict.fromkeys(("shafts", "surfaces", "lagged"), (len(servos), SIZE)),
         **dict.fromkeys(("regressors", "changes"), (SIZE, STATES)),
     }
     empty = Signals(**{name: np.zeros(shape) for name, shape in shapes.items()})
-    return empty._replace(servos=np.array(servos))
+    return empty._replace(servos=np.array(servos), allowed=np.ones(SIZE))
 
 
 @kernel
@@ -114,13 +113,13 @@ def step(
         rate = signals.rates[axis] if signals.measured[axis] else math.nan
         push = run_mean_model(innovations, bank, posterior, glr.gains[axis], axis, rate)
         _run_open_loop(signals, posterior.mean[axis], axis, push, ratio, path_lag)
-        learning = signals.learning[axis] = _learning(signals, plain, axis) * (not (on_trial or signals.paused[0]))
+        learning = signals.learning[axis] = _learning(signals, plain, axis) * (not on_trial)
         if learning:
             # Variable-rate forgetting: the worse the model predicts, the faster it may change.
             worse = plain.variances[axis] / signals.usual[axis] / TUNING.surprise
             pace = learning * min(max(worse, 1.0), TUNING.fastest_ageing)
             _age(bank, posterior.mean[axis], axis, pace)
-        advance(bank, posterior, axis, rate, SAMPLE_TIME, learning)
+        advance(bank, posterior, axis, rate, SAMPLE_TIME, learning, signals.allowed[axis])
         _remove_vibration(signals, posterior, axis)
     move_regressors(signals, path_lag, slip)
     cancel_gusts(innovations, glr, climb_rate)
@@ -208,7 +207,7 @@ def _learning(signals: Signals, residuals: Residuals, axis: int) -> float:
     signals.excitation[axis] += SAMPLE_TIME / TUNING.excitation_time * change
     ratio = signals.excitation[axis] / TUNING.excited
     weight = ratio**2 / (1.0 + ratio**2) if ratio > 1 / 2 else 0.0
-    return signals.measured[axis] * max(signals.forced[axis], weight)
+    return signals.measured[axis] * signals.allowed[axis] * max(signals.forced[axis], weight)
 
 
 @kernel

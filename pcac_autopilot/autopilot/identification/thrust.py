@@ -4,7 +4,6 @@ import math
 from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass
-from statistics import fmean
 
 import numpy as np
 
@@ -26,6 +25,7 @@ class ThrustTuning:
     least_samples: float = 40.0
     refit_every: int = 10
     correlation: float = 4.0  # samples that count as one, since the model's errors last
+    farthest: float = 15.0  # its leverage, where the flight is too unlike the past, as in a stall
     sigmas: float = 3.0  # by which the acceleration must fall short
     least_shortfall: float = 0.3  # m/s2: a sailplane's drag
     excess_time: float = 1.0  # s, over which the loss of energy is averaged
@@ -39,6 +39,7 @@ class ThrustTuning:
     opened_samples: int = 6
     fall_samples: int = 4  # in which a propeller stops pulling
     sudden_share: float = 0.65  # of the shortfall, that comes in that time
+    quiet_share: float = 0.35  # of it, within which the model fitted just before
     lasting: int = 10  # for which a verdict must be due
     alive_share: float = 0.25  # of the thrust, that may be missing from an engine that is back
 
@@ -111,7 +112,8 @@ class ThrustCheck:
         throttle = usual + float(regressors[:lags] @ fit.theta[:lags, 0]) / gain
         opened = min(self._spools[:2]) > min(TUNING.opened_throttle * usual, TUNING.full_throttle)
         self._opened = self._opened + 1 if opened else 0
-        if min(self._spools[0], throttle) < TUNING.asking_throttle * usual:
+        idle = min(self._spools[0], throttle) < TUNING.asking_throttle * usual
+        if idle or leverage > TUNING.farthest:
             return False
         if self.dead:
             return shortfall < TUNING.alive_share * gain * min(throttle, usual)
@@ -119,9 +121,10 @@ class ThrustCheck:
         return short and throttle - shortfall / gain < TUNING.dead_throttle * usual
 
     def _was_sudden(self) -> bool:
-        shortfalls, fall = list(self._shortfalls), TUNING.fall_samples
-        pairs = [(a + b) / 2 for a, b in zip(shortfalls, shortfalls[1:], strict=False)]
-        if self._due < TUNING.lasting or len(pairs) <= fall:
+        if self._due < TUNING.lasting:
             return False
-        rise = max(after - before for before, after in zip(pairs, pairs[fall:], strict=False))
-        return rise > TUNING.sudden_share * fmean(shortfalls[-fall:])
+        means, fall = np.convolve(self._shortfalls, [0.5, 0.5], "valid"), TUNING.fall_samples
+        level, before, after = means[-fall:].mean(), means[:-fall], means[fall:]
+        earlier = np.maximum(np.abs(before), np.abs(np.roll(before, fall // 2)))
+        rose = after - before > TUNING.sudden_share * level
+        return bool((rose & (earlier < TUNING.quiet_share * level))[-2 * TUNING.lasting :].any())

@@ -83,12 +83,18 @@ def empty_bank(
 
 @kernel
 def advance(
-    bank: Bank, posterior: Posterior, output: int, rate: float, step: float, learning: float
+    bank: Bank,
+    posterior: Posterior,
+    output: int,
+    rate: float,
+    step: float,
+    learning: float,
+    weighing: float,
 ) -> None:
     """Takes one sample, or NaN for none (equation 3).
 
     `learning` is the share of their update that the coefficients get, as in the partial-update
-    Schmidt filter.
+    Schmidt filter. `weighing` is the share of its log likelihood that a hypothesis gets.
     """
     logs, best = bank.log_probabilities[output], -math.inf
     for at in range(bank.counts[output]):
@@ -98,7 +104,7 @@ def advance(
         variance = covariance[RATE, RATE] + noise[MEASUREMENT]
         gains = covariance[RATE, RATE] / variance, covariance[RATE, ACCELERATION] / variance
         if not math.isnan(rate):
-            logs[at] += _correct(mean, covariance, rate, variance, learning, bank.work)
+            logs[at] += weighing * _correct(mean, covariance, rate, variance, learning, bank.work)
         if logs[at] > best:
             best = logs[at]
             posterior.kalman_gains[output, RATE] = gains[RATE]

@@ -46,7 +46,7 @@ class Supervision(NamedTuple):
     trial_doubt: float = 5.0  # samples of usual error that each sign starts with
     sign_margin: float = 4.0  # the ratio of their errors that decides
     most_inflation: float = 1.5  # of the covariance's trace by forgetting, over the prior's
-    steps_after_hole: int = 2  # a bridged sample spoils the next increments, so they teach nothing
+    steps_after_hole: int = 5  # a bridged sample spoils the next increments, so they teach nothing
 
 
 SUPERVISION = Supervision()

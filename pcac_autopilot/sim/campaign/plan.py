@@ -46,7 +46,9 @@ class Case(NamedTuple):
 class Plan:
     """Raises InputError, before anything flies, for a mistake or an aircraft that will not trim."""
 
-    def __init__(self, name_or_file: str | Path) -> None:
+    def __init__(self, name_or_file: str | Path, real_sensing: bool = False) -> None:
+        """`real_sensing` gives every flight's plant that preset."""
+        self._real_sensing = real_sensing
         self._path = path = find_file("campaigns", name_or_file)
         self.campaign = load_file(path, Campaign, lambda data: data.setdefault("name", path.stem))
         self._aircraft = {entry.label: entry for entry in self.campaign.aircraft}
@@ -101,6 +103,8 @@ class Plan:
             {key: value for key, value in met.items() if value is not None},
         )
         data["plant"] = _for_aircraft(data["plant"], self._aircraft[case.aircraft])
+        if self._real_sensing:
+            data["plant"] = data["plant"] | {"real_sensing": True}
         return data | {"name": case.name, "seed": case.seed}
 
     def _sized(self, data: dict[str, Any], scenario: Scenario, label: str) -> dict[str, Any]:

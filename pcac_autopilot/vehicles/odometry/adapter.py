@@ -101,7 +101,9 @@ class Adapter:
         self._ticked_at = now
         step = self._step_at(now)
         stale = AircraftState(step * self._sample_time)
+        mounting_fault = self.sensors.mounting_fault
         self.state = state = self.sensors.state(now, stale.time)
+        self._announce_mounting(mounting_fault)
         if state and others_ready and not self.has_controls:
             self._take_controls(state)
         if not self.has_controls:
@@ -137,8 +139,9 @@ class Adapter:
         return [text for text in troubles if text]
 
     def warnings(self, now: float) -> list[str]:
-        """The optional sensors that are stale."""
-        troubles = (stream.trouble(now) for stream in self.sensors.streams[1:])
+        """The optional sensors that are not used."""
+        troubles = [stream.trouble(now) for stream in self.sensors.streams[1:]]
+        troubles.append(self.sensors.mounting_fault)
         return [f"{text}; using the odometry instead" for text in troubles if text]
 
     def _detect_clock_jump(self, now: float) -> None:
@@ -192,6 +195,13 @@ class Adapter:
         )
         self._ticks_ready = self._ticks_ready + 1 if ready else 0
         return self._ticks_ready >= TICKS_TO_CONFIRM_START
+
+    def _announce_mounting(self, before: str | None) -> None:
+        if (fault := self.sensors.mounting_fault) and not before:
+            remedy = "publish it with x forward, y left and z up"
+            self._add_event("sensor", f"{fault}, so the odometry is used instead; {remedy}")
+        elif before and not fault:
+            self._add_event("recovered", f"no longer so: {before}")
 
     def _announce_dropout(self, stale: bool, now: float) -> None:
         odometry = self.sensors.odometry

@@ -6,7 +6,9 @@ from typing import Any
 
 from ... import frames
 from ...frames import Odometry, Vector
+from ...mounting import Mounting
 from ...signals import GRAVITY, AircraftState
+from .averaging import StepMean
 from .config import ExternalPlant
 from .stream import Stream
 
@@ -15,9 +17,10 @@ MAX_RATE = 35.0  # rad/s, the range of a common gyro
 MAX_SPEED = 2000.0  # m/s
 MAX_ACCELERATION = 300.0  # m/s2
 MAX_DISTANCE = 1e8  # m
-# Differences of velocity are noisy, and an accelerometer feels the engine.
-ODOMETRY_SMOOTHING = 0.1  # s
-IMU_SMOOTHING = 0.025  # s
+ODOMETRY_SMOOTHING = 0.1  # s, as differences of velocity are noisy
+# The least differences between the IMU and the odometry that say anything of its mounting.
+LEAST_RATE, LEAST_FORCE = 0.1, 4.0  # rad/s; m/s2
+MOUNTING_MEMORY = 400.0  # comparisons, of which a step has two
 WIND_GAIN = 0.05  # a step
 
 
@@ -30,7 +33,10 @@ class Imu:
 
 
 class Sensors:
-    """Odometry is required. An IMU or airspeed improves on it for as long as it is fresh."""
+    """Odometry is required. An IMU or airspeed improves on it for as long as it is fresh.
+
+    An IMU is used only once it has been seen to agree with the odometry, on every axis.
+    """
 
     def __init__(self, config: ExternalPlant, sample_time: float) -> None:
         def stream(topic: str | None) -> Stream[Any]:
@@ -42,6 +48,8 @@ class Sensors:
         self._airspeed: Stream[float] = stream(config.airspeed)
         every: tuple[Stream[Any], ...] = (self.odometry, self._imu, self._airspeed)
         self.streams = tuple(stream for stream in every if stream.topic)
+        self._turning, self._gyro, self._force = (StepMean(sample_time) for _ in range(3))
+        self._mounting = Mounting(MOUNTING_MEMORY)
         self._derived_force: Vector = (0.0, 0.0, GRAVITY)
         self._stated_wind = config.wind.north_east[::-1]  # m/s, towards east and north
         self._wind = self._stated_wind  # as the airspeed shows it
@@ -54,17 +62,16 @@ class Sensors:
         before, time_before = self.odometry.fresh(now), self.odometry.time
         if self.odometry.take(odometry, stamp, now):
             self._derive_force(before, odometry, self.odometry.time - time_before)
+            self._turning.take(odometry.angular, self.odometry.time)
 
     def take_imu(self, imu: Imu, stamp: float, now: float) -> None:
         if not (_within(imu.angular, MAX_RATE) and _within(imu.specific_force, MAX_ACCELERATION)):
             self._imu.refuse("a rate or an acceleration is impossible")
             return
-        before = self._imu.fresh(now)
-        if before and before.specific_force and imu.specific_force:
-            interval = stamp - self._imu.stamp if stamp else now - self._imu.time
-            force = _smoothed(before.specific_force, imu.specific_force, interval, IMU_SMOOTHING)
-            imu = Imu(imu.angular, force)
-        self._imu.take(imu, stamp, now)
+        if self._imu.take(imu, stamp, now):
+            for mean, part in ((self._gyro, imu.angular), (self._force, imu.specific_force)):
+                if part:
+                    mean.take(part, self._imu.time)
 
     def take_airspeed(self, airspeed: float, now: float) -> None:
         if abs(airspeed) <= MAX_SPEED:
@@ -81,10 +88,9 @@ class Sensors:
         odometry = self.odometry.fresh(now)
         if odometry is None:
             return None
-        imu = self._imu.fresh(now) or Imu(None, None)
-        odometry = _extrapolated(
-            odometry, imu.angular or odometry.angular, now - self.odometry.time
-        )
+        turning = self._turning.mean()
+        imu = self._checked_imu(now, turning)
+        odometry = _extrapolated(odometry, imu.angular or turning, now - self.odometry.time)
         state = frames.from_odometry(odometry, time, imu.specific_force or self._derived_force)
         if any(self._stated_wind):
             wind = frames.to_body(odometry.orientation, (*self._stated_wind, 0.0))
@@ -94,6 +100,24 @@ class Sensors:
         if not self._airspeed.topic:
             return state
         return replace(state, airspeed=self._speed_in_air(state, self._airspeed.fresh(now)))
+
+    @property
+    def mounting_fault(self) -> str | None:
+        mounted = self._mounting.wrong
+        return mounted and f"{self._imu.topic} disagrees with the odometry, as if mounted {mounted}"
+
+    def _checked_imu(self, now: float, turning: Vector) -> Imu:
+        if not (latest := self._imu.fresh(now)):
+            return Imu(None, None)
+        imu = Imu(latest.angular and self._gyro.mean(), latest.specific_force and self._force.mean())
+        for read, expected, least in (
+            (imu.angular, turning, LEAST_RATE),
+            (imu.specific_force, self._derived_force, LEAST_FORCE),
+        ):
+            if read:
+                self._mounting.compare([x / least for x in read], [x / least for x in expected])
+        self._mounting.judge()
+        return imu if self._mounting.right else Imu(None, None)
 
     def _standard(self, odometry: Odometry) -> Odometry:
         length = math.hypot(*odometry.orientation)
