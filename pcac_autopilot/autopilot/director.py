@@ -211,7 +211,8 @@ class FlightDirector:
         monitor.listen(reference, controls, identifier.noise if identifier else _NO_MODEL, flying)
         if self._steps == 1 or not self._steps % STRIDE:
             learned = identifier.phases if identifier else _NOTHING_TO_LEARN
-            monitor.review(reference, self._estimator, self._outer_loops, learned, flying)
+            dead = bool(identifier and identifier.engine_is_dead)
+            monitor.review(reference, self._estimator, self._outer_loops, learned, flying, dead)
             if self._unproven and learned[PITCH] == learned[ROLL] == "tracking":
                 self._unproven = False
                 self._events += [] if flying else [_learned(reference)]

@@ -126,6 +126,7 @@ class Monitor:
         outer_loops: OuterLoops,
         learned: Sequence[Phase],
         flying: bool,
+        engine_is_dead: bool,
     ) -> None:
         """Every STRIDE steps. `learned` are the axes' phases as far as identification goes."""
         state = reference.state
@@ -156,7 +157,7 @@ class Monitor:
             if stalled and phases[loop] == "tracking":
                 phases[loop] = "failed"
         backoffs = [self._review_axis(axis, phases, reference) for axis in range(len(AXES))]
-        if "airspeed sensor" in self.warnings or not estimator.has_airspeed:
+        if "airspeed sensor" in self.warnings or not estimator.has_airspeed or engine_is_dead:
             phases[_SPEED] = "failed"
         self.phases, self.backoffs = tuple(phases), tuple(backoffs)
 

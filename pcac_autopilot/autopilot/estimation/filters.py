@@ -28,6 +28,8 @@ class FilterTuning:
     level_gain: float = 0.01  # 1/s2, on the bank at which the heading stays put
     bias_gain: float = 0.03  # 1/s2, on the accelerometer's bias
     climb_gain: float = 0.6  # a step, on a measured climb rate
+    sensor_delay: float = 1.0  # of its period, by which a slow climb rate is taken to be late
+    least_lead_lag: float = 0.3  # s more of path lag there, as gusts pitch a small aircraft
     baro_gain: float = 4.0  # 1/s, on the altitude where no climb rate is measured
     alpha_time: float = 3.0  # s, plus two path lags: slower than the height loop that it trims
     pitching_time: float = 0.5  # s, which keeps the gyro's noise out of the acceleration
@@ -149,6 +151,7 @@ class Vertical:
         self.altitude = sample.altitude
         self.climb_rate = first(sample.climb_rate, 0.0)
         self.turn_alpha = _turn_alpha(attitude.bank)
+        self._climb_gate, self._lagged_pitch = screen.climb_rate, attitude.pitch - self.turn_alpha
         self.alpha = attitude.pitch - self.climb_rate / airspeed - self.turn_alpha
         self.began_stalled = is_stalled(attitude.pitch, self.climb_rate, airspeed)
         if self.began_stalled:  # which says nothing of the angle at which it cruises
@@ -171,7 +174,17 @@ class Vertical:
             self.climb_rate += SAMPLE_TIME * (lift + TUNING.baro_gain**2 / 2 * innovation)
         else:
             self.altitude += SAMPLE_TIME * (sample.climb_rate + innovation)
-            self.climb_rate += TUNING.climb_gain * (sample.climb_rate - self.climb_rate)
+            present = sample.climb_rate + self._climb_since_sampled(attitude.pitch, airspeed)
+            self.climb_rate += TUNING.climb_gain * (present - self.climb_rate)
+
+    def _climb_since_sampled(self, pitch: float, airspeed: float) -> float:
+        """The path follows the pitch. A slow sample would cost the height loop its damping."""
+        gate, lag = self._climb_gate, path_lag(airspeed) + TUNING.least_lead_lag
+        bending = (pitch - self.turn_alpha - self._lagged_pitch) / lag  # rad/s
+        self._lagged_pitch += SAMPLE_TIME * bending
+        period = gate.cadence.period - 1.0
+        steps = min(gate.age, period + 1.0) + TUNING.sensor_delay * period
+        return airspeed * bending * SAMPLE_TIME * steps
 
 
 class Speed:

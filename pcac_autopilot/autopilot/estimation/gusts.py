@@ -21,7 +21,6 @@ class GustTuning:
     recent_time: float = 4.0  # s
     usual_time: float = 30.0  # s
     noise_margin: float = 1.25  # on the noise, so that the scatter of its estimate is no gust
-    least_usual: float = 0.4  # of the usual walk, that is allowed for in a lull
     wander: float = 0.1  # m/s, of a blocked pitot's reading, beside its noise
     outlier: float = 3.0  # standard deviations that one sample counts for, or a step would be a storm
 
@@ -45,8 +44,8 @@ class GustMeter:
 
     @property
     def walk(self) -> float:
-        """Of late. A pitot that has gone deaf cannot plead the gusts that it used to hear."""
-        return max(self._walk_of(self._recent), TUNING.least_usual * self.usual_walk)
+        """Of late, or as a rule if that is more."""
+        return self._walk_of(max(self._recent, self._usual))
 
     def restart(self) -> None:
         self._winds.clear()

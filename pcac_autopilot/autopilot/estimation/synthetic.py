@@ -25,6 +25,7 @@ class SyntheticTuning:
     manoeuvre: float = 0.06  # m/s2 of bias in a second, at a pitch rate of 1 rad/s
     unmeasured: float = 0.5  # m/s in a second, by which the speed changes with no accelerometer
     shear: float = 0.05  # m/s in a second, of wind, for each m/s of climb
+    turn_gusts: float = 3.0  # more walk at 45 deg of bank, as a turn brings side gusts ahead
     wind_time: float = 2.0  # s, over which the wind is averaged while the pitot is believed
     crab: float = 0.03  # rad, by which the heading may differ from the way through the air
     ground_noise: float = 0.3  # m/s
@@ -78,6 +79,7 @@ class Synthetic:
 
     def predict(self, motion: Motion, gust_walk: float) -> None:
         """`gust_walk` is what gusts add to the variance of the airspeed each second."""
+        gust_walk *= 1.0 + TUNING.turn_gusts * (1.0 / motion.cosine**2 - 1.0)
         wind_walk = gust_walk + (TUNING.shear * motion.climb_rate) ** 2
         self.age += STEP
         self.variance += STEP * wind_walk

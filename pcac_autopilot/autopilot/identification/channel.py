@@ -172,7 +172,8 @@ class Channel:
             own = np.abs(self._estimator.effects)
             main = own[:, self._index].argmax()
             seen = own[main, self._index] / self._estimator.spreads[main, self._index]
-            if seen > TUNING.known_by_watching:
+            # A rudder is often moved by a damper alone, whose feedback passes for an effect.
+            if seen > (TUNING.known if main == YAW else TUNING.known_by_watching):
                 self.fire("found")
 
     def conclude(self) -> None:

@@ -54,6 +54,7 @@ class Noise(NamedTuple):
     walk: float = 0.0  # rad/s2, a step of its random walk, as in turbulence
 
 
+QUIET_GYRO = math.radians(0.5)  # rad/s of noise, which needs no filtering
 #: The bank starts with these, and switches to the others.
 FIRST_NOISES = (
     *(Noise(walk=walk) for walk in (0.012, 0.08, 0.35)),

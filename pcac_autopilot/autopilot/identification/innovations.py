@@ -3,18 +3,19 @@
 See docs/theory.md, section 3.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from ...control.kernels.jit import kernel
-from ...control.robust.filter_bank import ACCELERATION, RATE, STATES, Bank, Posterior
+from ...control.robust.filter_bank import ACCELERATION, MEASUREMENT, RATE, STATES, Bank, Posterior
 from ...control.robust.glr import Glr
 from ...control.robust.residuals import Residuals, empty_residuals, whiten
 from ...records import Floats
 from ..reference import PITCH, ROLL, YAW
 from ..timing import SAMPLE_TIME
-from .hypotheses import DAMPING, EFFECT, SERVOS, SIZE, STIFFNESS, USUAL, Noise
+from .hypotheses import DAMPING, EFFECT, QUIET_GYRO, SERVOS, SIZE, STIFFNESS, USUAL, Noise
 
 USUAL_SERVO, _LEAST_VARIANCE = SERVOS.index(USUAL), Noise().gyro ** 2
 _TINY = 1e-12  # (rad/s)2, for an axis that has no motion to regress on
@@ -59,9 +60,12 @@ def follow_gains(glr: Glr, posterior: Posterior) -> None:
     kalman = posterior.kalman_gains
     for axis, gains in enumerate(glr.gains):
         pace = SAMPLE_TIME / TUNING.whitening_time if gains[RATE] else 1.0
+        noise = posterior.noises[PITCH if axis == PITCH else ROLL, MEASUREMENT]
+        quietness = min(QUIET_GYRO / math.sqrt(noise), 1.0)  # a noisy gyro must be averaged longer
+        least = TUNING.least_gains[0] * math.sqrt(quietness), TUNING.least_gains[1] * quietness
         for i in (RATE, ACCELERATION):
             wanted = kalman[PITCH, i] if axis == PITCH else (kalman[ROLL, i] + kalman[YAW, i]) / 2
-            gains[i] = max(gains[i] + pace * (wanted - gains[i]), TUNING.least_gains[i])
+            gains[i] = max(gains[i] + pace * (wanted - gains[i]), least[i])
 
 
 @kernel

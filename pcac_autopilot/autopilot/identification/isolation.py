@@ -104,7 +104,6 @@ class Isolation:
         best, second, *_ = sorted(faults, key=lambda one: -one.evidence)
         sudden = weighed.of_offsets(self._steps, TUNING.offset_spread)
         self.suspect = max(best.evidence, sudden) > TUNING.suspicion
-        self.debug = best.evidence, best.factor, second.evidence, rival, sudden
         explained = max(rival - TUNING.rival_odds, 0.0)
         margin = TUNING.flap_margin * (best.control == "elevator")
         alarm = TUNING.alarms[best.factor] + margin * (best.factor != REVERSED)

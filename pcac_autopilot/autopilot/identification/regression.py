@@ -21,7 +21,7 @@ from ...records import Floats
 from ..estimation.filters import SIDESLIP_MEMORY
 from ..reference import PITCH, ROLL, YAW
 from ..timing import SAMPLE_TIME
-from .hypotheses import DAMPING, EFFECT, SIZE, STIFFNESS, Servo
+from .hypotheses import DAMPING, EFFECT, QUIET_GYRO, SIZE, STIFFNESS, Servo
 from .innovations import (
     USUAL_SERVO,
     Innovations,
@@ -44,7 +44,6 @@ class RegressionTuning(NamedTuple):
     usual_time: float = 7.5  # s, in which the usual variance may grow by e; it falls at once
     trim_time: float = 15.0  # s, over which a channel's mean is its trim
     suspicion: float = 7.0  # above this sum, the noise is judged as if the change were so
-    quiet_gyro: float = math.radians(0.5)  # rad/s of noise, which the loops can take as it is
     least_damping: float = 0.33  # 1/s, of the open-loop model, which must not drift off
 
 
@@ -150,7 +149,7 @@ def move_regressors(signals: Signals, path_lag: float, slip: float) -> None:
 @kernel
 def _remove_vibration(signals: Signals, posterior: Posterior, axis: int) -> None:
     """The bank's estimate replaces the gyro's sample as far as that is noisier than a quiet one."""
-    share = max(1.0 - TUNING.quiet_gyro**2 / posterior.noises[axis, MEASUREMENT], 0.0)
+    share = max(1.0 - QUIET_GYRO**2 / posterior.noises[axis, MEASUREMENT], 0.0)
     noise = signals.rates[axis] - posterior.mean[axis, RATE]
     signals.vibration[axis] = signals.measured[axis] * share * noise
     signals.filtered[axis] = signals.rates[axis] - signals.vibration[axis]

@@ -39,7 +39,7 @@ class ThrustTuning:
     opened_samples: int = 6
     fall_samples: int = 4  # in which a propeller stops pulling
     sudden_share: float = 0.65  # of the shortfall, that comes in that time
-    quiet_share: float = 0.35  # of it, within which the model fitted just before
+    quiet_share: float = 0.8  # of it, within which the model fitted just before
     lasting: int = 10  # for which a verdict must be due
     alive_share: float = 0.25  # of the thrust, that may be missing from an engine that is back
 
@@ -52,7 +52,7 @@ class ThrustCheck:
         """`others` is the count of the signals that predict the drag and the tilt of the lift."""
         self._model = LeastSquares(len(TUNING.lags) + others, 1, TUNING.memory)
         self._fit: Fit | None = None
-        self._samples = 0
+        self._samples, self._noise = 0, 0.0  # m/s2
         self.dead = False
         self.restart()
 
@@ -107,7 +107,8 @@ class ThrustCheck:
         shortfall = float(regressors @ fit.theta[:, 0] - offsets[-1])
         self._shortfalls.append(shortfall)
         leverage = TUNING.correlation * float(regressors @ fit.covariance @ regressors)
-        spread = math.sqrt(max(fit.noise.item(), 0.0) * (1.0 + leverage))
+        self._noise = math.sqrt(max(fit.noise.item(), 0.0))
+        spread = self._noise * math.sqrt(1.0 + leverage)
         gain = max(float(fit.theta[:lags].sum()), TUNING.least_thrust / usual)  # m/s2, in full
         throttle = usual + float(regressors[:lags] @ fit.theta[:lags, 0]) / gain
         opened = min(self._spools[:2]) > min(TUNING.opened_throttle * usual, TUNING.full_throttle)
@@ -126,5 +127,5 @@ class ThrustCheck:
         means, fall = np.convolve(self._shortfalls, [0.5, 0.5], "valid"), TUNING.fall_samples
         level, before, after = means[-fall:].mean(), means[:-fall], means[fall:]
         earlier = np.maximum(np.abs(before), np.abs(np.roll(before, fall // 2)))
-        rose = after - before > TUNING.sudden_share * level
+        rose = after - before > max(TUNING.sudden_share * level, TUNING.sigmas * self._noise)
         return bool((rose & (earlier < TUNING.quiet_share * level))[-2 * TUNING.lasting :].any())

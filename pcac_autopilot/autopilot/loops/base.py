@@ -12,7 +12,7 @@ from ..timing import LONGEST_GAP, SAMPLE_TIME, is_gap
 from .tuning import LOOPS
 
 #: Raised by any change that makes a loop answer recorded inputs differently.
-REVISION = 4
+REVISION = 5
 
 
 class AdaptiveLoop:

@@ -19,7 +19,7 @@ class ParityTuning:
     order: int = 3  # samples
     window: int = 45  # samples
     memory: float = 600.0  # samples, over which the model forgets
-    least_samples: float = 40.0  # before it is used
+    least_samples: float = 60.0  # before it is used
     model_error: float = 0.17  # of an innovation: no model explains a large one exactly
 
 

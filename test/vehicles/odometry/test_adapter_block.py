@@ -5,10 +5,10 @@ import random
 from dataclasses import astuple, replace
 
 import pytest
-from support.adapter_bench import CLIMB, HANDOVER, STEP, TURN, Bench, flying, odometry, truth
+from support.adapter_bench import BANK, CLIMB, HANDOVER, STEP, TURN, Bench, flying, odometry, truth
 
 from pcac_autopilot import frames
-from pcac_autopilot.signals import Controls, wrap_angle
+from pcac_autopilot.signals import GRAVITY, Controls, wrap_angle
 from pcac_autopilot.vehicles.odometry.sensors import Imu
 
 
@@ -145,15 +145,52 @@ def test_the_handover_controls_fly_it_until_the_start_altitude():
     assert 105 <= first.altitude < 105.4
 
 
-def test_an_imu_is_preferred_for_as_long_as_it_is_fresh():
-    bench = Bench(imu="imu")
-    reading = Imu((0.1, 0.2, 0.3), (1.0, 2.0, 9.0))
-    bench.other_sensors = lambda now: bench.adapter.take_imu(reading, now, now)
-    state = bench.run(1)[-1][1].state
-    assert (state.pitch_rate, state.forward_accel, state.lateral_accel) == (-0.2, 1, -2)
-    reading = Imu((627.0, 0, 0), (1.0, 2.0, 9.0))
+def with_imu(mounted=lambda x, y, z: (x, y, z), error=lambda now: 0.0, period=20):
+    """`error` is added to the gyro's x."""
+    bench = Bench(period, imu="imu")
+
+    def send(now):
+        x, y, z = odometry(now).angular
+        force = mounted(0.5, 0.0, GRAVITY / math.cos(BANK))
+        bench.adapter.take_imu(Imu(mounted(x + error(now), y, z), force), now, now)
+
+    bench.other_sensors = send
+    return bench
+
+
+def test_an_imu_that_agrees_with_the_odometry_is_preferred_for_as_long_as_it_is_fresh():
+    bias = 0.01
+    bench = with_imu(error=lambda now: bias)
+    assert bench.run(0.1)[-1][1].state.roll_rate == 0  # not proven yet
+    state = bench.run(2)[-1][1].state
+    assert (state.roll_rate, state.forward_accel) == pytest.approx((0.01, 0.5))
+    bias = 627.0
     assert_true_to_life(bench.run(1)[3:])
     assert "imu is unusable" in bench.adapter.warnings(bench.now)[0]
+
+
+@pytest.mark.parametrize(
+    ("words", "mounted"),
+    [
+        ("upside down", lambda x, y, z: (x, -y, -z)),
+        ("on its side", lambda x, y, z: (x, z, -y)),
+        ("facing backwards", lambda x, y, z: (-x, -y, z)),
+        ("facing sideways", lambda x, y, z: (y, -x, z)),
+    ],
+)
+def test_a_wrongly_mounted_imu_is_named_and_never_used(words, mounted):
+    bench = with_imu(mounted)
+    ticks = bench.run(3)
+    assert all(tick.state.pitch_rate == pytest.approx(truth(0).pitch_rate) for _, tick in ticks[3:])
+    (event,) = [event for event in bench.adapter.take_events() if event.kind == "sensor"]
+    assert words in event.text
+    assert words in bench.adapter.warnings(bench.now)[0]
+
+
+def test_a_fast_imus_vibration_does_not_alias():
+    bench = with_imu(error=lambda now: 0.05 * math.sin(math.tau * 41 * now), period=5)
+    rates = [tick.state.roll_rate for _, tick in bench.run(4)[50:]]
+    assert 0 < max(map(abs, rates)) < 0.005
 
 
 def test_a_lost_airspeed_is_replaced_by_ground_speed_less_the_learned_wind():
