@@ -17,7 +17,7 @@ conditions:
       marks: {airspeed_percent: 20, peak_airspeed_percent: 20}
     plant:
       # Frozen at the commanded speed, it would do no harm to a controller that believes it.
-      faults:
+      faults: &frozen
         - {type: scaled, signals: [airspeed], time: 30, scale: 0.95}
         - {type: frozen, signals: [airspeed], time: 30, noisy: true}
   fading:
@@ -25,8 +25,21 @@ conditions:
     seeds: {first: 3051, count: 50}
     <<: *climb_and_turn
     plant:
-      faults: [{type: fading, signals: [airspeed], time: 30, scale: 0.3, time_constant: 10}]
+      faults: &fading [{type: fading, signals: [airspeed], time: 30, scale: 0.3, time_constant: 10}]
 
+  frozen_in_turbulence:
+    description: Turbulence, pitot frozen 5% low, with its noise
+    <<: *climb_and_turn
+    plant:
+      wind: &turbulent {turbulence: {severity: 3}}
+      faults: *frozen
+  fading_in_turbulence:
+    description: Turbulence, pitot fading to 30%
+    seeds: {first: 3051, count: 50}
+    <<: *climb_and_turn
+    plant:
+      wind: *turbulent
+      faults: *fading
 controllers:
   pcac: {}
   fixed_pid: {pid: {}}

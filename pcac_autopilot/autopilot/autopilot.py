@@ -74,11 +74,11 @@ class Autopilot:
         saturation, following = self._saturation, self._following
         real = None if applied is None else self._within_travel(applied)
         controls = following.take(saturation.applied.controls, real)
+        held = got = saturation.applied
         if real:
             saturation.overrule(controls)
-        held = got = saturation.applied
-        if real or not following.engaged:
-            got = replace(held, controls=real or controls, engaged=following.engaged)
+            held = saturation.applied
+            got = replace(held, controls=real, engaged=following.engaged)
         reference = self._director.step(state, command, got)
         if reference.usable:
             self._reference = reference
@@ -113,7 +113,7 @@ class Autopilot:
 
     @property
     def uncertainties(self) -> dict[str, float]:
-        """For pitch, roll and yaw: the standard deviation of the control's effect, over that effect."""
+        """For pitch, roll and yaw: the standard deviation of the effect, as a share of it."""
         return {name: getattr(self._reference, f"{name}_axis").uncertainty for name in AXES}
 
     def status(self) -> dict[str, LoopStatus]:

@@ -209,7 +209,7 @@ class FlightDirector:
     def _oversee(self, reference: Reference, controls: tuple[float, ...], flying: bool) -> None:
         monitor, identifier = self._monitor, self._identifier
         monitor.listen(reference, controls, identifier.noise if identifier else _NO_MODEL, flying)
-        if self._steps == 1 or not self._steps % STRIDE:
+        if self._steps == 1 or not self._steps % STRIDE or (identifier and identifier.has_verdict):
             learned = identifier.phases if identifier else _NOTHING_TO_LEARN
             dead = bool(identifier and identifier.engine_is_dead)
             monitor.review(reference, self._estimator, self._outer_loops, learned, flying, dead)

@@ -32,8 +32,7 @@ class Following:
     def take(self, asked: Controls, applied: Controls | None) -> Controls:
         """Returns the controls to go on from: ours, where they were only rounded."""
         if applied is None:
-            self._agreed += SAMPLE_TIME
-            self.engaged, self._before = self._agreed >= TUNING.agreement_time, asked
+            self.engaged, self._before = True, asked
             return asked
         ours, real, before = astuple(asked), astuple(applied), astuple(self._before)
         own = [x if abs(y - x) < TUNING.rounding else y for x, y in zip(ours, real, strict=True)]

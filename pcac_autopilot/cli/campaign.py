@@ -11,7 +11,11 @@ from .interrupts import stop_requests
 
 
 def fly_campaign(
-    name_or_file: str, out: Path | None, jobs: int | None, scheduler: str | None, real_sensing: bool = False
+    name_or_file: str,
+    out: Path | None,
+    jobs: int | None,
+    scheduler: str | None,
+    real_sensing: bool = False,
 ) -> bool:
     """True once every flight is flown, passed or not."""
     plan = Plan(name_or_file, real_sensing)

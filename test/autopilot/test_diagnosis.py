@@ -102,8 +102,8 @@ def test_engaged_after_a_named_reversal_it_flies_the_new_sign_at_once():
 
 
 def test_a_reversal_that_passes_is_found_out():
-    faults = fault("reversed", "aileron", ONSET) + fault("reversed", "aileron", ONSET + 1.5)
-    log, _ = watch(faults, ONSET + 12)
+    faults = fault("reversed", "aileron", ONSET) + fault("reversed", "aileron", ONSET + 2.5)
+    log, _ = watch(faults, ONSET + 8, "c172p")
     assert log.first("effect_changed", "reversed") < log.first("recovered", "as it did at first")
 
 

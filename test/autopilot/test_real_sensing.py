@@ -19,13 +19,18 @@ NO_GROUND = dict.fromkeys(("north_speed", "east_speed"), math.nan)
 
 
 @settings(max_examples=25, derandomize=True, deadline=None)
-@given(st.integers(1, 10), st.sampled_from([1e-6, 0.03, 0.5]), st.sampled_from([0, 0.02, 0.3]), st.booleans())
+@given(
+    st.integers(1, 10),
+    st.sampled_from([1e-6, 0.03, 0.5]),
+    st.sampled_from([0, 0.02, 0.3]),
+    st.booleans(),
+)
 def test_no_rate_resolution_or_way_of_repeating_is_a_fault(period, count, noise, gaps):
     gate, luck, due, reading = SensorGate(*ALTITUDE), np.random.default_rng(period), 0, math.nan
     for step in range(2000):
         if new := step >= due:
             due = step + max(round(period * luck.uniform(0.5, 1.5)), 1)
-            true = 100 + 20 * math.sin(min(step, 1100) / 100) ** 3 + noise * luck.normal()
+            true = 100 + 20 * math.sin(min(step, 300 * math.pi) / 200) ** 3 + noise * luck.normal()
             reading = count * round(true / count)
         gate.take(reading if new or not gaps else math.nan)
         assert not (step > 100 and gate.failed)

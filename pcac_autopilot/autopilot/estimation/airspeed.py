@@ -106,7 +106,7 @@ class AirspeedCheck:
 
 
 class _Copy:
-    """A synthetic airspeed that goes on without the pitot, and the case that it makes against it."""
+    """A synthetic airspeed that goes on without the pitot, and its case against that."""
 
     def __init__(self, synthetic: Synthetic) -> None:
         self.synthetic = copy(synthetic)
@@ -136,7 +136,9 @@ class _Copy:
         variance = own.variance
         if own.age < still_for:
             variance = own.calm_variance
-            deafness = min(TUNING.deafness * gusts.usual_walk * still_for / gusts.noise, TUNING.deaf_support)
+            deafness = min(
+                TUNING.deafness * gusts.usual_walk * still_for / gusts.noise, TUNING.deaf_support
+            )
         variance += (TUNING.scatter * own.airspeed) ** 2 + STEP / TUNING.reading_time * gusts.noise
         return self._excess**2 / (2 * variance) + self._support + deafness
 

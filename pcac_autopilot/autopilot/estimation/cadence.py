@@ -73,6 +73,9 @@ class Cadence:
         self.longest_gap = max(self.longest_gap * (1.0 - 1.0 / TUNING.gap_memory), age)
         # A change of one count may have been waited for through several samples.
         if size > 1.5 * self.resolution or age < self.period or self._samples == 1:
-            late = min(age, TUNING.longest_period, self.due + TUNING.longest_period * gain + 1.0) - self.period
+            late = (
+                min(age, TUNING.longest_period, self.due + TUNING.longest_period * gain + 1.0)
+                - self.period
+            )
             self.period += gain * late
             self.jitter += gain * (abs(late) * (self._samples > 1) - self.jitter)

@@ -1,9 +1,9 @@
 """Complementary filters that smooth the measurements and derive missing ones from kinematics."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 from math import isnan
+from typing import Protocol
 
 from ...signals import GRAVITY, wrap_angle
 from ..timing import SAMPLE_TIME
@@ -23,8 +23,6 @@ SIDESLIP_MEMORY = 1.5  # s, in which side force takes a sideslip away
 @dataclass(frozen=True)
 class FilterTuning:
     least_path_lag: float = 0.15  # s
-    drift_gain: float = 0.15  # 1/s, on an angle that is integrated from its gyro
-    observer_gain: float = 0.5  # 1/s, on one that has no gyro either
     level_gain: float = 0.01  # 1/s2, on the bank at which the heading stays put
     bias_gain: float = 0.03  # 1/s2, on the accelerometer's bias
     climb_gain: float = 0.6  # a step, on a measured climb rate
@@ -69,83 +67,20 @@ def is_stalled(pitch: float, climb_rate: float, airspeed: float) -> bool:
     return pitch - climb_rate / airspeed > TUNING.stalled_alpha
 
 
-class Attitude:
-    """Euler angles and body rates. A missing rate is differenced, a missing angle integrated.
+class Orientation(Protocol):
+    """What these filters read of the attitude."""
 
-    A slow gyro follows the axis model between its samples.
-    With neither, an observer follows the axis model, and the flight path or the turn corrects it.
-    """
-
-    def __init__(self, screen: StateScreen) -> None:
-        self.pitch = self.bank = self.roll_rate = self.pitch_rate = self.yaw_rate = 0.0
-        self.heading = math.nan
-        """As measured, and brought up to date."""
-        self._screen = screen
-        self.known = True  # False while the pitch is only an observer's
-        self.reckonings = [Reckoning(angle, rate, angle=True) for angle, rate in screen.axes]
-
-    def restart(self, sample: Sample) -> None:
-        self.pitch, self.bank = first(sample.pitch, self.pitch), first(sample.bank, self.bank)
-        self.roll_rate = first(sample.roll_rate, 0.0)
-        self.pitch_rate = first(sample.pitch_rate, 0.0)
-        self.yaw_rate = first(sample.yaw_rate, 0.0)
-        for reckoning in self.reckonings:
-            reckoning.restart()
-
-    def update(
-        self, sample: Sample, airspeed: float, steady_pitch: float, predicted: Sequence[float]
-    ) -> None:
-        """`predicted` is how the axis models say that the pitch and roll rates have changed."""
-        p, q, r = sample.roll_rate, sample.pitch_rate, sample.yaw_rate
-        if not (self._screen.pitch_rate.fresh or isnan(q)):
-            q = self.pitch_rate + predicted[0]
-        if not (self._screen.roll_rate.fresh or isnan(p)):
-            p = self.roll_rate + predicted[1]
-        sine, cosine = math.sin(self.bank), math.cos(self.bank)
-        pitch, bank = self._reckon(sample, (p, q, r), sine, cosine)
-        self.known = not isnan(q) or not isnan(pitch)
-        if isnan(pitch + bank + p + q + r):
-            pitching, rolling, turning = (reckoning.slope for reckoning in self.reckonings)
-            # Differences are noisy, so each is averaged with the last estimate.
-            turning = turning * cosine - first(pitching, 0.0) * sine
-            r = first(r, (turning + self.yaw_rate) / 2, self.yaw_rate)
-            p = first(p, (rolling + self.roll_rate) / 2)
-            q = first(q, ((pitching + r * sine) / max(cosine, LEAST_COSINE) + self.pitch_rate) / 2)
-            pitch_error = steady_pitch - self.pitch
-            sideways = r * airspeed - first(sample.lateral_accel, 0.0)
-            bank_error = math.asin(clip(sideways / GRAVITY, -1.0, 1.0)) - self.bank
-            gain = TUNING.observer_gain / max(2 * path_lag(airspeed), 1.0)
-            pitch_gain = bank_gain = TUNING.drift_gain
-            if isnan(q):
-                q = self.pitch_rate + predicted[0] + SAMPLE_TIME * gain**2 * pitch_error
-                pitch_gain = 2 * gain
-            if isnan(p):
-                p = self.roll_rate + predicted[1] + SAMPLE_TIME * gain**2 * bank_error
-                bank_gain = 2 * gain
-            pitching = q * cosine - r * sine + pitch_gain * pitch_error
-            pitch = first(pitch, clip(self.pitch + SAMPLE_TIME * pitching, -1.0, 1.0))
-            bank = first(bank, wrap_angle(self.bank + SAMPLE_TIME * (p + bank_gain * bank_error)))
-        self.pitch, self.bank = pitch, bank
-        self.roll_rate, self.pitch_rate, self.yaw_rate = p, q, r
-
-    def _reckon(self, sample: Sample, rates: Sequence[float], sine: float, cosine: float) -> tuple[float, float]:
-        """The pitch and the bank at this step, by the Euler kinematics."""
-        p, q, r = rates
-        if isnan(p + q + r):
-            p, q, r = first(p, self.roll_rate), first(q, self.pitch_rate), first(r, self.yaw_rate)
-        pitch = clip(self.pitch, -STEEPEST_PITCH, STEEPEST_PITCH)
-        turning = (q * sine + r * cosine) / math.cos(pitch)
-        of_pitch, of_bank, of_heading = self.reckonings
-        self.heading = of_heading.step(sample.heading, turning)
-        bank = of_bank.step(sample.bank, p + turning * math.sin(pitch))
-        return of_pitch.step(sample.pitch, q * cosine - r * sine), wrap_angle(bank)
+    pitch: float
+    bank: float
+    heading: float
+    pitch_rate: float
 
 
 class Vertical:
     """A complementary filter of altitude and climb rate, and the trim angle of attack."""
 
     def __init__(
-        self, screen: StateScreen, sample: Sample, attitude: Attitude, airspeed: float
+        self, screen: StateScreen, sample: Sample, attitude: Orientation, airspeed: float
     ) -> None:
         self.reckoning = Reckoning(screen.altitude, screen.climb_rate, angle=False)
         self.altitude = sample.altitude
@@ -157,7 +92,7 @@ class Vertical:
         if self.began_stalled:  # which says nothing of the angle at which it cruises
             self.alpha = LIFT_ANGLE
 
-    def update(self, sample: Sample, attitude: Attitude, airspeed: float) -> None:
+    def update(self, sample: Sample, attitude: Orientation, airspeed: float) -> None:
         self.turn_alpha = _turn_alpha(attitude.bank)
         alpha_residual = attitude.pitch - self.climb_rate / airspeed - self.turn_alpha - self.alpha
         # Low-passed pitch less flight-path angle: guidance's integral action, with no windup.
@@ -190,12 +125,12 @@ class Vertical:
 class Speed:
     """A complementary filter of airspeed and forward acceleration, with the latter's bias."""
 
-    def __init__(self, airspeed: float, attitude: Attitude) -> None:
+    def __init__(self, airspeed: float, attitude: Orientation) -> None:
         self.airspeed = self.mean = self._previous = airspeed
         self.gravity_term = self.forward_accel = GRAVITY * math.sin(attitude.pitch)
         self.acceleration = self.bias = self._pitch_rate = 0.0
 
-    def tilt(self, attitude: Attitude, vertical: Vertical) -> None:
+    def tilt(self, attitude: Orientation, vertical: Vertical) -> None:
         """What the accelerometer reads at a steady speed: g sin(pitch) + q w."""
         sinking = (self.mean * math.sin(attitude.pitch) - vertical.climb_rate) / max(
             math.cos(attitude.bank), LEAST_COSINE
@@ -233,7 +168,7 @@ class Course:
         self.damped = True
         """Whether a rudder damps the Dutch roll."""
 
-    def update(self, attitude: Attitude, airspeed: float) -> None:
+    def update(self, attitude: Orientation, airspeed: float) -> None:
         if isnan(self.heading):
             self.heading = attitude.heading
         self.heading += (

@@ -22,7 +22,9 @@ class GustTuning:
     usual_time: float = 30.0  # s
     noise_margin: float = 1.25  # on the noise, so that the scatter of its estimate is no gust
     wander: float = 0.1  # m/s, of a blocked pitot's reading, beside its noise
-    outlier: float = 3.0  # standard deviations that one sample counts for, or a step would be a storm
+    outlier: float = (
+        3.0  # standard deviations that one sample counts for, or a step would be a storm
+    )
 
 
 TUNING = GustTuning()
@@ -80,4 +82,7 @@ class GustMeter:
         return walk * TUNING.span * STEP + 6 * self.noise / TUNING.span
 
     def _walk_of(self, power: float) -> float:
-        return max((power - TUNING.noise_margin * self._power_of(0.0)) / (TUNING.span * STEP), TUNING.least_walk)
+        return max(
+            (power - TUNING.noise_margin * self._power_of(0.0)) / (TUNING.span * STEP),
+            TUNING.least_walk,
+        )

@@ -26,7 +26,13 @@ class LiftCurve:
         return alpha - self._offset * cosine - lift, variance, 2 * lift
 
     def learn(
-        self, alpha: float, cosine: float, load: float, airspeed: float, noise: float, lasting: float
+        self,
+        alpha: float,
+        cosine: float,
+        load: float,
+        airspeed: float,
+        noise: float,
+        lasting: float,
     ) -> None:
         """`noise` is the variance of the angle, whose errors last for `lasting` updates."""
         residual, variance, _ = self.residual(alpha, cosine, load, airspeed)

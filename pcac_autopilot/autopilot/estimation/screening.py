@@ -102,7 +102,7 @@ class SensorGate(Gate):
         super().__init__(highest, jump, lowest)
         self.cadence = Cadence(TUNING.rounding * jump)
         self.age = 0  # steps since it last changed
-        self.fresh = self.stuck = False
+        self.fresh = self.stuck = self._gave_nan = False
         self.unseen = 0.0
         """How far the other signals say that it has moved since then."""
         self._waited = 0  # steps since it was last fresh
@@ -110,12 +110,14 @@ class SensorGate(Gate):
     @property
     def failed(self) -> bool:
         """Whether it has been missing for longer than its source has ever paused."""
-        return self.missing and self.age > max(TUNING.least_silence, self.cadence.longest_silence)
+        silence = self.age if self.stuck else self._waited
+        return self.missing and silence > max(TUNING.least_silence, self.cadence.longest_silence)
 
     def take(self, value: float) -> float:
         last, cadence = self._last, self.cadence
         self.age += 1
         self._waited += 1
+        after_nan, self._gave_nan = self._gave_nan and value == value, value != value
         if value != last and value == value:
             age = self.age
             value = self.screen(value, 1 if age == 1 else min(age, int(cadence.due)))
@@ -127,7 +129,7 @@ class SensorGate(Gate):
                 self.unseen, self.stuck = 0.0, False
             return value
         self.fresh = self.jumped = False
-        if self._waited < cadence.due and not self.bad_steps and last == last:
+        if self._waited < cadence.due and not (self.bad_steps or after_nan) and last == last:
             return last
         if value == value and self._may_rest():
             self._waited = self._refusals = self.bad_steps = 0
@@ -236,9 +238,7 @@ class ScreenedCommand:
 class CommandScreen:
     def __init__(self) -> None:
         self.altitude = ScreenedCommand(Gate(*ALTITUDE), Gate(*SPEED))
-        self.heading = ScreenedCommand(
-            Gate(*ANGLE), Gate(2.0, ANGLE.jump)
-        )
+        self.heading = ScreenedCommand(Gate(*ANGLE), Gate(2.0, ANGLE.jump))
         self.airspeed = math.nan
         self._airspeed_gate = Gate(SPEED.highest, 2.0, lowest=1.0)
 

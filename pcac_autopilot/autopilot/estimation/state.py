@@ -8,7 +8,8 @@ from operator import attrgetter
 from ...signals import GRAVITY, AircraftState
 from ..timing import SAMPLE_TIME, STRIDE
 from .airspeed import AirspeedCheck
-from .filters import LEAST_COSINE, Attitude, Course, Speed, Vertical, first, is_stalled
+from .attitude import Attitude
+from .filters import LEAST_COSINE, Course, Speed, Vertical, first, is_stalled
 from .screening import SPEED, Sample, StateScreen
 from .synthetic import Motion
 
@@ -49,7 +50,9 @@ class StateEstimator:
         """Whether the stall in which it was handed over still lasts."""
         return self._stall_left > 0.0
 
-    def update(self, sample: Sample, ground_speed: Sequence[float], predicted: Sequence[float], gap: bool) -> bool:
+    def update(
+        self, sample: Sample, ground_speed: Sequence[float], predicted: Sequence[float], gap: bool
+    ) -> bool:
         """Returns whether the attitude or a rate has jumped."""
         attitude, vertical, speed, screen = self.attitude, self.vertical, self.speed, self._screen
         jumped = gap or True in map(_JUMPED, self._fast_gates)
@@ -88,7 +91,10 @@ class StateEstimator:
 
     def follow_pilot(self) -> None:
         """While another flies. The bank's bias assumes that turns are our own."""
-        self.course.heading, self.course.level = first(self.attitude.heading, self.course.heading), 0.0
+        self.course.heading, self.course.level = (
+            first(self.attitude.heading, self.course.heading),
+            0.0,
+        )
 
     def remove_vibration(self, vibration: Sequence[float], time: float) -> AircraftState:
         """Takes these off the pitch, roll and yaw rates."""
@@ -128,7 +134,13 @@ class StateEstimator:
         cosine = max(math.cos(attitude.bank), LEAST_COSINE)
         return Motion(
             sum(self._accelerations) / STRIDE,
-            *(climb_rate, attitude.pitch, attitude.pitch_rate, cosine, max(1.0 + rise / GRAVITY, LEAST_COSINE)),
+            *(
+                climb_rate,
+                attitude.pitch,
+                attitude.pitch_rate,
+                cosine,
+                max(1.0 + rise / GRAVITY, LEAST_COSINE),
+            ),
             attitude.heading,
             *(speed if abs(speed) < SPEED.highest else math.nan for speed in ground_speed),
         )

@@ -105,13 +105,18 @@ class Synthetic:
         east = motion.east_speed - level * math.sin(motion.heading)
         gain, (old_north, old_east) = STEP / TUNING.wind_time, self._wind
         if not isnan(old_north + old_east):
-            north, east = north + (1 - gain) * (old_north - north), east + (1 - gain) * (old_east - east)
+            north, east = (
+                north + (1 - gain) * (old_north - north),
+                east + (1 - gain) * (old_east - east),
+            )
         self._wind = north, east
 
     def learn_lift(self, motion: Motion, gust_walk: float) -> None:
         speed = self.airspeed
         alpha = motion.pitch - motion.climb_rate / speed
-        noise = gust_walk * TUNING.gust_time / speed**2 + (2 * LIFT_ANGLE * TUNING.lift_scatter) ** 2
+        noise = (
+            gust_walk * TUNING.gust_time / speed**2 + (2 * LIFT_ANGLE * TUNING.lift_scatter) ** 2
+        )
         self.curve.learn(alpha, motion.cosine, motion.load, speed, noise, TUNING.error_time / STEP)
 
     def follow_ground(self, motion: Motion, gust_walk: float) -> None:

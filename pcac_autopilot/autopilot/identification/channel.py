@@ -121,7 +121,7 @@ class Channel:
         self._search_again(1.0, TUNING.reversed_spread)
 
     def take_verdict(self, factor: float) -> None:
-        """Watching has shown its effect to be `factor` times what it was. A probe will make sure."""
+        """Watching has shown its effect to be `factor` times what it was."""
         if self.state is State.DEAD:
             self.fire("rested")
         spread = TUNING.reversed_spread if factor < 0.0 else TUNING.unknown_spread

@@ -131,7 +131,7 @@ class Diagnosis:
         return list(verdicts.values())
 
     def _check_thrust(self, mean: _Mean) -> None:
-        """The accelerometer reads thrust less drag, and the lift as the fuselage is tilted to it."""
+        """The accelerometer reads thrust less drag, and some lift, as the fuselage is tilted."""
         pressure = (mean.airspeed / self._first_airspeed) ** 2
         load = 1.0 / max(math.cos(mean.bank), LEAST_COSINE)
         others = pressure, load / pressure, load, mean.pitch_rate, mean.elevator

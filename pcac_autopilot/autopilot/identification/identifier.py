@@ -21,12 +21,10 @@ from ..timing import SAMPLE_TIME, STRIDE
 from .allocation import allocate, empty_allocation
 from .changes import ChangeWatch
 from .channel import PROBED, Channel, State
-from .diagnosis import Diagnosis
 from .estimator import Estimator
 from .hypotheses import DAMPING, FAULTY, LOOSE, SERVOS, SLEWING, STIFFNESS, Servo, priors
-from .information import Information
 from .interconnect import Interconnect
-from .isolation import SOUND, STUCK, WEAKENED
+from .watcher import Watcher
 
 
 @dataclass(frozen=True)
@@ -38,7 +36,8 @@ class IdentifierTuning:
     news_time: float = 0.5  # s for which a new phase must be due
     lingering: float = 0.1  # the uncertainty that each multiple of a seemingly lost effect adds
     used_share: float = MAIN_SHARE / 2  # in an axis's mix, of a channel that counts for it
-    transfer_time: float = 0.5  # s, over which the loops' moves grow when they get the controls
+    transfer_time: float = 1.2  # s, over which the loops' moves grow when they get the controls
+    urgent_transfer_time: float = 0.3  # s, after a fault or in an upset
 
 
 TUNING = IdentifierTuning()
@@ -54,7 +53,7 @@ _NEWS: dict[tuple[Phase, Phase], tuple[str, str]] = {
 
 
 class Identifier:
-    """`axes`, `phases` and `probes` are of the latest step. Events go to `events`."""
+    """Its attributes are of the latest step. Events go to `events`."""
 
     def __init__(
         self, config: AutopilotConfig, events: list[Event], prior: Prior = NOTHING_KNOWN
@@ -74,19 +73,18 @@ class Identifier:
             self._new_channel(index, State.CHECKING if index in known else State.SEARCHING)
             for index in range(len(SURFACES))
         ]
-        self._interconnect, self._information = Interconnect(), Information(len(AXES))
+        self._interconnect = Interconnect()
         # The axes that must act forwards, or the other autopilot could not be flying them.
         self._forwards = [PITCH, ROLL] if prior.acts_forwards else []
         self._move_limit = config.move_limits.elevator
         self._changes = ChangeWatch(estimator, self._channels)
-        self._diagnosis, self._flew = Diagnosis(events), False
-        self._factors = dict.fromkeys(SURFACES, SOUND)  # by the verdicts that the bank has taken
+        self._watcher = Watcher(estimator, events)
         self._steps, self._share = 0, 1.0
         self._tracked: list[list[float]] = [[] for _ in AXES]  # the effects, when last known
         self._doubted = [0.0 for _ in AXES]  # s for which another phase has been due
         self.axes = [UNKNOWN for _ in AXES]
         self.phases: list[Phase] = ["tracking" if name in saved else "learning" for name in AXES]
-        self.probes = (0.0, 0.0, 0.0)
+        self.probes, self.has_verdict = (0.0, 0.0, 0.0), False
 
     @property
     def predicted(self) -> list[float]:
@@ -99,7 +97,7 @@ class Identifier:
 
     @property
     def engine_is_dead(self) -> bool:
-        return self._diagnosis.engine_is_dead
+        return self._watcher.diagnosis.engine_is_dead
 
     @property
     def noise(self) -> list[float]:
@@ -127,16 +125,17 @@ class Identifier:
         evidence = estimator.step(state, airspeed, sample.climb_rate, controls, measured, restarted)
         if flying:
             self._changes.step(evidence, restarted)
-        elif was_on_trial is not None:
-            estimator.clear_evidence()
-        self._diagnose(reference, sample, airspeed, (*controls, throttle), flying)
-        self._allow_learning(flying)
-        self._flew = flying
+        verdicts = self._watcher.step(reference, sample, airspeed, (*controls, throttle), flying)
+        for verdict in verdicts:
+            self._take_verdict(*verdict)
+        self.has_verdict = bool(verdicts)
         if self._forwards:
             self._keep_signs(flying)
         self._steps += 1
         # Bumpless transfer: the loops' moves start small when the controls come back to them.
-        self._share = min(self._share * flying + SAMPLE_TIME / TUNING.transfer_time, 1.0)
+        urgent = flying and (not calm or "relearning" in self.phases)
+        transfer_time = TUNING.urgent_transfer_time if urgent else TUNING.transfer_time
+        self._share = min(self._share * flying + SAMPLE_TIME / transfer_time, 1.0)
         first, second, third = channels
         review = restarted or not self._steps % STRIDE or estimator.on_trial != was_on_trial
         review = review or State.SEARCHING in (first.state, second.state, third.state)
@@ -144,7 +143,7 @@ class Identifier:
             if flying:
                 channel.step(controls[at], calm, self._move_limit, review)
             else:
-                channel.watch(self._move_limit, review and self._may_be_known(at))
+                channel.watch(self._move_limit, review and self._watcher.may_be_known(at))
         self.probes = first.probe.position, second.probe.position, third.probe.position
         if review:
             self._review(flying)
@@ -155,43 +154,11 @@ class Identifier:
             if getattr(applied.lower, name) == getattr(applied.upper, name):
                 channel.state = State.ABSENT
 
-    def _diagnose(
-        self,
-        reference: Reference,
-        sample: Sample,
-        airspeed: float,
-        controls: Sequence[float],
-        flying: bool,
-    ) -> None:
-        """The bank is told of each verdict, so that it is right if we are then engaged."""
-        diagnosis = self._diagnosis
-        if reference.restarted:
-            diagnosis.restart()
-        if flying and not self._flew:
-            diagnosis.forget_surfaces()
-            self._factors = dict.fromkeys(SURFACES, SOUND)
-            self._estimator.clear_evidence()
-        for surface, factor in diagnosis.step(
-            reference.state, sample, airspeed, controls, not flying
-        ):
-            if surface:
-                at, before = SURFACES.index(surface), self._factors[surface]
-                # A stuck one keeps its sign, which a probe is the quicker to find again.
-                self._factors[surface] = now = factor or math.copysign(WEAKENED, before)
-                self._channels[at].take_verdict(now / before)
-                self._forwards = [axis for axis in self._forwards if axis != at]
-                self.phases[at] = "failed" if factor == STUCK else "relearning"
-
-    def _allow_learning(self, flying: bool) -> None:
-        signals = self._estimator.signals
-        if not flying:
-            shares = self._information.weigh(signals.filtered.tolist())
-            signals.allowed[:] = 0.0 if self._diagnosis.suspect else shares
-        elif not self._flew:
-            signals.allowed[:] = 1.0
-
-    def _may_be_known(self, channel: int) -> bool:
-        return not (self._diagnosis.suspect or self._diagnosis.is_stuck(SURFACES[channel]))
+    def _take_verdict(self, channel: int, factor: float, stuck: bool) -> None:
+        """So that the bank is right if we are then engaged."""
+        self._channels[channel].take_verdict(factor)
+        self._forwards = [axis for axis in self._forwards if axis != channel]
+        self.phases[channel] = "failed" if stuck else "relearning"
 
     def _keep_signs(self, flying: bool) -> None:
         """Until a control is known, feedback on gusts can make it look reversed."""

@@ -19,7 +19,7 @@ TUNING = InformationTuning()
 
 
 class Information:
-    """Where the motion is no more than noise, the data identify the controller, not the aircraft."""
+    """Motion that is no more than noise identifies the controller, not the aircraft."""
 
     def __init__(self, axes: int) -> None:
         self._means, self._powers = [0.0] * axes, [0.0] * axes

@@ -74,7 +74,7 @@ class Isolation:
         self._parity.forget()
         self.factors = dict.fromkeys(self._controls, SOUND)
         self._offsets, self._trims = np.zeros((2, len(self._controls)))
-        self._samples = self._quiet_until = 0
+        self._samples = self._quiet_until = self._named_until = 0
         self.suspect = False
 
     def restart(self) -> None:
@@ -108,7 +108,9 @@ class Isolation:
         margin = TUNING.flap_margin * (best.control == "elevator")
         alarm = TUNING.alarms[best.factor] + margin * (best.factor != REVERSED)
         failed = best.evidence - explained > alarm
-        if failed and best.evidence > max(second.evidence, sudden) + TUNING.naming_lead:
+        # An upset follows a reversal, which must not rename it.
+        settled = self._samples >= self._named_until or best.factor == SOUND
+        if failed and settled and best.evidence > max(second.evidence, sudden) + TUNING.naming_lead:
             self._accept(best)
             return Verdict(best.control, best.factor)
         changed = failed or sudden - explained > TUNING.sudden_alarm + margin
@@ -144,3 +146,5 @@ class Isolation:
         self.factors[control] = factor
         self._offsets[index] = self._acting[-1, index] - factor * self._asked[-1, index]
         self._quiet_until = self._samples + TUNING.quiet_samples
+        if factor == REVERSED:
+            self._named_until = self._quiet_until

@@ -14,7 +14,16 @@ import numpy as np
 
 from ...control.kernels.jit import kernel
 from ...control.robust.cusum import Cusum, accumulate
-from ...control.robust.filter_bank import ACCELERATION, MEASUREMENT, RATE, STATES, Bank, Posterior, advance, inflate
+from ...control.robust.filter_bank import (
+    ACCELERATION,
+    MEASUREMENT,
+    RATE,
+    STATES,
+    Bank,
+    Posterior,
+    advance,
+    inflate,
+)
 from ...control.robust.glr import Glr, weigh
 from ...control.robust.residuals import Residuals
 from ...records import Floats

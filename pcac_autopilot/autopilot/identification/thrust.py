@@ -39,6 +39,7 @@ class ThrustTuning:
     opened_samples: int = 6
     fall_samples: int = 4  # in which a propeller stops pulling
     sudden_share: float = 0.65  # of the shortfall, that comes in that time
+    reached_share: float = 0.8  # of it, that is there by then
     quiet_share: float = 0.8  # of it, within which the model fitted just before
     lasting: int = 10  # for which a verdict must be due
     alive_share: float = 0.25  # of the thrust, that may be missing from an engine that is back
@@ -107,6 +108,8 @@ class ThrustCheck:
         shortfall = float(regressors @ fit.theta[:, 0] - offsets[-1])
         self._shortfalls.append(shortfall)
         leverage = TUNING.correlation * float(regressors @ fit.covariance @ regressors)
+        # A dead engine soon takes the aircraft where it has never been, which must not clear it.
+        leverage = min(leverage, TUNING.correlation) if self._due else leverage
         self._noise = math.sqrt(max(fit.noise.item(), 0.0))
         spread = self._noise * math.sqrt(1.0 + leverage)
         gain = max(float(fit.theta[:lags].sum()), TUNING.least_thrust / usual)  # m/s2, in full
@@ -119,13 +122,18 @@ class ThrustCheck:
         if self.dead:
             return shortfall < TUNING.alive_share * gain * min(throttle, usual)
         short = shortfall > max(TUNING.sigmas * spread, TUNING.least_shortfall)
-        return short and throttle - shortfall / gain < TUNING.dead_throttle * usual
+        missing = shortfall - gain * (throttle - usual)  # of what the usual throttle gives
+        needed = (1.0 - TUNING.dead_throttle) * gain * usual
+        return short and missing > (min(needed, TUNING.least_thrust) if opened else needed)
 
     def _was_sudden(self) -> bool:
         if self._due < TUNING.lasting:
             return False
         means, fall = np.convolve(self._shortfalls, [0.5, 0.5], "valid"), TUNING.fall_samples
         level, before, after = means[-fall:].mean(), means[:-fall], means[fall:]
-        earlier = np.maximum(np.abs(before), np.abs(np.roll(before, fall // 2)))
         rose = after - before > max(TUNING.sudden_share * level, TUNING.sigmas * self._noise)
-        return bool((rose & (earlier < TUNING.quiet_share * level))[-2 * TUNING.lasting :].any())
+        fitted = np.maximum(np.abs(before), np.abs(np.roll(before, fall // 2)))
+        sudden = (
+            rose & (after > TUNING.reached_share * level) & (fitted < TUNING.quiet_share * level)
+        )
+        return bool(sudden[-2 * TUNING.lasting :].any())

@@ -20,6 +20,7 @@ class AdaptiveLoop:
 
     pcac: RatePcac
     phase: Phase
+    _last_phase: Phase
 
     def __init__(self, config: AutopilotConfig, name: str, delayed: bool) -> None:
         self._layout = LOOPS[name]
@@ -35,7 +36,7 @@ class AdaptiveLoop:
         current = config.model and (config.model.version >= 3 or name == "speed")
         fits = saved and current and saved.outputs == self._layout.outputs
         self._start_afresh(np.array(saved.theta) if saved and fits else None)
-        self.phase = "tracking" if saved else "learning"
+        self.phase = self._last_phase = "tracking" if saved else "learning"
         self._restart()
 
     def step(self, reference: Reference, applied: Applied) -> Request:
@@ -48,6 +49,7 @@ class AdaptiveLoop:
             if reference.restarted or is_gap(self._time, reference.state.time):
                 self._restart()
             self._time, self._blank_steps = reference.state.time, 0
+            self._last_phase = self.phase
             self.phase = reference.phases[self._index] if reference.phases else "failed"
         else:
             self._blank_steps += 1

@@ -193,6 +193,8 @@ class SurfaceLoop(AdaptiveLoop):
         if self._analysed:
             return
         rls.learning = bool(size and (scaled or self._prior_gain)) and not self._config.freeze_rls
+        # A trial comes within steps of a reversal. A verdict comes after RLS has learned from it.
+        rewired = rewired or (reversed_ and self._last_phase != self.phase == "relearning")
         if reversed_ and self.phase != "learning":
             rls.reverse()
         if rewired or not size or (scaled and (rls.outdone or not self._prior_gain)):

@@ -43,7 +43,7 @@ class LeastSquares:
         split, scatter = self._regressors, self._scatter
         gram, cross = scatter[:split, :split], scatter[:split, split:]
         prior = RIDGE * (gram.diagonal() / self.count + LEAST_VARIANCE)
-        covariance = np.linalg.inv(gram + np.diag(prior))
+        covariance: Floats = np.asarray(np.linalg.inv(gram + np.diag(prior)), np.float64)
         theta = covariance @ cross
         freedom = max(self.count - split, LEAST_FREEDOM * self.count)
         noise = (scatter[split:, split:] - cross.T @ theta) / freedom

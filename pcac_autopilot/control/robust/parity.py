@@ -27,7 +27,7 @@ TUNING = ParityTuning()
 
 
 class Quadratic(NamedTuple):
-    """An error d in one input, by sample, has the log-likelihood ratio slope.d - d.curvature.d/2."""
+    """Errors d in one input, by sample, have the log-likelihood ratio d.(slope - curvature d/2)."""
 
     slope: Floats
     curvature: Floats
@@ -85,7 +85,9 @@ class Parity:
         regressors = [rows[:, :inputs] for rows in lagged] + [rows[:, own] for rows in lagged[1:]]
         self._places = np.hstack([*regressors, lagged[0][:, own.stop :], lagged[0][:, own]])
         self._last_outputs = slice(inputs * (order + 1), inputs * (order + 1) + self._outputs)
-        self._model = LeastSquares(self._places.shape[1] - self._outputs, self._outputs, TUNING.memory)
+        self._model = LeastSquares(
+            self._places.shape[1] - self._outputs, self._outputs, TUNING.memory
+        )
         self._filled = 0
 
     def forget(self) -> None:

@@ -39,7 +39,9 @@ def real_sensors(own: Sensors, signals: Collection[str]) -> Sensors:
     merged: dict[str, object] = {"jitter": SENSORS.jitter if own.jitter is None else own.jitter}
     for part, sizes in SENSORS:
         if isinstance(sizes, dict):
-            fitted = {key: size for key, size in sizes.items() if BIAS_KEYS.get(key, key) in signals}
+            fitted = {
+                key: size for key, size in sizes.items() if BIAS_KEYS.get(key, key) in signals
+            }
             merged[part] = fitted | (getattr(own, part) or {})
     return Sensors.model_validate(merged)
 

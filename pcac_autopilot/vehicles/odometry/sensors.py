@@ -109,7 +109,9 @@ class Sensors:
     def _checked_imu(self, now: float, turning: Vector) -> Imu:
         if not (latest := self._imu.fresh(now)):
             return Imu(None, None)
-        imu = Imu(latest.angular and self._gyro.mean(), latest.specific_force and self._force.mean())
+        imu = Imu(
+            latest.angular and self._gyro.mean(), latest.specific_force and self._force.mean()
+        )
         for read, expected, least in (
             (imu.angular, turning, LEAST_RATE),
             (imu.specific_force, self._derived_force, LEAST_FORCE),

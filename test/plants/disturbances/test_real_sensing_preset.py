@@ -24,7 +24,10 @@ def test_the_altitude_comes_at_5_hz_with_jitter_in_steps_of_3_cm():
     measured, _ = record(aircraft("c172p", air), 60, "altitude")
     intervals = np.diff(np.flatnonzero(np.diff(measured)))
     assert intervals.mean() == pytest.approx(4, rel=0.1)
-    assert (intervals.min(), intervals.max()) == (pytest.approx(1.5, abs=1), pytest.approx(7, abs=1))
+    assert (intervals.min(), intervals.max()) == (
+        pytest.approx(1.5, abs=1),
+        pytest.approx(7, abs=1),
+    )
     assert measured / 0.03 == pytest.approx(np.round(measured / 0.03), abs=1e-6)
 
 

@@ -161,7 +161,7 @@ def with_imu(mounted=lambda x, y, z: (x, y, z), error=lambda now: 0.0, period=20
 def test_an_imu_that_agrees_with_the_odometry_is_preferred_for_as_long_as_it_is_fresh():
     bias = 0.01
     bench = with_imu(error=lambda now: bias)
-    assert bench.run(0.1)[-1][1].state.roll_rate == 0  # not proven yet
+    assert next(t.state for _, t in bench.run(0.2) if t.state).roll_rate == 0  # not proven yet
     state = bench.run(2)[-1][1].state
     assert (state.roll_rate, state.forward_accel) == pytest.approx((0.01, 0.5))
     bias = 627.0
