@@ -120,6 +120,9 @@ class _Copy:
         if isnan(pitot):
             return
         self._excess += gain * (pitot - own.airspeed - self._excess)
+        if abs(self._excess) < TUNING.scatter * pitot:  # the two are one, and this is costly
+            self._by_lift, self._support = [0.0, 0.0], 0.0
+            return
         # In standard deviations, by which the angle of attack speaks against each.
         for at, airspeed in enumerate((own.airspeed + self._excess, own.airspeed)):
             error, variance = own.by_lift(max(airspeed, 1.0), motion, gusts.usual_walk)

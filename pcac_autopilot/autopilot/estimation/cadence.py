@@ -33,22 +33,20 @@ class Cadence:
         """`finest` is the least change that counts: a simulator's signal settles below it."""
         self._finest = finest
         self.period, self.jitter = 1.0, 0.0
+        self.due = 1.5
+        """The age by which the next sample has almost always come."""
         self.resolution = math.inf
         self.noise = 0.0
         """The mean size of its changes where they turn back, as smooth motion's hardly do."""
         self.longest_gap = 0.0
         self._samples, self._change = 0, 0.0
-        self._pace = 0.0  # the larger of its last two changes
-
-    @property
-    def due(self) -> float:
-        """The age by which the next sample has almost always come."""
-        return self.period + TUNING.jitters * self.jitter + 0.5
+        self._earlier = 0.0  # the change before the last
 
     @property
     def longest_repeat(self) -> float:
         """The age that a sound signal never reaches; inf for one quiet enough to rest."""
-        scatter = min(max(self.noise, abs(self._change) / TUNING.braking), self._pace)
+        last = abs(self._change)
+        scatter = min(max(self.noise, last / TUNING.braking), max(last, abs(self._earlier)))
         if self._samples < TUNING.least_samples or scatter < TUNING.noisy * self.resolution:
             return math.inf
         chance = max(self.resolution / scatter / 2, TUNING.lost_share)
@@ -60,22 +58,27 @@ class Cadence:
         return TUNING.longest_gap_margin * max(self.longest_gap, self.due)
 
     def learn(self, change: float, age: int) -> None:
-        """From a new sample, `age` steps after the last."""
-        self._samples += 1
-        gain, size = 1.0 / min(self._samples, TUNING.memory), abs(change)
-        if size < self.resolution:
-            self.resolution = max(size, TUNING.finer * self.resolution) if gain < 1.0 else size
+        """From a new sample, `age` steps after the last. It runs 200 times a second."""
+        tuning, size, last = TUNING, abs(change), self._change
+        self._samples = samples = self._samples + 1
+        gain = 1.0 / (samples if samples < tuning.memory else tuning.memory)
+        if size >= self.resolution:
+            self.resolution *= tuning.coarser
         else:
-            self.resolution *= TUNING.coarser
-        self.resolution = max(self.resolution, self._finest)
-        self.noise += gain * (math.sqrt(max(-change * self._change, 0.0)) - self.noise)
-        self._change, self._pace = change, max(size, abs(self._change))
+            finer = tuning.finer * self.resolution if samples > 1 else 0.0
+            self.resolution = max(size, finer, self._finest)
+        turned = -change * last
+        self.noise += gain * ((math.sqrt(turned) if turned > 0.0 else 0.0) - self.noise)
+        self._change, self._earlier = change, last
+        if age > 1 or self.due > 1.5:
+            self._learn_interval(age, gain, size)
+
+    def _learn_interval(self, age: int, gain: float, size: float) -> None:
         self.longest_gap = max(self.longest_gap * (1.0 - 1.0 / TUNING.gap_memory), age)
         # A change of one count may have been waited for through several samples.
         if size > 1.5 * self.resolution or age < self.period or self._samples == 1:
-            late = (
-                min(age, TUNING.longest_period, self.due + TUNING.longest_period * gain + 1.0)
-                - self.period
-            )
+            longest = min(TUNING.longest_period, self.due + TUNING.longest_period * gain + 1.0)
+            late = min(age, longest) - self.period
             self.period += gain * late
             self.jitter += gain * (abs(late) * (self._samples > 1) - self.jitter)
+            self.due = self.period + TUNING.jitters * self.jitter + 0.5

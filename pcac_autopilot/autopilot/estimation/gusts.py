@@ -34,20 +34,13 @@ class GustMeter:
     def __init__(self) -> None:
         self.noise = TUNING.first_noise
         self._recent = self._usual = self._power_of(TUNING.first_walk)
+        self.usual_walk = self.walk = TUNING.first_walk
+        """As a rule; and of late, if that is more."""
         self.still_for = 0.0
         """s for which the reading has shown nothing but noise."""
         self._still = self._reading = 0.0  # its mean over that time, and over one span
         self._winds: deque[float] = deque(maxlen=3 * TUNING.span)  # m/s, less a constant
         self._gained, self._time = 0.0, TUNING.recent_time  # m/s by acceleration; s
-
-    @property
-    def usual_walk(self) -> float:
-        return self._walk_of(self._usual)
-
-    @property
-    def walk(self) -> float:
-        """Of late, or as a rule if that is more."""
-        return self._walk_of(max(self._recent, self._usual))
 
     def restart(self) -> None:
         self._winds.clear()
@@ -71,6 +64,8 @@ class GustMeter:
         square = min(((old - 2 * middle + new) / span) ** 2, most * max(self._recent, self._usual))
         self._recent += STEP / TUNING.recent_time * (square - self._recent)
         self._usual += gain * (min(square, most * self._usual) - self._usual)
+        self.usual_walk = self._walk_of(self._usual)
+        self.walk = max(self._walk_of(self._recent), self.usual_walk)
 
     def _follow_stillness(self, pitot: float) -> None:
         self._reading += (pitot - self._reading) * (2 / (TUNING.span + 1) if self._winds else 1.0)

@@ -9,7 +9,7 @@ from .screening import Sample, StateScreen
 
 LEAST_TURN = math.radians(1.0)  # over an attitude's noise and lag, in one comparison
 SHORTEST_SPAN, LONGEST_SPAN = 5, 30  # steps, of one comparison
-MEMORY = 100.0  # comparisons
+MEMORY, LEAST_COMPARISONS = 100.0, 3  # one alone may span a stale sample
 #: What comes from the IMU, and is not believed while that seems to be mounted wrongly.
 _UNKNOWN = dict.fromkeys(
     ("roll_rate", "pitch_rate", "yaw_rate", "forward_accel", "lateral_accel"), math.nan
@@ -22,7 +22,7 @@ class GyroCheck:
     def __init__(self, screen: StateScreen) -> None:
         self._screen, self._mounting = screen, Mounting(MEMORY)
         self._start: Sample | None = None
-        self._steps, self._turned = 0, (0.0, 0.0, 0.0)
+        self._steps, self._turned, self._comparisons = 0, (0.0, 0.0, 0.0), 0
 
     @property
     def wrong(self) -> str | None:
@@ -36,7 +36,7 @@ class GyroCheck:
         self._steps += 1
         if gap or self._steps > LONGEST_SPAN or screen.pitch.jumped or screen.bank.jumped:
             self._start = None
-        if screen.bank.fresh and (self._steps >= SHORTEST_SPAN or not self._start):
+        if not screen.bank.age and (self._steps >= SHORTEST_SPAN or not self._start):
             if self._start:
                 self._compare(self._start, sample)
             self._start, self._steps, self._turned = sample, 0, (0.0, 0.0, 0.0)
@@ -61,4 +61,6 @@ class GyroCheck:
             level * cosine - pitched * sine,
         )
         self._mounting.compare(*([part / LEAST_TURN for part in one] for one in (read, expected)))
-        self._mounting.judge()
+        self._comparisons += 1
+        if self._comparisons >= LEAST_COMPARISONS:
+            self._mounting.judge()

@@ -33,6 +33,7 @@ class GateTuning:
     unseen_counts: float = 4.0  # of its resolution
     unseen_share: float = 0.25  # of the jump, more, for the bias and the noise of that rate
     least_silence: int = 20  # steps, before a signal is said to have failed
+    longest_interval: int = 60  # steps; a longer wait was an outage, and no habit of the source
     ramp_tolerance: float = 0.05  # by which two differences of a command may differ in a ramp
 
 
@@ -114,20 +115,21 @@ class SensorGate(Gate):
         return self.missing and silence > max(TUNING.least_silence, self.cadence.longest_silence)
 
     def take(self, value: float) -> float:
-        last, cadence = self._last, self.cadence
-        self.age += 1
-        self._waited += 1
-        after_nan, self._gave_nan = self._gave_nan and value == value, value != value
+        last, cadence, age = self._last, self.cadence, self.age + 1
         if value != last and value == value:
-            age = self.age
             value = self.screen(value, 1 if age == 1 else min(age, int(cadence.due)))
-            self.fresh = value == value
-            if self.fresh:
-                if last == last and not (self.jumped or self.failed):
-                    cadence.learn(wrap_angle(value - last) if self._angle else value - last, age)
+            if value == value:
+                if last == last and not (self.jumped or age > TUNING.longest_interval):
+                    change = value - last
+                    wraps = self._angle and abs(change) > math.pi
+                    cadence.learn(wrap_angle(change) if wraps else change, age)
                 self.age = self._waited = 0
-                self.unseen, self.stuck = 0.0, False
+                self.fresh, self.unseen, self.stuck, self._gave_nan = True, 0.0, False, False
+                return value
+            self.age, self._waited, self.fresh = age, self._waited + 1, False
             return value
+        self.age, self._waited = age, self._waited + 1
+        after_nan, self._gave_nan = self._gave_nan and value == value, value != value
         self.fresh = self.jumped = False
         if self._waited < cadence.due and not (self.bad_steps or after_nan) and last == last:
             return last

@@ -138,7 +138,8 @@ class Identifier:
         self._share = min(self._share * flying + SAMPLE_TIME / transfer_time, 1.0)
         first, second, third = channels
         review = restarted or not self._steps % STRIDE or estimator.on_trial != was_on_trial
-        review = review or State.SEARCHING in (first.state, second.state, third.state)
+        searching = flying and State.SEARCHING in (first.state, second.state, third.state)
+        review = review or searching or self.has_verdict
         for at, channel in enumerate(channels):
             if flying:
                 channel.step(controls[at], calm, self._move_limit, review)
@@ -248,7 +249,7 @@ class Identifier:
             due = "failed"
         elif phase == "tracking" and self._has_changed(axis):
             due = "relearning"
-        interval = SAMPLE_TIME * (1 if any_searched else STRIDE)
+        interval = SAMPLE_TIME * (1 if any_searched and flying else STRIDE)
         self._doubted[axis] = self._doubted[axis] + interval if due != phase else 0.0
         if self._doubted[axis] >= TUNING.news_time:
             self.phases[axis] = due

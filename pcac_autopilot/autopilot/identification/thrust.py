@@ -32,6 +32,7 @@ class ThrustTuning:
     least_thrust: float = 0.6  # m/s2 at the usual throttle, where the data say less
     # Shares of the usual throttle. Thrust is convex in it, so none at all can look like a half.
     dead_throttle: float = 0.6  # that would explain the acceleration
+    glide_drag: float = 0.7  # m/s2, which is enough in any case
     asking_throttle: float = 0.7  # below which a dead engine and an idle one are alike
     # Flaps and gear also take acceleration away, but not at once, and more throttle restores it.
     opened_throttle: float = 1.5
@@ -39,6 +40,7 @@ class ThrustTuning:
     opened_samples: int = 6
     fall_samples: int = 4  # in which a propeller stops pulling
     sudden_share: float = 0.65  # of the shortfall, that comes in that time
+    sudden_fall: float = 0.9  # m/s2 in that time, which no flap gives, whatever follows
     reached_share: float = 0.8  # of it, that is there by then
     quiet_share: float = 0.8  # of it, within which the model fitted just before
     lasting: int = 10  # for which a verdict must be due
@@ -124,7 +126,7 @@ class ThrustCheck:
         short = shortfall > max(TUNING.sigmas * spread, TUNING.least_shortfall)
         missing = shortfall - gain * (throttle - usual)  # of what the usual throttle gives
         needed = (1.0 - TUNING.dead_throttle) * gain * usual
-        return short and missing > (min(needed, TUNING.least_thrust) if opened else needed)
+        return short and missing > min(needed, TUNING.glide_drag)
 
     def _was_sudden(self) -> bool:
         if self._due < TUNING.lasting:
@@ -136,4 +138,5 @@ class ThrustCheck:
         sudden = (
             rose & (after > TUNING.reached_share * level) & (fitted < TUNING.quiet_share * level)
         )
+        sudden |= (after - before > TUNING.sudden_fall) & (fitted < TUNING.quiet_share * level)
         return bool(sudden[-2 * TUNING.lasting :].any())

@@ -54,12 +54,14 @@ class Weighed(NamedTuple):
     responses: Floats  # by lag, input and output, in those units
 
     def of_input(self, index: int) -> Quadratic:
-        count = len(self.errors)
-        effects = np.zeros((count, *self.errors.shape))  # by the input's sample first
-        for lag, response in enumerate(self.responses[:, index]):
-            effects[: count - lag] += self.whitening.T[lag:, :, None] * response
-        flat = effects.reshape(count, -1)
-        return Quadratic(flat @ self.errors.ravel(), flat @ flat.T)
+        responses, count = self.responses[:, index], len(self.errors)
+        # An error at one sample acts on that sample and on the next few.
+        later = np.zeros((len(responses), count, count))
+        for lag, shifted in enumerate(later):
+            shifted[: count - lag] = self.whitening.T[lag:]
+        effects = (responses.T @ later.reshape(len(later), -1)).reshape(-1, count, count)
+        flat = np.hstack(list(effects))  # by the input's sample, and then by output and sample
+        return Quadratic(flat @ self.errors.T.ravel(), flat @ flat.T)
 
     def of_offsets(self, shapes: Floats, spread: float) -> float:
         """The largest ratio for a column of `shapes`, added to each output in an unknown size."""
