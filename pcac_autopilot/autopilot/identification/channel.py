@@ -89,7 +89,7 @@ class Channel:
         self.state, self.time = state, 0.0
         self.probe = Probe(index, probe_size)
         self._former = np.zeros(len(estimator.effects))  # the strongest effect it has lost
-        self._pinned = self._size = 0.0
+        self._pinned = self._size = self._control = 0.0
         self.losing = 0.0
         """s for which the aircraft has pitched or rolled against it, at its stop."""
         self._watched = 0.0  # s of its search, while another flies
@@ -139,6 +139,7 @@ class Channel:
         """For a step at which the autopilot flies. `review` weighs the estimate as well."""
         self.time += SAMPLE_TIME
         self.losing *= not calm
+        recovering, self._control = (control - self._control) * (not calm), control
         if calm and not (review or self._size or self.probe.position or self.state in PROBED):
             return
         # A control at its stop shows nothing, and may be there because it acts the wrong way.
@@ -160,8 +161,8 @@ class Channel:
             if self.time > (TUNING.shortest_check if checking else TUNING.shortest_search):
                 self.conclude()
             self._size = self._wanted_size()
-        if self._size or self.probe.position:
-            self.probe.step(self._size, move_limit)
+        if self._size or self.probe.size or self.probe.position:
+            self.probe.step(self._size, move_limit, recovering)
 
     def watch(self, move_limit: float, review: bool) -> None:
         """For a step at which someone else flies: no probe, and no verdict for want of one."""

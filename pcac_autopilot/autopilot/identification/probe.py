@@ -33,6 +33,7 @@ class Probe:
         self._phase = 0.0  # in half periods
         self._starved = 0.0  # how far even the largest size gets too little response, from 0 to 1
         self.size = self.position = 0.0
+        self._side = 1.0  # of its first pulse
 
     @property
     def half_period(self) -> float:
@@ -41,8 +42,13 @@ class Probe:
         stretch = 1 + TUNING.stretches[self._channel] * self._starved
         return TUNING.half_periods[self._channel] * length * stretch
 
-    def step(self, wanted: float, move_limit: float) -> None:
-        """Moves `position` along a wave that grows to the size `wanted`."""
+    def step(self, wanted: float, move_limit: float, recovering: float = 0.0) -> None:
+        """Moves `position` along a wave that grows to the size `wanted`.
+
+        It begins the way that the control is `recovering` an upset, or it would halt that move.
+        """
+        if not self.size:
+            self._side = -1.0 if recovering < 0.0 else 1.0
         if wanted:
             # It grows only once the first pulse has had time to show.
             growth = TUNING.growths[self._channel] if self._phase > 1.0 else 1.0
@@ -53,5 +59,5 @@ class Probe:
             self._phase += min(SAMPLE_TIME / self.half_period, move_limit / (2 * self.size))
         else:
             self.size = self._phase = self._starved = 0.0
-        goal = self.size if (self._phase + 1 / 2) % 2 < 1 else -self.size
+        goal = self._side * (self.size if (self._phase + 1 / 2) % 2 < 1 else -self.size)
         self.position += clip(goal - self.position, -move_limit, move_limit)

@@ -87,7 +87,9 @@ class SurfaceLoop(AdaptiveLoop):
         if not (reference.usable and axis.effects):
             self._observe([math.nan], sticks)
             return Request(self._controls, ())
-        if axis is not self._axis and not self._sees_what_the_bank_has_lost(axis):
+        # By its values, as a node and a replay get a new object at every step.
+        is_new = axis is not self._axis and axis != self._axis
+        if is_new and not self._sees_what_the_bank_has_lost(axis):
             self._adopt(axis)
         axis = self._axis
         outputs, aim = self._aim(reference, axis, sticks)

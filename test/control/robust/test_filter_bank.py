@@ -24,7 +24,7 @@ def filtered(changes, rates, noises, delays=(0,), learning=1.0):
     bank.input_of[0], bank.noise_of[0] = np.divmod(np.arange(bank.counts[0]), len(noises))
     for step, rate in enumerate(rates):
         bank.changes[0, :, FIRST_COEFFICIENT:] = [changes[step + 1 - delay] for delay in delays]
-        advance(bank, posterior, 0, rate, DT, learning)
+        advance(bank, posterior, 0, rate, DT, learning, 1.0)
     return bank, posterior
 
 

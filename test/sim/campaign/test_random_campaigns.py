@@ -137,7 +137,7 @@ def test_a_mistake_is_refused_before_anything_flies(tmp_path, old, new, message)
         "handover": 100,
         "fast_gusts": 300,
         "wiring": 100,
-        "pitot": 100,
+        "pitot": 200,
         "overpowered": 100,
     }.items(),
 )
