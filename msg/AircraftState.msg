@@ -18,3 +18,4 @@ float64 north          # m from the origin
 float64 east           # m from the origin
 float64 north_speed    # m/s over the ground
 float64 east_speed     # m/s over the ground
+float64 height         # m above the ground, from a rangefinder

@@ -21,6 +21,8 @@ SIGNALS = (
     "lateral_accel",
 )
 POSITION = ("north", "east", "north_speed", "east_speed")
+#: All that a sample has but its time, in its order.
+MEASURED = (*SIGNALS, *POSITION, "height")
 SURFACES = ("elevator", "aileron", "rudder")
 CONTROLS = (*SURFACES, "throttle")
 
@@ -51,6 +53,7 @@ class AircraftState:
     east: float = math.nan  # m from the origin
     north_speed: float = math.nan  # m/s over the ground
     east_speed: float = math.nan  # m/s over the ground
+    height: float = math.nan  # m above the ground, from a rangefinder
 
 
 @dataclass(frozen=True, slots=True)

@@ -18,6 +18,7 @@ sys.path.insert(0, str(ROOT))
 
 from pcac_autopilot.plants.airframe import FOOT  # noqa: E402
 from pcac_autopilot.plants.models.atmosphere import SEA_LEVEL_DENSITY, air_density  # noqa: E402
+from pcac_autopilot.plants.random_airframe.gear import gear_xml  # noqa: E402
 from pcac_autopilot.signals import GRAVITY  # noqa: E402
 
 AIRCRAFT = ROOT / "config" / "aircraft"
@@ -137,6 +138,7 @@ def jsbsim_file(design: UavDesign) -> str:
     return Template((AIRCRAFT / "avl" / "uav.xml.in").read_text()).substitute(
         {key: number(value) for key, value in numbers.items()},
         name=design.name,
+        gear=gear_xml(*(float(number(numbers[key])) for key in ("mass", "ixx", "iyy"))),
         description=design.description,
         axes="\n".join(axis_xml(avl, axis, tables.get(axis)) for axis in AXES),
     )

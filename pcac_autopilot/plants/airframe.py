@@ -16,6 +16,10 @@ class Airframe(Protocol):
     substeps: int  # integration steps in a sample time
     engines: int
 
+    @property
+    def height(self) -> float:
+        """m, of its lowest wheel above the ground. NaN in a flight that uses no runway."""
+
     def fly(self, path: Sequence[Positions]) -> None:
         """Flies one sample time, given where the controls are in each substep."""
 

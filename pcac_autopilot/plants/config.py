@@ -7,9 +7,9 @@ from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from ..errors import InputError
 from ..files.loading import load_file
-from ..files.schema import KeyMistake, Section, unknown
+from ..files.schema import KeyMistake, Section, bare_keys_ask_for_defaults, unknown
 from ..files.shipped import find_file
-from ..signals import CONTROLS, POSITION, SIGNALS, SURFACES
+from ..signals import CONTROLS, MEASURED, POSITION, SIGNALS, SURFACES
 from .catalog import resolve_jsbsim_aircraft
 from .disturbances.config import (
     BIAS_KEYS,
@@ -19,6 +19,7 @@ from .disturbances.config import (
     Fault,
     Frozen,
     Noise,
+    Rangefinder,
     Reshaping,
     SensorFault,
     Sensors,
@@ -29,11 +30,12 @@ from .disturbances.config import (
 from .disturbances.noise import noise_deviations
 from .disturbances.wiring import Wiring
 from .handover import Mistrim, Offset
-from .jsbsim.config import Properties
+from .jsbsim.config import HandLaunch, Properties
 from .models.config import LinearAircraft, LongitudinalAircraft
 from .random_airframe.config import RANDOM, RandomAirframe
 
 _ALL_SIGNALS = (*SIGNALS, *POSITION)
+_OVER_RUNWAY = 100.0  # m
 _LONGITUDINAL_SIGNALS = (
     "altitude",
     "climb_rate",
@@ -125,7 +127,7 @@ class _SimulatedPlant(Section):
                 self._check_signal(("faults", index, "signals"), name)
         if isinstance(fault, Frozen) and fault.noisy:
             deviations = dict(zip(_ALL_SIGNALS, noise_deviations(self.noise), strict=True))
-            if not any(deviations[name] for name in fault.signals or self.signals):
+            if not any(deviations.get(name) for name in fault.signals or self.signals):
                 text = "these signals have no noise; give them some under `noise`"
                 raise KeyMistake(("faults", index, "noisy"), text)
 
@@ -157,9 +159,9 @@ class _SimulatedPlant(Section):
                 self._check_signal(("sensors", part, name), name)
 
     def _check_signal(self, key: tuple[str | int, ...], name: str) -> None:
-        if name not in _ALL_SIGNALS:
+        if name not in MEASURED:
             raise KeyMistake(key, unknown("signal", name, self.signals))
-        if name not in self.signals:
+        if name not in self.signals and not (name == "height" and isinstance(self, JsbsimPlant)):
             raise KeyMistake(key, f"this aircraft does not measure {name}; remove it")
 
 
@@ -259,6 +261,21 @@ class JsbsimPlant(_SimulatedPlant):
     """m above the sea, which is also the ground."""
     airspeed: float | None = Field(None, gt=0, le=1000)
     """m/s, true. Default: the aircraft's cruise speed, or else one at which it trims."""
+    on_ground: bool | None = None
+    """True starts it at rest on a runway, along `heading_deg`, in place of `altitude`."""
+    hand_launch: HandLaunch | None = None
+    """Starts it in a hand, which throws it. Default: it does not."""
+    rangefinder: Rangefinder | Literal[False] | None = None
+    """It measures `height` in a flight that takes off or lands. False leaves it out."""
+
+    @property
+    def starts_at_rest(self) -> bool:
+        return bool(self.on_ground or self.hand_launch)
+
+    @property
+    def trim_altitude(self) -> float:
+        """One that starts at rest is trimmed over its runway first, which starts its engines."""
+        return _OVER_RUNWAY if self.starts_at_rest else self.altitude
 
     @property
     def takes_radians(self) -> bool:
@@ -273,8 +290,17 @@ class JsbsimPlant(_SimulatedPlant):
     def _find_aircraft(cls, aircraft: str, info: ValidationInfo) -> str:
         return resolve_jsbsim_aircraft(aircraft, _folder(info))
 
+    @model_validator(mode="before")
+    @classmethod
+    def _fill_bare_keys(cls, data: Any) -> Any:
+        return bare_keys_ask_for_defaults(data, "hand_launch", "rangefinder")
+
     @model_validator(mode="after")
-    def _airframe_is_drawn(self) -> "JsbsimPlant":
+    def _parts_fit(self) -> "JsbsimPlant":
+        if self.on_ground and self.hand_launch:
+            raise KeyMistake("hand_launch", "cannot go with `on_ground`; keep one of them")
+        if self.starts_at_rest and self.offset != Offset():
+            raise KeyMistake("offset", "is for a start in the air; remove it")
         if self.airframe and self.aircraft != RANDOM:
             text = f"is only for `aircraft: random`, not {self.aircraft}; remove it"
             raise KeyMistake("airframe", text)

@@ -28,6 +28,7 @@ _STREAMS = (
     "drift",
     "vibration",
     "jitter",
+    "rangefinder",
 )
 
 #: A number, or the bounds [low, high] of one that is drawn.

@@ -102,7 +102,7 @@ def holding_controls(
     trim, travel = np.array(airframe.trim), np.array(airframe.travel)
     moves = ((airframe.held - trim) / travel)[:3]
     if not moves.any():
-        return airframe.trim
+        return [*airframe.trim[:3], airframe.held[3]]
     effect = np.array(wiring or np.eye(3), dtype=float)
     for fault in faults:
         if isinstance(fault, Reversed) and fault.time == 0:

@@ -30,8 +30,9 @@ NOISY = {
 TURBULENT = {**NOISY, "wind": {"turbulence": {"severity": 3}}}
 
 
-def aircraft(name, air=NOISY, seed=1, **settings):
-    return build_plant(JsbsimPlant(type="jsbsim", aircraft=name, **air, **settings), DT, seed, True)
+def aircraft(name, air=NOISY, seed=1, runway=False, **settings):
+    config = JsbsimPlant(type="jsbsim", aircraft=name, **air, **settings)
+    return build_plant(config, DT, seed, True, runway)
 
 
 def fault(kind, surface, time, **more):

@@ -28,7 +28,7 @@ def fly(plant, steps, which="truth", **moves):
         }
         plant.advance(replace(plant.handover, **moved))
         states.append(getattr(plant, which))
-    names = [field.name for field in fields(AircraftState)]
+    names = [field.name for field in fields(AircraftState) if field.name != "height"]
     return SimpleNamespace(**{n: np.array([getattr(s, n) for s in states]) for n in names})
 
 

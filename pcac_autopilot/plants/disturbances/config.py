@@ -82,6 +82,15 @@ class Sensors(Section):
     """RMS, in samples at 60 Hz, whose mean over a step is read. Keys as in `noise`."""
 
 
+class Rangefinder(Section):
+    """It measures how far the lowest wheel is above the ground."""
+
+    range: float = Field(50.0, gt=0, le=1e4)
+    """m, above which it gives nothing."""
+    noise: float = Field(0.02, ge=0, le=100)
+    """m, the standard deviation."""
+
+
 class Actuators(Section):
     """Every control has a delay, then a first-order lag; a surface then has the other two."""
 

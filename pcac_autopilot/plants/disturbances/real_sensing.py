@@ -15,7 +15,8 @@ _GYROS = ("roll_rate_deg_s", "pitch_rate_deg_s", "yaw_rate_deg_s")
 SENSORS = Sensors(
     hold=dict.fromkeys((*_ATTITUDE, "airspeed"), 0.1) | dict.fromkeys((*_HEIGHT, *POSITION), 0.2),
     jitter=0.6,
-    delay=dict.fromkeys((*_ATTITUDE, "airspeed"), 0.05) | dict.fromkeys((*_HEIGHT, *POSITION), 0.1),
+    delay=dict.fromkeys((*_ATTITUDE, "airspeed", "height"), 0.05)
+    | dict.fromkeys((*_HEIGHT, *POSITION), 0.1),
     resolution={
         **{"altitude": 0.03, "climb_rate": 0.01, "airspeed": 0.05},
         **dict.fromkeys(_GYROS, 0.0573),  # 0.001 rad/s

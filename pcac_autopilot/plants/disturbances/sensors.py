@@ -2,18 +2,29 @@
 
 import math
 from collections import deque
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from operator import add
 
 import numpy as np
 
-from ...signals import POSITION, SIGNALS
+from ...signals import MEASURED
 from ..draws import stream
-from .config import BIAS_KEYS, Dropout, Fading, Fault, Frozen, Noise, Scaled, SensorFault, Sensors
+from .config import (
+    BIAS_KEYS,
+    Dropout,
+    Fading,
+    Fault,
+    Frozen,
+    Noise,
+    Rangefinder,
+    Scaled,
+    SensorFault,
+    Sensors,
+)
 from .faults import ROUNDING
 from .noise import normal_rows, sensor_noise
 
-_NAMES = SIGNALS + POSITION
+_NAMES = MEASURED
 DRIFT_TIME = 100.0  # s, over which a bias wanders
 VIBRATION_RATE = 60.0  # Hz, of the samples that a step's reading is the mean of
 
@@ -58,7 +69,7 @@ class Instruments:
             values[index] += bias
         for failure in self._before_noise:
             failure.apply(time, values)
-        values = self._noisy(list(map(add, values, next(self._errors))) if self._errors else values)
+        values = self._noisy(_with(values, self._errors))
         for index, step in self._resolutions.items():
             if math.isfinite(values[index] / step):
                 values[index] = step * round(values[index] / step)
@@ -69,7 +80,12 @@ class Instruments:
         return values
 
     def _noisy(self, values: list[float]) -> list[float]:
-        return list(map(add, values, next(self._noise))) if self._noise else values
+        return _with(values, self._noise)
+
+
+def _with(values: list[float], errors: Iterator[list[float]] | None) -> list[float]:
+    """The errors are of all but the last, the height, which has a rangefinder's own."""
+    return [*map(add, values, next(errors)), values[-1]] if errors else values
 
 
 def _in_si(sizes: Mapping[str, float] | None) -> dict[int, float]:
@@ -86,7 +102,7 @@ def _drift_and_vibration(
 ) -> Iterator[list[float]] | None:
     """What to add to each sample. A drift is a first-order Gauss-Markov process."""
     drifts, vibrations = (
-        np.array([sizes.get(index, 0.0) for index in range(len(_NAMES))])
+        np.array([sizes.get(index, 0.0) for index in range(len(_NAMES) - 1)])
         for sizes in map(_in_si, (sensors.drift, sensors.vibration))
     )
     vibrations /= math.sqrt(max(VIBRATION_RATE * sample_time, 1.0))
@@ -181,3 +197,14 @@ def _factor(fault: SensorFault, age: float) -> float:
     if isinstance(fault, Fading):
         return fault.scale + (1 - fault.scale) * math.exp(-age / fault.time_constant)
     return fault.scale if isinstance(fault, Scaled) else math.nan
+
+
+def rangefinder(config: Rangefinder, seed: int) -> Callable[[float], float]:
+    """From the true height to its reading."""
+    errors = normal_rows(stream(seed, "rangefinder"), [config.noise])
+
+    def read(height: float) -> float:
+        (error,) = next(errors)
+        return max(height + error, 0.0) if height <= config.range else math.nan
+
+    return read

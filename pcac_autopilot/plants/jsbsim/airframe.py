@@ -16,6 +16,7 @@ from ..random_airframe.config import RANDOM
 from ..random_airframe.damage import damaged_properties
 from ..random_airframe.design import draw_design
 from ..random_airframe.elevator_dynamics import ElevatorFilter
+from .gear import Gear
 from .loading import leak
 from .rig import SURFACE_COMMANDS, throttle_commands
 from .trim import LEVEL_ELEVATOR, trimmed_aircraft
@@ -41,7 +42,7 @@ _SENSORS = {
 }
 _GUSTS = tuple(f"atmosphere/gust-{axis}-fps" for axis in ("north", "east", "down"))
 _UNITS = tuple(_SENSORS.values())
-_HEADING = 6
+_CLIMB_RATE, _AIRSPEED, _HEADING = 1, 2, 6
 
 
 class JsbsimAirframe:
@@ -49,11 +50,24 @@ class JsbsimAirframe:
 
     travel: Positions = (1.0, 1.0, 1.0, 1.0)
 
-    def __init__(self, config: JsbsimPlant, sample_time: float, substeps: int, seed: int) -> None:
+    def __init__(
+        self,
+        config: JsbsimPlant,
+        sample_time: float,
+        substeps: int,
+        seed: int,
+        runway: bool = False,
+    ) -> None:
         self.substeps = substeps
         self._half_step = sample_time / 2
-        fdm: Any = trimmed_aircraft(config, sample_time / substeps, seed)
+        fdm: Any = trimmed_aircraft(
+            config, sample_time / substeps, seed, runway or config.starts_at_rest
+        )
         self._fdm = fdm
+        self._gear = Gear(fdm, config.aircraft) if runway or config.starts_at_rest else None
+        self._steps_in_hand = (
+            round(config.hand_launch.time / sample_time) if config.hand_launch else 0
+        )
         # JSBSim's generator takes seeds 0 and 1 for the same, so it gets a hashed one.
         fdm["simulation/randomseed"] = int(stream(seed, "turbulence").generate_state(1)[0]) >> 1
         if config.wind.turbulence:
@@ -63,6 +77,9 @@ class JsbsimAirframe:
         throttles = throttle_commands(fdm)
         self.held: Positions = [fdm[name] for name in (*SURFACE_COMMANDS, throttles[0])]
         self.trim: Positions = [fdm[LEVEL_ELEVATOR], *self.held[1:]]
+        if self._gear and config.starts_at_rest:
+            self.held = [*self.held[:3], 0.0]
+            self._gear.start(config)
         self._surfaces = [node(name).set_double_value for name in SURFACE_COMMANDS]
         self._throttles = [node(name).set_double_value for name in throttles]
         self._sensors = [node(name).get_double_value for name in _SENSORS]
@@ -70,7 +87,7 @@ class JsbsimAirframe:
         self._mistrimmed = config.mistrim is not None
         self._design = None
         if config.aircraft == RANDOM:
-            self._design = draw_design(config.airframe, config.altitude, seed)
+            self._design = draw_design(config.airframe, config.trim_altitude, seed)
         self._elevator_filters = [
             ElevatorFilter(dynamics, sample_time / substeps, self.held[0])
             for dynamics in (self._design.elevator_dynamics if self._design else ())
@@ -81,7 +98,16 @@ class JsbsimAirframe:
         self._north = self._east = 0.0
         self._values = self._read(math.radians(config.heading_deg))
 
+    @property
+    def height(self) -> float:
+        return self._gear.height if self._gear else math.nan
+
     def fly(self, path: Sequence[Positions]) -> None:
+        if self._steps_in_hand:
+            self._steps_in_hand -= 1
+            return
+        if self._gear:
+            self._gear.follow(path[-1])
         for elevator_filter in self._elevator_filters:
             if self._mistrimmed:
                 elevator_filter.rest_at(path[0][0])
@@ -99,6 +125,8 @@ class JsbsimAirframe:
 
     def sample(self) -> list[float]:
         *signals, north_speed, east_speed = self._values
+        if self._steps_in_hand:
+            signals[_CLIMB_RATE] = signals[_AIRSPEED] = north_speed = east_speed = 0.0
         return [*signals, self._north, self._east, north_speed, east_speed]
 
     def ice(self, lift_loss: float, drag_rise: float) -> None:
@@ -128,7 +156,7 @@ class JsbsimAirframe:
 
     def close(self) -> None:
         self._surfaces = self._throttles = self._sensors = self._gust_speeds = []
-        self._fdm = None
+        self._fdm = self._gear = None
 
     def _preset(self, path: Sequence[Positions]) -> Sequence[Positions]:
         """Flies the first substep as a trim does, so the model's own actuators start mistrimmed."""

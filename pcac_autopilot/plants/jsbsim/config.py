@@ -47,3 +47,12 @@ class Properties(Section):
     """Besides fcs/rudder-cmd-norm."""
     throttle: _Driven = ()
     """Besides each engine's fcs/throttle-cmd-norm."""
+
+
+class HandLaunch(Section):
+    """The aircraft is held still at head height, and then thrown a little upwards."""
+
+    time: float = Field(2.0, gt=0, le=1000)
+    """s from the start."""
+    airspeed_percent: float = Field(80.0, ge=10, le=200)
+    """Of its cruise speed, as it leaves the hand."""

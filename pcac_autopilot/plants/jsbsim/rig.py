@@ -41,6 +41,7 @@ class FlightCondition(NamedTuple):
     heading_deg: float
     step: float  # s, of JSBSim's integration
     properties: Properties | None = None
+    gear_down: bool = False
 
 
 class Trim(NamedTuple):
@@ -61,7 +62,7 @@ def throttle_commands(fdm: jsbsim.FGFDMExec) -> list[str]:
 class Rig:
     """Loads the aircraft afresh, so that no flight depends on an earlier trial.
 
-    Its engines are started and its gear is raised.
+    Its engines are started.
     """
 
     def __init__(self, condition: FlightCondition, icing: bool = False) -> None:
@@ -71,8 +72,8 @@ class Rig:
             "ic/h-sl-ft": condition.altitude / FOOT,
             "ic/psi-true-rad": self._heading,
             "ic/vt-fps": condition.airspeed / FOOT,
-            "gear/gear-cmd-norm": 0.0,
-            "gear/gear-pos-norm": 0.0,
+            "gear/gear-cmd-norm": float(condition.gear_down),
+            "gear/gear-pos-norm": float(condition.gear_down),
             "propulsion/fuel_freeze": 1.0,
         }
         self.fdm = fdm = load_aircraft(

@@ -32,6 +32,7 @@ _POUND = 0.45359237  # kg
 _CRUISE_LIFT = 0.35  # a lift coefficient that suits most aircraft
 _SPEED_FACTORS = (1.0, 0.85, 1.2, 0.7, 1.45, 0.55, 1.8)
 _RIG_STEP = 1 / 120  # s
+_ANY_SPEED = 50.0  # m/s, at which an aircraft is loaded to be weighed and measured
 _SPARE_THROTTLE = 0.15
 _FIRST_GUESS = Trim(alpha=0.04, bank=0.0, elevator=0.0, aileron=0.0, rudder=0.0, throttle=0.7)
 _BOUNDS = (Trim(-0.2, -0.3, -1.0, -1.0, -1.0, 0.0), Trim(0.35, 0.3, 1.0, 1.0, 1.0, 1.0))
@@ -40,10 +41,14 @@ _MAX_ITERATIONS = 10
 _TOLERATED = 10.0  # times a negligible acceleration, since some propeller governors hunt
 
 
-def trimmed_aircraft(config: JsbsimPlant, step: float, seed: int = 0) -> jsbsim.FGFDMExec:
+def trimmed_aircraft(
+    config: JsbsimPlant, step: float, seed: int = 0, gear_down: bool = False
+) -> jsbsim.FGFDMExec:
     """The aircraft at the start of its flight: trimmed, then offset and carried by the wind."""
     with _file_and_cruise_speed(config, seed) as (file, cruise), translating_errors(file):
-        condition, trim = _find_trim(config, file, config.airspeed or cruise or 0.0, step)
+        condition, trim = _find_trim(
+            config, file, config.airspeed or cruise or 0.0, step, gear_down
+        )
         held, upset = first_state(config.offset, condition, trim, seed)
         rig = Rig(condition, icing=any(isinstance(fault, Reshaping) for fault in config.faults))
         rig.hold(held, upset, config.wind.north_east)
@@ -67,32 +72,39 @@ def stall_speed_of(config: JsbsimPlant, airspeed: float, seed: int) -> float:
         return stall_of(_condition(config, file, airspeed, _RIG_STEP)).speed
 
 
+def span_of(config: JsbsimPlant, seed: int) -> float:
+    with _file_and_cruise_speed(config, seed) as (file, _), translating_errors(file):
+        return FOOT * float(
+            Rig(_condition(config, file, _ANY_SPEED, _RIG_STEP)).fdm["metrics/bw-ft"]
+        )
+
+
 def _condition(config: JsbsimPlant, file: Path, airspeed: float, step: float) -> FlightCondition:
-    place = config.altitude, airspeed, config.heading_deg
+    place = config.trim_altitude, airspeed, config.heading_deg
     return FlightCondition(file, *place, step, config.properties)
 
 
 @contextmanager
 def _file_and_cruise_speed(config: JsbsimPlant, seed: int) -> Iterator[tuple[Path, float | None]]:
     if config.aircraft == RANDOM:
-        design = draw_design(config.airframe, config.altitude, seed)
+        design = draw_design(config.airframe, config.trim_altitude, seed)
         with temporary_file(ElementTree.fromstring(aircraft_xml(design)), RANDOM) as file:
             yield file, design.cruise_speed
     else:
-        yield jsbsim_file(config.aircraft), cruise_speed(config.aircraft, config.altitude)
+        yield jsbsim_file(config.aircraft), cruise_speed(config.aircraft, config.trim_altitude)
 
 
 def _find_trim(
-    config: JsbsimPlant, file: Path, airspeed: float, step: float
+    config: JsbsimPlant, file: Path, airspeed: float, step: float, gear_down: bool
 ) -> tuple[FlightCondition, Trim]:
     # A user's files may change between two flights of one process, and a random airframe does.
     changes = config.aircraft == RANDOM or Path(config.aircraft).is_absolute()
     solve = _solve if changes else _solve_once
-    asked = _condition(config, file, airspeed, step)
+    asked = _condition(config, file, airspeed, step)._replace(gear_down=gear_down)
     if airspeed and (trim := solve(asked)):
         return asked, trim
 
-    refusal = f"{file.stem} will not trim for level flight at {config.altitude:g} m"
+    refusal = f"{file.stem} will not trim for level flight at {config.trim_altitude:g} m"
     if config.airspeed:
         refusal += f" and {config.airspeed:g} m/s"
     speeds = _likely_speeds(asked)
@@ -126,7 +138,7 @@ def _search(
 
 def _likely_speeds(condition: FlightCondition) -> list[float]:
     """Cruise speeds to try, from the wing loading."""
-    fdm = Rig(condition._replace(airspeed=50.0)).fdm  # any speed will do for weighing it
+    fdm = Rig(condition._replace(airspeed=_ANY_SPEED)).fdm
     weight = fdm["inertia/weight-lbs"] * _POUND * GRAVITY
     lift_area = _CRUISE_LIFT * max(fdm["metrics/Sw-sqft"] * FOOT**2, 1e-3)
     likeliest = min(math.sqrt(2 * weight / (air_density(condition.altitude) * lift_area)), 250.0)

@@ -27,6 +27,7 @@ class LinearAirframe:
     """Its surfaces are radians from trim. Only the track over the ground is not linear."""
 
     engines = 1
+    height = math.nan
 
     def __init__(self, config: LinearPlant, sample_time: float, substeps: int, seed: int) -> None:
         aircraft = config.aircraft

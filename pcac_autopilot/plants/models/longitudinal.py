@@ -57,6 +57,7 @@ class LongitudinalAirframe:
     """Its elevator is in radians from trim, trailing edge down."""
 
     engines = 1
+    height = math.nan
 
     def __init__(
         self, config: Nonlinear3dofPlant, sample_time: float, substeps: int, seed: int

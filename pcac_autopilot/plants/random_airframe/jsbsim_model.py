@@ -7,6 +7,7 @@ import numpy as np
 from ..airframe import FOOT
 from ..models.atmosphere import SEA_LEVEL_DENSITY
 from .damage import AILERON_LEFT, DAMPING_LEFT, DIHEDRAL_LEFT, LIFT_LEFT
+from .gear import gear_xml
 from .lateral_modes import tilted_inertia
 from .specification import Design
 
@@ -34,6 +35,7 @@ def aircraft_xml(design: Design) -> str:
     ixx, izz, ixz = tilted_inertia(roll, yaw, design.principal_axis)
     # The servo has its own stops, and a mode may swing what the airframe feels beyond them.
     stops = "" if design.elevator_dynamics else "<clipto><min>-1</min><max>1</max></clipto>"
+    has_rudder = bool(design.derivatives["yaw"]["rudder"])
     engines = range(len(design.engine_positions))
     shares = (LIFT_LEFT, DIHEDRAL_LEFT, DAMPING_LEFT, AILERON_LEFT)
     whole_wing = "".join(f'<property value="1">{name}</property>' for name in shares)
@@ -50,7 +52,7 @@ def aircraft_xml(design: Design) -> str:
     <emptywt unit="KG">{design.mass}</emptywt>
     <location name="CG" unit="M">{_ORIGIN}</location>
   </mass_balance>
-  <ground_reactions/>
+  {gear_xml(design.mass, roll, iyy, has_rudder)}
   <propulsion>{"".join(_engine(design, index) for index in engines)}</propulsion>
   <flight_control name="Controls">
     {whole_wing}

@@ -100,7 +100,7 @@ def test_what_cannot_be_flown_is_refused_quietly(text, message, capfd):
         ("aero/beta-rad", "aero/betta-rad", "aero/betta-rad does not exist"),
         ("<engine>", '<engine file="absent">', "absent"),
         ('<wingarea unit="M2">', '<wingarea unit="ACRES">', "ACRES"),
-        ("<ground_reactions/>", '<ground_reactions/><child name="737"/>', "remove <child>"),
+        ("<propulsion>", '<child name="737"/><propulsion>', "remove <child>"),
     ],
 )
 def test_a_mistake_in_a_users_aircraft_is_named(own_file, old, new, message, capfd):

@@ -23,7 +23,41 @@
     <location name="CG" unit="M"><x>0</x><y>0</y><z>0</z></location>
   </mass_balance>
 
-  <ground_reactions/>
+  <ground_reactions>
+    <contact type="BOGEY" name="nose">
+      <location unit="M"><x>-0.406</x><y>0</y><z>-0.1218</z></location>
+      <static_friction>0.8</static_friction>
+      <dynamic_friction>0.5</dynamic_friction>
+      <rolling_friction>0.02</rolling_friction>
+      <spring_coeff unit="N/M">66</spring_coeff>
+      <damping_coeff unit="N/M/SEC">4.2</damping_coeff>
+      <max_steer unit="DEG">10</max_steer>
+      <brake_group>NONE</brake_group>
+      <retractable>1</retractable>
+    </contact>
+    <contact type="BOGEY" name="left">
+      <location unit="M"><x>0.0406</x><y>-0.188</y><z>-0.1218</z></location>
+      <static_friction>0.8</static_friction>
+      <dynamic_friction>0.5</dynamic_friction>
+      <rolling_friction>0.02</rolling_friction>
+      <spring_coeff unit="N/M">330</spring_coeff>
+      <damping_coeff unit="N/M/SEC">21</damping_coeff>
+      <max_steer unit="DEG">0</max_steer>
+      <brake_group>LEFT</brake_group>
+      <retractable>1</retractable>
+    </contact>
+    <contact type="BOGEY" name="right">
+      <location unit="M"><x>0.0406</x><y>0.188</y><z>-0.1218</z></location>
+      <static_friction>0.8</static_friction>
+      <dynamic_friction>0.5</dynamic_friction>
+      <rolling_friction>0.02</rolling_friction>
+      <spring_coeff unit="N/M">330</spring_coeff>
+      <damping_coeff unit="N/M/SEC">21</damping_coeff>
+      <max_steer unit="DEG">0</max_steer>
+      <brake_group>RIGHT</brake_group>
+      <retractable>1</retractable>
+    </contact>
+  </ground_reactions>
 
   <!-- JSBSim's propellers are too light at this size for the long steps of its trim, so the
        thrust is worked out in the channel "Motor". A direct thruster gives a pound of thrust for
