@@ -23,3 +23,10 @@ float64[] backoffs      # by axis: a factor on its loop's move weight, raised by
 string[] phases         # of the pitch, roll, yaw and speed loops, as far as guidance can tell
 float64 max_pitch       # rad either way, which the loops hold against gusts
 float64 max_bank        # rad, likewise
+float64[] sticks        # by control: where it is to be, in place of its loop's plan; NaN if nowhere
+bool may_learn          # false where the wheels may touch, so that the loops keep their models
+bool engaged            # as `applied` was; this and the rest are for navigation
+Controls controls       # as `applied` was
+float64 fastest_roll    # rad/s, that guidance asks for
+float64 steepest_bank   # rad, that the controls have authority for
+bool engine_is_dead

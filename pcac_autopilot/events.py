@@ -9,6 +9,7 @@ ALARMS = (
     *("effect_changed", "no_effect", "oscillation", "not_tracking", "model_dropped"),
     *("crashed", "restarted", "not_recording", "handed_back"),
     *("not_taken_over", "stranded", "stream_rate"),
+    *("fence_breached", "waypoint_missed", "takeoff_rejected"),
 )
 Outcome = Literal["completed", "lost", "interrupted"]
 #: The source of an interruption that the operator asked for.

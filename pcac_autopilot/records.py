@@ -4,6 +4,7 @@ Each record has a message of the same name and fields in msg/, where the fields 
 A message adds `header` and `step`.
 """
 
+import math
 from dataclasses import dataclass
 from typing import Any, Literal, Protocol
 
@@ -17,6 +18,29 @@ Floats = NDArray[np.float64]
 Indices = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 Phase = Literal["learning", "tracking", "relearning", "failed"]
+Law = Literal["learned", "ground", "climb"]
+Mode = Literal[
+    "takeoff", "command", "route", "hold", "return", "approach", "flare", "go_around", "landed"
+]
+
+
+@dataclass(frozen=True, slots=True)
+class Navigation:
+    """What navigation asks of guidance besides the command, and how far it has come."""
+
+    mode: Mode = "command"
+    law: Law = "learned"
+    pitch: float = math.nan
+    throttle: float = math.nan
+    may_probe: bool = True
+    may_learn: bool = True
+    on_final: bool = False
+    waypoint: int = 0
+    circling: bool = False
+    cross_track: float = math.nan
+
+
+CRUISING = Navigation()
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,6 +49,7 @@ class Targets:
 
     names: tuple[str, ...]
     values: Floats  # flat; a row of len(names) a step, starting with this one
+    navigation: Navigation = CRUISING
 
     def now(self, name: str) -> float:
         return float(self.values[self.names.index(name)])

@@ -7,6 +7,8 @@ import numpy as np
 from .records import Flags, Floats, Indices
 
 DEFAULT_SETTLE_TIME = 20.0  # s
+#: In these, what counts is how the aircraft meets the ground, and not how it follows a command.
+UNSCORED_MODES = ("takeoff", "approach", "flare", "go_around", "landed")
 
 
 def step_times(steps: Indices, sample_time: float) -> Floats:

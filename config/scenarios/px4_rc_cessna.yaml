@@ -19,4 +19,4 @@ plant:
   start: {altitude: 15}
 
 autopilot:
-  signs: {elevator: 1, aileron: 1, rudder: 1}  # so the climb-out holds its wings level
+  signs: {elevator: 1, aileron: 1, rudder: 1}  # so the take-off holds its wings level

@@ -24,6 +24,14 @@ class TimedEvent(NamedTuple):
     text: str
 
 
+class Progress(NamedTuple):
+    """Along a route, a row a step."""
+
+    waypoint: NDArray[np.int64]  # the one that is flown to, from 0; -1 for none
+    circling: Flags
+    cross_track: Floats  # m
+
+
 @dataclass(frozen=True, eq=False)
 class LoopLog:
     """One loop's internals, a row for each status that it published. Angles are in degrees."""
@@ -68,6 +76,9 @@ class Flight(Mapping[str, Floats]):
     limits: dict[str, tuple[Floats, Floats]] = field(default_factory=dict)
     effects: dict[str, Floats] = field(default_factory=dict)  # by axis: its row of B at each step
     reference: Reference | None = None  # guidance's last usable one
+    #: The mode at each step; empty text where the bag has none.
+    modes: NDArray[np.object_] = field(default_factory=lambda: np.empty(0, object))
+    progress: Progress | None = None
 
     __eq__ = object.__eq__  # Mapping's would compare arrays
     __hash__ = object.__hash__
@@ -101,4 +112,10 @@ class Flight(Mapping[str, Floats]):
 
     def true(self, signal: str) -> Floats:
         """The simulation's true value where the bag has one, and else the measured."""
-        return self.columns.get(f"{signal}_true", self.columns[signal])
+        true = self.columns.get(f"{signal}_true")
+        return self.columns[signal] if true is None else true
+
+    def in_modes(self, *modes: str) -> Flags:
+        if len(self.modes) != len(self.step):
+            return np.zeros(len(self.step), bool)
+        return np.isin(self.modes, modes)

@@ -82,8 +82,15 @@ def scoring_start(flight: Flight) -> float:
 
 
 def signal_error(flight: Flight, signal: str) -> Floats:
-    """The tracking error of a commanded signal, in SI."""
-    return scoring.tracking_error(signal, flight.true(signal), flight[f"{signal}_cmd"])
+    """The tracking error of a commanded signal, in SI. On or near the ground there is none."""
+    error = scoring.tracking_error(signal, flight.true(signal), flight[f"{signal}_cmd"])
+    return np.where(flight.in_modes(*scoring.UNSCORED_MODES), np.nan, error)
+
+
+def on_ground(flight: Flight) -> Flags:
+    """Before the lift-off, while guidance has no reference, and after the touchdown."""
+    flying = np.isfinite(flight["pitch_ref"]) if "pitch_ref" in flight else False
+    return flight.in_modes("landed") | (flight.in_modes("takeoff") & np.logical_not(flying))
 
 
 def driven(flight: Flight) -> list[str]:

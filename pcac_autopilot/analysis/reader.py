@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..autopilot.reference import AXES, Reference
 from ..autopilot.timing import SAMPLE_TIME
@@ -14,8 +15,8 @@ from ..errors import InputError
 from ..files.document import parse
 from ..records import Flags, Floats, Indices
 from ..scoring import step_times
-from ..signals import CONTROLS, POSITION, SIGNALS, SURFACES
-from .flight import Flight, LoopLog, TimedEvent
+from ..signals import CONTROLS, MEASURED, POSITION, SIGNALS, SURFACES
+from .flight import Flight, LoopLog, Progress, TimedEvent
 from .recorded import Recorded, read_one
 
 _MAX_START_STOP_SKEW = 10  # steps
@@ -67,7 +68,25 @@ def to_flight(recorded: Recorded) -> Flight:
         },
         effects=_effects(steps, tables.get("reference")),
         reference=_last_reference(tables.get("reference")),
+        modes=_modes(steps, tables.get("command")),
+        progress=_progress(steps, tables.get("command")),
     )
+
+
+def _modes(steps: "_Steps", commands: Table | None) -> NDArray[np.object_]:
+    if commands is None or "navigation.mode" not in commands.columns:
+        return np.full(len(steps.all), "", object)
+    rows = np.searchsorted(commands["step"], steps.all, "right") - 1
+    return np.asarray(commands["navigation.mode"][rows.clip(0)])
+
+
+def _progress(steps: "_Steps", commands: Table | None) -> Progress | None:
+    if commands is None or "navigation.waypoint" not in commands.columns:
+        return None
+    number, circling, offset = (
+        steps.column(commands, f"navigation.{name}") for name in Progress._fields
+    )
+    return Progress(np.nan_to_num(number).astype(np.int64) - 1, circling == 1, offset)
 
 
 def _effects(steps: "_Steps", references: Table | None) -> dict[str, Floats]:
@@ -163,11 +182,12 @@ def _further_signals(
     steps: _Steps, tables: dict[str, Table], columns: dict[str, Floats]
 ) -> dict[str, Floats]:
     """The position, the true values that differ from the measured, and guidance's references."""
-    found = {name: steps.column(tables.get("state"), name) for name in POSITION}
-    for name in (*SIGNALS, *POSITION):
+    found = {name: steps.column(tables.get("state"), name) for name in (*POSITION, "height")}
+    for name in MEASURED:
         measured, true = (columns | found)[name], steps.column(tables.get("truth"), name)
         known = np.isfinite(measured)
-        if np.any(np.isfinite(true) & (true != measured) & (known | ~known.any())):
+        differs = (true != measured) & (known | ~known.any())
+        if np.any(np.isfinite(true) & (differs | (name == "height"))):
             found[f"{name}_true"] = true
     found |= {f"{name}_ref": steps.column(tables.get("reference"), name) for name in SIGNALS}
     return {name: values for name, values in found.items() if np.isfinite(values).any()}

@@ -143,7 +143,7 @@ function drawLines(panel, holder, marks, labelled) {
     width: curve.width * POINT,
     dash: curve.dashes.map((length) => length * POINT * devicePixelRatio),
     auto: curve.scaling,
-    points: { show: false },
+    points: { show: Boolean(curve.marker), size: 9, width: 1.5 },
     value: (_, value) => shown(compass(value), 6),
   }));
   const table = uPlot.join(tables);

@@ -11,7 +11,7 @@ from . import page
 from .flight import Flight
 from .judging.verdict import judge
 from .margins import loop_response
-from .plots import flying, learning, models, screen
+from .plots import flying, learning, models, navigation, screen
 from .plots.chart import Chart, Trace
 from .reader import to_flight
 from .recorded import read_all
@@ -71,7 +71,7 @@ def _sections(traces: Sequence[Trace]) -> dict[str, list[Chart]]:
     return {
         "Tracking": list(flying.tracking(traces)),
         "Controls": list(flying.controls(traces)),
-        "Position": list(flying.position(traces)),
+        "Position": [*flying.position(traces), *navigation.approach(traces)],
         "Learning": [*learning.effectiveness(traces), *_loops(traces)],
         "Timing": list(learning.step_times(traces)),
     }

@@ -65,7 +65,7 @@ def _last_status(loop: LoopLog) -> LoopStatus:
 
 
 def _summary(flight: Flight, judgement: Judgement, engine: str) -> dict[str, Any]:
-    ending = flight.ending
+    ending, touchdown = flight.ending, judgement.landing and judgement.landing.touchdown
     summary = {
         "version": SUMMARY_VERSION,
         "engine": engine,
@@ -78,6 +78,7 @@ def _summary(flight: Flight, judgement: Judgement, engine: str) -> dict[str, Any
         "findings": [finding.sentence for finding in judgement.findings],
         **asdict(judgement.metrics),
         **({"waypoints_reached": sum(judgement.route.reached)} if judgement.route else {}),
+        **({"touchdown": touchdown._asdict()} if touchdown else {}),
         "notes": flight.notes,
     }
     # JSON has no infinity, which the errors of a diverged flight can reach.

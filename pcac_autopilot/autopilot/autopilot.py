@@ -6,26 +6,43 @@ from collections import deque
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar, get_args
 
-from pydantic import ValidationError
+from pydantic import ValidationError, model_validator
 
 from ..errors import InputError
 from ..events import Event
 from ..files.loading import load_file
-from ..records import LoopStatus, Phase
+from ..files.schema import Section, unknown
+from ..records import LoopStatus, Mode, Phase
 from ..signals import CONTROLS, AircraftState, Command, Controls
 from .config import AutopilotConfig, SavedModel
 from .director import FlightDirector
-from .estimation.filters import clip
+from .estimation.filters import clip, first
 from .following import Following
 from .loops.adaptive import build_loop
+from .navigation.modes import Order
+from .navigation.navigator import Navigator
+from .navigation.places import FenceConfig
+from .navigation.route_config import RouteConfig, TakeoffConfig, check_fence
 from .reference import AXES, Reference
 from .saturation import Limits, Saturation
 from .saving import saved_model, write_model
 from .timing import SAMPLE_TIME
 
 MAX_EVENTS = 1000  # kept for a caller that does not take them
+_Schema = TypeVar("_Schema", bound=Section)
+
+
+class _Plans(Section):
+    route: RouteConfig | None = None
+    fence: FenceConfig | None = None
+
+    @model_validator(mode="after")
+    def _fence_has_an_origin(self) -> "_Plans":
+        if self.fence:
+            check_fence(self.fence, self.route, ("fence",))
+        return self
 
 
 class Autopilot:
@@ -36,6 +53,7 @@ class Autopilot:
     `slew_rate`, in stick a second; and the limits `min_airspeed`, `max_airspeed` and
     `max_climb_rate` in m/s, `min_altitude` in m, `max_bank_deg` and `max_pitch_deg`.
     `bandwidths`, such as {"roll": 0.5}, and `probe_size`, in stick, change the defaults.
+    `route` and `fence` have the keys that a scenario gives them.
     """
 
     def __init__(
@@ -47,12 +65,20 @@ class Autopilot:
         slew_rate: float | None = None,
         bandwidths: Mapping[str, float] | None = None,
         probe_size: float | None = None,
+        route: Mapping[str, Any] | None = None,
+        fence: Mapping[str, Any] | None = None,
         **limits: float,
     ) -> None:
         known = {"signs": signs, "slew_rate": slew_rate}
         config = _config(
             model, limits | known | {"bandwidths": bandwidths, "probe_size": probe_size}
         )
+        plans = _validated(_Plans, {"route": route, "fence": fence})
+        takeoff = (plans.route.takeoff or TakeoffConfig()) if plans.route else None
+        self._navigator = Navigator(config, plans.route, plans.fence, takeoff)
+        self._held = Command(math.nan, math.nan, math.nan)  # where there is no command
+        self._commanded: bool | None = None
+        self._latest: Reference | None = None
         self._director = FlightDirector(config, delayed=False)
         self._loops = {name: build_loop(config, name, delayed=False) for name in config.loops}
         travel = {name: _travel(name, getattr(initial, name), config) for name in CONTROLS}
@@ -64,10 +90,11 @@ class Autopilot:
         self._events: deque[Event] = deque(maxlen=MAX_EVENTS)
 
     def step(
-        self, state: AircraftState, command: Command, applied: Controls | None = None
+        self, state: AircraftState, command: Command | None = None, applied: Controls | None = None
     ) -> Controls:
         """The controls to hold until the next call, 0.05 s later. Always finite and in range.
 
+        With no `command` it flies the route, or else holds the present flight.
         `applied` is what the aircraft really got since the last call, if not those controls.
         While they are someone else's, the autopilot watches: it learns, and names what fails.
         """
@@ -79,7 +106,9 @@ class Autopilot:
             saturation.overrule(controls)
             held = saturation.applied
             got = replace(held, controls=real, engaged=following.engaged)
-        reference = self._director.step(state, command, got)
+        standing = self._standing(state, command)
+        flown, navigation = self._navigator.step(state, standing, self._latest)
+        self._latest = reference = self._director.step(state, flown, got, navigation)
         if reference.usable:
             self._reference = reference
         # The loops say what they would do even while another flies, or nobody could follow them.
@@ -87,6 +116,7 @@ class Autopilot:
         asked = saturation.step(requests).controls
         if (controls := following.with_test(asked, self._aileron_move)) is not asked:
             saturation.overrule(controls)
+        self._events += self._navigator.take_events()
         self._events += self._director.take_events()
         self._events += saturation.take_events()
         return controls
@@ -96,6 +126,37 @@ class Autopilot:
         events = list(self._events)
         self._events.clear()
         return events
+
+    def order(self, order: Order) -> None:
+        """`return`, `land` or `go_around`. Raises InputError, with the reason, if it is refused."""
+        if order not in get_args(Order):
+            raise InputError(unknown("order", order, get_args(Order)))
+        if refusal := self._navigator.order(order):
+            raise InputError(f"{order} is refused: {refusal}")
+
+    @property
+    def mode(self) -> Mode:
+        """takeoff, command, route, hold, return, approach, flare, go_around or landed."""
+        return self._navigator.mode
+
+    def _standing(self, state: AircraftState, command: Command | None) -> Command:
+        """A command that begins, or ends, changes the mode. Between those an order stands."""
+        navigator, held = self._navigator, self._held
+        if (command is not None) != self._commanded:
+            self._commanded, held = command is not None, Command(math.nan, math.nan, math.nan)
+            if command is None:
+                navigator.follow_route()
+            else:
+                navigator.forgo_takeoff()
+                navigator.follow_command()
+                navigator.release(altitude=True, airspeed=True)
+        if command is None and navigator.mode != "takeoff":
+            if climb := navigator.take_climb():
+                held = Command(climb[0], state.heading, climb[1])
+            present = state.altitude, state.heading, state.airspeed
+            held = Command(*map(first, (held.altitude, held.heading, held.airspeed), present))
+        self._held = held
+        return command or held
 
     def _within_travel(self, applied: Controls) -> Controls:
         """A control that is not known is taken to be where it was asked to be."""
@@ -128,8 +189,12 @@ class Autopilot:
 
 def _config(model: str | os.PathLike[str] | None, limits: dict[str, Any]) -> AutopilotConfig:
     saved = None if model is None else load_file(Path(model).expanduser(), SavedModel)
+    return _validated(AutopilotConfig, {**limits, "model": saved})
+
+
+def _validated(schema: type[_Schema], data: dict[str, Any]) -> _Schema:
     try:
-        return AutopilotConfig.model_validate({**limits, "model": saved})
+        return schema.model_validate(data)
     except ValidationError as error:
         detail = error.errors()[0]
         cause = detail.get("ctx", {}).get("error")

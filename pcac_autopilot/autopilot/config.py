@@ -165,6 +165,13 @@ class AutopilotConfig(Section):
         surfaces = {name: min(getattr(MOVE_LIMITS, name), most) for name in SURFACES}
         return replace(MOVE_LIMITS, **surfaces)
 
+    @property
+    def knows_signs(self) -> bool:
+        """Whether it can hold the pitch and the bank before it has learned anything."""
+        if self.model and {"pitch", "roll"} <= self.model.loops.keys():
+            return True
+        return bool(self.signs and self.signs.elevator and self.signs.aileron)
+
     def pace(self, name: str) -> float:
         """The factor on one of the bandwidths."""
         return float(getattr(self.bandwidths, name, 1.0))

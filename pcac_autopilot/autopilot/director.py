@@ -8,8 +8,8 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from ..events import Event
-from ..records import Applied, Phase
-from ..signals import AircraftState, Command
+from ..records import CRUISING, Applied, Navigation, Phase
+from ..signals import SURFACES, AircraftState, Command, Controls
 from .config import AutopilotConfig
 from .estimation.filters import first
 from .estimation.gyros import GyroCheck
@@ -17,9 +17,11 @@ from .estimation.screening import RATE, STEPS_TO_MISSING, CommandScreen, Sample,
 from .estimation.state import StateEstimator
 from .guidance.authority import authority
 from .guidance.outer_loops import OuterLoops
+from .loops.runway import RunwayLaw
 from .monitor import Monitor
 from .prior import NOTHING_KNOWN, Prior
-from .reference import PITCH, ROLL, Reference
+from .reference import AXES, PITCH, ROLL, Reference
+from .saving import saved_axes
 from .timing import LONGEST_GAP, SAMPLE_TIME, STRIDE, is_gap
 
 if TYPE_CHECKING:
@@ -28,6 +30,7 @@ if TYPE_CHECKING:
 # Identical samples count as repeats this many times, and then as data if their time advances.
 MAX_REPEATS = STEPS_TO_MISSING // 2
 PILOT_TIME = 2.0  # s without the controls, after which the references start from the aircraft
+TRIM_TIME = 3.0  # s, over which the controls are averaged for the roll-out to start from
 _NO_CHANGE: tuple[float, ...] = (0.0, 0.0, 0.0)
 _NO_MODEL = (math.inf, math.inf, math.inf)
 _NOTHING_TO_LEARN: tuple[Phase, ...] = ("tracking", "tracking", "tracking")
@@ -60,6 +63,8 @@ class FlightDirector:
         self._commands = CommandScreen()
         self._events: list[Event] = []
         self._resets: int | None = None
+        self._runway_law: RunwayLaw | None = None
+        self._trim: tuple[float, ...] = ()  # the surfaces' means on the final
         self._start_afresh(config)
 
     @property
@@ -67,12 +72,49 @@ class FlightDirector:
         """What is wrong now."""
         return list(self._monitor.warnings.values())
 
-    def step(self, state: AircraftState, command: Command, applied: Applied) -> Reference:
+    def step(
+        self,
+        state: AircraftState,
+        command: Command,
+        applied: Applied,
+        navigation: Navigation = CRUISING,
+    ) -> Reference:
         """Unless `applied.engaged`, someone else flies, and it watches."""
         if self._resets not in (None, applied.resets):
             self._start_afresh(self._config.model_copy(update={"model": None}))
         self._resets = applied.resets
         self._commands.take(command)
+        if navigation.law == "ground":  # where no filter or model holds, so they start at lift-off
+            reference, self._time, self._steps = Reference(AircraftState(state.time)), math.nan, 0
+        else:
+            reference = self._direct(state, applied, navigation)
+        reference.engaged, reference.controls = applied.engaged, applied.controls
+        if navigation.law != "learned":
+            self._runway_law = self._runway_law or self._new_runway_law(applied)
+            sensed = reference.state if reference.usable else state
+            reference.sticks = self._runway_law.sticks(sensed, command.heading, navigation)
+            return reference
+        self._runway_law, reference.may_learn = None, navigation.may_learn
+        if not math.isnan(navigation.throttle):
+            reference.sticks = (math.nan, math.nan, math.nan, navigation.throttle)
+        return reference
+
+    def _new_runway_law(self, applied: Applied) -> RunwayLaw:
+        """On what has been learned of each axis, or else on what was told."""
+        config, identifier = self._config, self._identifier
+        saved = saved_axes(config.model) if config.model else {}
+        signs = [getattr(config.signs, name, None) or 0 for name in SURFACES]
+        effects = []
+        for axis, name in enumerate(AXES):
+            told = [sign * (at == axis) for at, sign in enumerate(signs)]
+            known = (
+                identifier and identifier.axes[axis].gain and identifier.phases[axis] == "tracking"
+            )
+            learned = identifier.axes[axis].effects if identifier and known else None
+            effects.append(learned or (saved[name].effects if name in saved else told))
+        return RunwayLaw(effects, Controls(*self._trim) if self._trim else applied.controls)
+
+    def _direct(self, state: AircraftState, applied: Applied, navigation: Navigation) -> Reference:
         held = applied.controls
         past, self._controls = self._controls, (held.elevator, held.aileron, held.rudder)
         time = state.time if math.isfinite(state.time) else first(self._time + SAMPLE_TIME, 0.0)
@@ -84,7 +126,7 @@ class FlightDirector:
         skipped = time - self._time > 1.5 * SAMPLE_TIME
         if skipped and self._steps:
             self._estimator.skip()
-        self._time, flying = time, applied.engaged
+        self._time, flying = time, applied.engaged and navigation.law == "learned"
         self._flown_at = time if flying else -math.inf if moved_on else self._flown_at
         piloted = time - self._flown_at >= PILOT_TIME
         sample = self._check_gyros(sample, gap or skipped)
@@ -94,9 +136,20 @@ class FlightDirector:
         ground_speed = state.north_speed, state.east_speed
 
         reference, measured = self._estimate(sample, ground_speed, gap, piloted)
-        self._identify(reference, sample, (*controls, held.throttle), measured, flying)
-        self._guide(reference, held.throttle, flying, moved_on or piloted)
-        self._oversee(reference, controls, flying)
+        self._identify(reference, sample, (*controls, held.throttle), measured, flying, navigation)
+        if moved_on or piloted:
+            self._outer_loops.reset_references()
+        elif not flying:
+            self._outer_loops.stay_near()
+        self._guide(reference, sample, held.throttle, navigation)
+        self._oversee(reference, controls, flying and navigation.may_learn, applied.engaged)
+        if navigation.on_final:
+            gain, pairs = (
+                SAMPLE_TIME / TRIM_TIME,
+                zip(self._trim or controls, controls, strict=True),
+            )
+            self._trim = tuple(mean + gain * (now - mean) for mean, now in pairs)
+            reference.backoffs = self._outer_loops.stiffened(reference.backoffs)
         return reference
 
     def set_limits(self, config: AutopilotConfig) -> None:
@@ -184,6 +237,7 @@ class FlightDirector:
         controls: tuple[float, ...],
         measured: tuple[bool, ...],
         flying: bool,
+        navigation: Navigation,
     ) -> None:
         if identifier := self._identifier:
             estimator, calm = self._estimator, self._monitor.calm
@@ -193,29 +247,34 @@ class FlightDirector:
             if estimator.pitot.refused:
                 sample = sample._replace(airspeed=math.nan)
             active = flying and not stalled
-            identifier.step(given, sample, estimator.speed.mean, controls, measured, active, calm)
+            airspeed = estimator.speed.mean
+            identifier.step(given, sample, airspeed, controls, measured, active, calm, navigation)
+            reference.engine_is_dead = identifier.engine_is_dead
             if any(vibration := identifier.vibration):
                 reference.state = self._estimator.remove_vibration(vibration, self._time)
             reference.pitch_axis, reference.roll_axis, reference.yaw_axis = identifier.axes
             reference.probes = identifier.probes
 
-    def _guide(self, reference: Reference, throttle: float, flying: bool, afresh: bool) -> None:
-        if afresh:
-            self._outer_loops.reset_references()
-        elif not flying:
-            self._outer_loops.stay_near()
-        self._outer_loops.steer(reference, throttle)
+    def _guide(
+        self, reference: Reference, sample: Sample, throttle: float, navigation: Navigation
+    ) -> None:
+        pitot = math.nan if self._estimator.pitot.refused else sample.airspeed
+        self._outer_loops.steer(reference, throttle, navigation.on_final, pitot)
+        if navigation.pitch > reference.pitch:
+            reference.pitch = navigation.pitch
 
-    def _oversee(self, reference: Reference, controls: tuple[float, ...], flying: bool) -> None:
+    def _oversee(
+        self, reference: Reference, controls: tuple[float, ...], flying: bool, engaged: bool
+    ) -> None:
         monitor, identifier = self._monitor, self._identifier
         monitor.listen(reference, controls, identifier.noise if identifier else _NO_MODEL, flying)
         if self._steps == 1 or not self._steps % STRIDE or (identifier and identifier.has_verdict):
             learned = identifier.phases if identifier else _NOTHING_TO_LEARN
-            dead = bool(identifier and identifier.engine_is_dead)
+            dead = reference.engine_is_dead
             monitor.review(reference, self._estimator, self._outer_loops, learned, flying, dead)
             if self._unproven and learned[PITCH] == learned[ROLL] == "tracking":
                 self._unproven = False
-                self._events += [] if flying else [_learned(reference)]
+                self._events += [] if engaged else [_learned(reference)]
         reference.phases, reference.backoffs = monitor.phases, monitor.backoffs
         if not self._steps % STRIDE:
             self._outer_loops.authority = authority(reference)

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, field
 
 from ..records import Phase
-from ..signals import AircraftState
+from ..signals import CONTROLS, AircraftState, Controls
 
 AXES = ("pitch", "roll", "yaw")
 PITCH, ROLL, YAW = range(len(AXES))
@@ -58,3 +58,14 @@ class Reference:
     phases: tuple[Phase, ...] = ()
     max_pitch: float = math.inf
     max_bank: float = math.inf
+    sticks: tuple[float, ...] = ()
+    may_learn: bool = True
+    engaged: bool = True
+    controls: Controls = field(default_factory=Controls)
+    fastest_roll: float = math.nan
+    steepest_bank: float = math.inf
+    engine_is_dead: bool = False
+
+    def stick(self, control: str) -> float:
+        """Where that control is to be, in place of its loop's plan; NaN if nowhere."""
+        return self.sticks[CONTROLS.index(control)] if self.sticks else math.nan

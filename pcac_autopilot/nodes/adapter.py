@@ -9,7 +9,7 @@ import numpy as np
 from nav_msgs.msg import Odometry
 from rclpy.parameter import Parameter
 from rclpy.qos import qos_profile_sensor_data
-from sensor_msgs.msg import Imu
+from sensor_msgs.msg import Imu, NavSatFix, Range
 from std_msgs.msg import Float64
 
 from ..bags.convert import stamp_ns
@@ -22,7 +22,14 @@ from ..vehicles.odometry.adapter import NEVER_FLEW, Adapter, Tick
 from ..vehicles.odometry.config import ExternalPlant
 from ..vehicles.odometry.stream import NEVER_ARRIVED
 from .runtime import topics
-from .runtime.adapter_messages import ActuatorPublishers, read_imu, read_odometry, stamp_of
+from .runtime.adapter_messages import (
+    ActuatorPublishers,
+    read_fix,
+    read_imu,
+    read_odometry,
+    read_range,
+    stamp_of,
+)
 from .runtime.base import FlightNode
 from .runtime.health import ERROR, OK, TOPIC_TIMEOUT, WARN, Health
 from .runtime.operator import serve_operator
@@ -111,6 +118,8 @@ class AdapterNode(FlightNode):
             ),
             "imu": (Imu, lambda m, now: adapter.take_imu(read_imu(m), stamp_of(m), now)),
             "airspeed": (Float64, lambda m, now: adapter.take_airspeed(m.data, now)),
+            "navsat": (NavSatFix, lambda m, now: adapter.take_fix(read_fix(m), stamp_of(m), now)),
+            "range": (Range, lambda m, now: adapter.take_range(read_range(m), stamp_of(m), now)),
         }
         for key, topic in config.inputs.items():
             self._listen(topic, *takers[key])
@@ -133,8 +142,7 @@ class AdapterNode(FlightNode):
 
     def _on_targets(self, step: int, targets: Targets, time_ns: int) -> None:
         self._targets = targets
-        if "altitude" in targets.names:
-            self._adapter.altitude_command = targets.now("altitude")
+        self._adapter.take_targets(targets)
 
     def _after_call(self) -> None:
         self._announce_events(self.get_clock().now().nanoseconds)
@@ -204,7 +212,9 @@ class AdapterNode(FlightNode):
                 if text not in told and not announced:
                     self.get_logger().warning(text, throttle_duration_sec=1.0)
             self.report_health()
-        is_waiting = adapter.state and not (adapter.flying or self._config.start.at_once)
+        is_waiting = adapter.state and not (
+            adapter.flying or self._config.start.at_once or self.scenario.takeoff
+        )
         if is_waiting and time.monotonic() > self._next_progress:
             self._next_progress = time.monotonic() + _PROGRESS_INTERVAL
             self.get_logger().info(self._awaited())

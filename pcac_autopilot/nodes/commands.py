@@ -1,8 +1,13 @@
-"""The commands node: the scenario's profiles and route, and an operator's setpoints."""
+"""The commands node: the scenario's profiles and route, and an operator's setpoints and orders."""
 
 import math
-from typing import Any
+from functools import partial
+from typing import Any, get_args
 
+from std_srvs.srv import Trigger
+
+from ..autopilot.navigation.modes import Order
+from ..autopilot.reference import Reference
 from ..events import Event
 from ..scenario import blocks
 from ..scenario.commands import FOLLOWED, CommandGenerator
@@ -23,7 +28,16 @@ class CommandsNode(FlightNode):
         self._followed_at = self._followed_before = int(saved[1])
         self._send = self.sender("command")
         self.sender("scenario")(0, scenario_text(self.scenario))
+        self._waiting: tuple[int, AircraftState, int] | None = None
+        self._reference: Reference | None = None
+        self._referenced = -1  # its step
+        # Navigation takes guidance's last word. A simulation waits for it, so both engines agree.
+        self._lockstep = self.scenario.navigates and not self.scenario.external
         self.receive("state", AircraftState, self._on_state)
+        if self.scenario.autopilot:
+            self.receive("reference", Reference, self._on_reference)
+            for order in get_args(Order):
+                self.create_service(Trigger, order, partial(self._on_order, order))
         listen_to_operator(self, "setpoint", self._on_setpoint, 10)
 
     def tick(self) -> None:
@@ -40,9 +54,24 @@ class CommandsNode(FlightNode):
         self.save("commands", (self._commands, self._followed_at))
 
     def _on_state(self, step: int, state: AircraftState, time_ns: int) -> None:
-        targets = self._commands.step(step, state)
+        if self._lockstep and self._referenced < step - 1:
+            self._waiting = step, state, time_ns
+            return
+        targets = self._commands.step(step, state, self._reference)
         self.announce(step, self._commands.take_events(), time_ns)
         self._send(step, targets, time_ns)
+
+    def _on_reference(self, step: int, reference: Reference, time_ns: int) -> None:
+        self._reference, self._referenced = reference, step
+        waiting, self._waiting = self._waiting, None
+        if waiting:
+            self._on_state(*waiting)
+
+    def _on_order(self, order: Order, request: Any, response: Any) -> Any:
+        refusal = self._commands.order(order)
+        self._save()
+        response.success, response.message = not refusal, refusal or f"{order} is ordered"
+        return response
 
     def _on_setpoint(self, setpoint: Any) -> None:
         """A field that the sender left out is 0, which only a heading can mean."""

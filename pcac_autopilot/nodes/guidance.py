@@ -1,5 +1,6 @@
 """The guidance node of the autopilot."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -42,7 +43,12 @@ class GuidanceNode(FlightNode):
         elif topic == "state" and self._command and step > self._command[0] + 1:
             self._holding, (_, last) = True, self._command
             held = [last.now(name) if name in AUTOPILOT_COMMANDS else 0.0 for name in last.names]
-            self._synchronizer.fill("command", step, Targets(last.names, np.array(held)), time_ns)
+            navigation = last.navigation
+            if navigation.law == "ground":  # nothing steers any more, so it must not go on
+                navigation = replace(navigation, throttle=0.0)
+            self._synchronizer.fill(
+                "command", step, Targets(last.names, np.array(held), navigation), time_ns
+            )
 
     def _step(
         self, step: int, time_ns: int, state: AircraftState, targets: Targets, applied: Applied

@@ -6,7 +6,6 @@ Each builder imports its own block, so that a node loads numba or JSBSim only if
 from typing import TYPE_CHECKING
 
 from ..actuation import MOVE_LIMITS
-from ..autopilot.climb_out import ClimbOut
 from ..autopilot.config import AutopilotConfig
 from ..autopilot.loops.pid import PidLoop
 from ..autopilot.reference import Reference
@@ -38,7 +37,7 @@ class GuidanceBlock:
 
     def step(self, state: AircraftState, targets: Targets, applied: Applied) -> Reference:
         command = Command(**dict(zip(targets.names, targets.values.tolist(), strict=False)))
-        return self._guidance.step(state, command, applied)
+        return self._guidance.step(state, command, applied, targets.navigation)
 
     def set_limits(self, config: AutopilotConfig) -> None:
         self._guidance.set_limits(config)
@@ -56,7 +55,8 @@ def build_plant(scenario: Scenario) -> "Plant":
 
     if isinstance(scenario.plant, ExternalPlant | MavlinkPlant):
         raise InputError(f"{scenario.name} flies an external aircraft, and has no built-in plant")
-    return plant.build_plant(scenario.plant, scenario.sample_time, scenario.seed, scenario.stick)
+    config, runway = scenario.plant, scenario.uses_runway
+    return plant.build_plant(config, scenario.sample_time, scenario.seed, scenario.stick, runway)
 
 
 def build_commands(scenario: Scenario) -> CommandGenerator:
@@ -121,13 +121,10 @@ def build_saturation(scenario: Scenario, handover: Controls) -> Saturation:
 
 
 def build_adapter(scenario: Scenario) -> Adapter:
-    config, autopilot = scenario.plant, scenario.autopilot
+    config = scenario.plant
     if not isinstance(config, ExternalPlant):
         raise InputError(_wrong_node(scenario))
-    handover, climb_out = config.handover.controls(), None
-    if autopilot and autopilot.signs and not config.start.at_once:
-        pitch, airspeed = config.start.pitch_deg * DEGREE, config.start.airspeed or 0.0
-        climb_out = ClimbOut(handover, autopilot.signs, pitch, airspeed)
+    handover = config.handover.controls()
     travel = _whole_travel(scenario, _limits(scenario, handover))
     return Adapter(
         config,
@@ -136,7 +133,8 @@ def build_adapter(scenario: Scenario) -> Adapter:
         engaged=scenario.engaged,
         pilot_timeout=scenario.pilot_timeout,
         move_limits=Controls(*(travel[name].up for name in CONTROLS)),
-        climb_out=climb_out,
+        takes_off=scenario.takeoff is not None,
+        origin=scenario.route.home if scenario.route else None,
     )
 
 
@@ -147,7 +145,10 @@ def build_companion(scenario: Scenario, first_step: int = 0) -> "Companion":
 
     if not isinstance(plant := scenario.plant, MavlinkPlant):
         raise InputError(_wrong_node(scenario))
-    return Companion(connect(plant), plant.guard, scenario.sample_time, first_step)
+    vehicle = connect(plant)
+    if scenario.route and (home := scenario.route.home):
+        vehicle.set_origin(home)
+    return Companion(vehicle, plant.guard, scenario.sample_time, first_step)
 
 
 def _wrong_node(scenario: Scenario) -> str:

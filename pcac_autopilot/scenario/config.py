@@ -8,10 +8,12 @@ from pydantic import Field, model_validator
 
 from ..autopilot.config import AutopilotConfig
 from ..autopilot.loops.pid_config import PidConfig
-from ..autopilot.navigation.route_config import RouteConfig
+from ..autopilot.navigation.modes import NO_SIGNS
+from ..autopilot.navigation.places import FenceConfig
+from ..autopilot.navigation.route_config import RouteConfig, TakeoffConfig, check_fence
 from ..autopilot.timing import SAMPLE_TIME
 from ..files.schema import KeyMistake, Section, bare_keys_ask_for_defaults, unknown
-from ..plants.config import PlantConfig
+from ..plants.config import JsbsimPlant, PlantConfig
 from ..scoring import DEFAULT_SETTLE_TIME
 from ..signals import CONTROLS, SURFACES
 from ..vehicles.ardupilot.config import MavlinkPlant
@@ -71,7 +73,9 @@ class Scenario(Section):
     commands: dict[str, Profile] = Field(default_factory=dict)
     """A list of segments for each signal, or one number to hold. Angles' keys end in `_deg`."""
     route: RouteConfig | None = None
-    """Waypoints, in place of a heading command. Needs the autopilot."""
+    """A take-off, waypoints and a landing, in place of a heading command. Needs the autopilot."""
+    fence: FenceConfig | None = None
+    """Where the aircraft may fly, whatever it is commanded. Needs the autopilot."""
     loops: dict[str, LoopConfig] | None = None
     """The paper's loops, by names of your choice. Give these or `autopilot`."""
     autopilot: AutopilotConfig | None = None
@@ -100,6 +104,44 @@ class Scenario(Section):
     @property
     def mavlink(self) -> bool:
         return isinstance(self.plant, MavlinkPlant)
+
+    @property
+    def starts_after_takeoff(self) -> bool:
+        """Whether the autopilot flies to an external aircraft's `start`, where its times begin."""
+        plant, autopilot = self.plant, self.autopilot
+        waits = isinstance(plant, ExternalPlant) and not plant.start.at_once
+        return waits and autopilot is not None and bool(autopilot.signs or autopilot.knows_signs)
+
+    @property
+    def on_ground(self) -> bool:
+        """Whether the flight is known to begin with a take-off."""
+        plant = self.plant
+        return self.starts_after_takeoff or (
+            isinstance(plant, JsbsimPlant) and plant.starts_at_rest
+        )
+
+    @property
+    def takeoff(self) -> TakeoffConfig | None:
+        """How it takes off, if it starts at rest. None if it never does."""
+        plant, keys = self.plant, dict[str, Any]()
+        if isinstance(plant, JsbsimPlant) and plant.hand_launch:
+            keys = {"launch": "hand"}
+        if isinstance(plant, ExternalPlant) and self.starts_after_takeoff:
+            keys = plant.start.model_dump() | {"throttle": plant.handover.throttle}
+        may_rest = isinstance(plant, ExternalPlant) and self.route and plant.start.at_once
+        if not (self.on_ground or may_rest):
+            return None
+        own = self.route and self.route.takeoff
+        return TakeoffConfig(**keys | (own.model_dump(exclude_defaults=True) if own else {}))
+
+    @property
+    def navigates(self) -> bool:
+        """Whether its commands depend on what guidance has learned."""
+        return bool(self.route or self.fence or self.on_ground)
+
+    @property
+    def uses_runway(self) -> bool:
+        return self.on_ground or bool(self.route and self.route.landing)
 
     @property
     def stick(self) -> bool:
@@ -138,6 +180,7 @@ class Scenario(Section):
         self._check_length()
         self._check_loops()
         self._check_autopilot()
+        self._check_navigation()
         self._check_commands()
         self._check_failsafe()
         return self
@@ -175,10 +218,6 @@ class Scenario(Section):
         if self.autopilot is not None and self.sample_time != SAMPLE_TIME:
             text = f"the autopilot runs every {SAMPLE_TIME} s; remove this key"
             raise KeyMistake("sample_time", text)
-        if self.route and self.autopilot is None:
-            raise KeyMistake(
-                "route", "needs the autopilot; put `autopilot: {}` in place of `loops`"
-            )
         if self.autopilot is not None and "elevator" not in self.plant.controls:
             text = "this aircraft has no elevator; use `loops`, or another aircraft"
             raise KeyMistake("autopilot", text)
@@ -186,8 +225,33 @@ class Scenario(Section):
             text = "this aircraft has neither aileron nor rudder, and cannot turn; remove the key"
             if self.route or "heading_deg" in self.commands:
                 raise KeyMistake("route" if self.route else ("commands", "heading_deg"), text)
-        if self.route and "heading_deg" in self.commands:
+
+    def _check_navigation(self) -> None:
+        route, plant, autopilot = self.route, self.plant, self.autopilot
+        for key in ("route", "fence"):
+            if getattr(self, key) and autopilot is None:
+                raise KeyMistake(
+                    key, "needs the autopilot; put `autopilot: {}` in place of `loops`"
+                )
+        if route and route.places and "heading_deg" in self.commands:
             raise KeyMistake(("commands", "heading_deg"), "the route sets the heading; remove one")
+        if self.fence:
+            check_fence(self.fence, route, ("fence",))
+            if (self.fence.radius or self.fence.polygon) and "north" not in plant.signals:
+                raise KeyMistake("fence", "this aircraft has no position; keep only a `ceiling`")
+        at_rest = self.on_ground and not self.external
+        if at_rest and not (autopilot and autopilot.knows_signs):
+            raise KeyMistake(
+                "autopilot",
+                f"{NO_SIGNS}; add `signs: {{elevator: -1, aileron: 1, rudder: -1}}` for JSBSim's",
+            )
+        if route and route.landing and not (self.external or isinstance(plant, JsbsimPlant)):
+            text = "needs an aircraft with wheels; use a plant of type jsbsim"
+            raise KeyMistake(("route", "landing"), text)
+        placed = isinstance(plant, ExternalPlant) and not plant.navsat
+        if placed and route and route.home and not route.origin:
+            text = "has latitudes, and the odometry has none; add an `origin`, or `plant.navsat`"
+            raise KeyMistake("route", text)
 
     def _check_commands(self) -> None:
         for key in self.commands:

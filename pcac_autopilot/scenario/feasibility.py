@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..autopilot.navigation.airspace import Airspace
 from ..control.config import cost_warning
 from ..plants.config import JsbsimPlant, LinearPlant, Nonlinear3dofPlant
 from ..plants.models.atmosphere import air_density
@@ -28,6 +29,8 @@ _LINEAR_STALL = math.radians(
     USUAL_STALL_DEG
 )  # matrices have none, so it is taken to be the usual one
 _STALL_MARGIN = 1.1
+_LEG_SAMPLES = 200
+_MOST_NAMED = 5
 
 
 class Problem(NamedTuple):
@@ -46,6 +49,8 @@ def problems(scenario: Scenario) -> list[Problem]:
     if not scenario.external:
         with closing(build_plant(scenario)) as plant:
             start = plant.truth
+        if scenario.on_ground:  # where it says nothing of the speeds at which it flies
+            start = AircraftState(0.0, start.altitude)
     if isinstance(scenario.plant, LinearPlant):
         mistakes = unit_mistakes(scenario.plant.aircraft)
         found += [Problem(sure, f"plant.aircraft: {text}") for sure, text in mistakes]
@@ -56,7 +61,29 @@ def problems(scenario: Scenario) -> list[Problem]:
     for name, loop in (scenario.loops or {}).items():
         if warning := cost_warning(loop.pcac()):
             found.append(Problem(False, f"loops.{name}.horizon: {warning}"))
-    return [*found, *_too_low(scenario, start), *_too_slow(scenario, start)]
+    return [*found, *_too_low(scenario, start), *_too_slow(scenario, start), *_of_route(scenario)]
+
+
+def _of_route(scenario: Scenario) -> Iterator[Problem]:
+    """What was passed over in its file, and what lies outside the fence."""
+    route, airspace = scenario.route, Airspace(scenario.fence, scenario.route)
+    if not route:
+        return
+    yield from (Problem(False, f"route: {note}") for note in route.notes or ())
+    names = [*(f"waypoint {n + 1}" for n in range(len(route.waypoints))), "the landing point"]
+    points = np.array([place.at(route.home) for place in route.places], complex)
+    outside = airspace.clearance(points) < 0
+    found = [f"{names[at]} is outside the fence" for at in np.flatnonzero(outside)]
+    for at in np.flatnonzero(~(outside[1:] | outside[:-1])):
+        if airspace.clearance(np.linspace(points[at], points[at + 1], _LEG_SAMPLES)).min() < 0:
+            found.append(f"the leg from {names[at]} to {names[at + 1]} crosses the fence")
+    for name, point in zip(names, route.waypoints, strict=False):
+        if (point.altitude or -math.inf) > airspace.ceiling:
+            found.append(f"{name} is above the ceiling of {airspace.ceiling:g} m")
+    more = f", and {len(found) - _MOST_NAMED} more like it" * (len(found) > _MOST_NAMED)
+    if found:
+        text = f"route: {'; '.join(found[:_MOST_NAMED])}{more}. The fence will be kept"
+        yield Problem(False, text)
 
 
 def _asked(scenario: Scenario, signal: str, first: float) -> Iterator[_Asked]:

@@ -12,6 +12,8 @@ _INPUT_TYPES = {
     "odometry": "nav_msgs/msg/Odometry",
     "imu": "sensor_msgs/msg/Imu",
     "airspeed": _FLOAT,
+    "navsat": "sensor_msgs/msg/NavSatFix",
+    "range": "sensor_msgs/msg/Range",
 }
 
 

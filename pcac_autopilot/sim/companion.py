@@ -6,8 +6,9 @@ import time
 from collections.abc import Callable, Iterable
 from contextlib import ExitStack, closing
 from pathlib import Path
-from typing import Any
+from typing import Any, cast, get_args
 
+from ..autopilot.navigation.modes import Order
 from ..bags import definitions
 from ..bags.writing.recording import Progress, Recording
 from ..errors import InputError
@@ -19,7 +20,10 @@ from ..signals import Controls
 from ..vehicles.companion import Companion, Sample
 from .control_blocks import ControlBlocks
 
-ORDERS = "engage, disengage, reset, altitude METRES, heading DEGREES, airspeed M/S"
+ORDERS = (
+    "engage, disengage, reset, return, land, go_around, "
+    "altitude METRES, heading DEGREES, airspeed M/S"
+)
 _POLL_TIMEOUT = 0.02  # s
 _FLUSH_INTERVAL = 0.25  # s
 
@@ -143,6 +147,11 @@ class _Flight:
             if refusal := getattr(companion, verb)():
                 raise InputError(refusal)
             self.announce(companion.step, companion.take_events())  # before the next order acts
+            return
+        if verb in get_args(Order) and not values:
+            if refusal := self._control.commands.order(cast(Order, verb)):
+                raise InputError(refusal)
+            self._say(f"{verb} is ordered")
             return
         setpoint = dict.fromkeys(("altitude", "heading", "airspeed"), math.nan)
         try:

@@ -3,6 +3,7 @@
 import time
 from typing import Any
 
+from ..autopilot.reference import Reference
 from ..events import Event
 from ..records import Request
 from ..scenario import blocks, wiring
@@ -20,13 +21,15 @@ class ControlBlocks:
         }
         self._loop_inputs = wiring.loop_inputs(scenario)
         self._internals = internals
+        self._reference: Reference | None = None
 
     def step(self, step: int, records: dict[str, Any]) -> dict[str, Request]:
         """`records` has `state` and `applied`, and gets what each block makes of them, by topic."""
         state = records["state"]
-        records["command"] = targets = self.commands.step(step, state)
+        records["command"] = targets = self.commands.step(step, state, self._reference)
         if self.guidance:
-            records["reference"] = self.guidance.step(state, targets, records["applied"])
+            self._reference = self.guidance.step(state, targets, records["applied"])
+            records["reference"] = self._reference
         inputs = [records[topic] for topic in self._loop_inputs]
         requests = {}
         for name, loop in self._loops.items():

@@ -56,7 +56,7 @@ class Companion:
         self._reading = Reading(AircraftState(math.nan), None, False)
         self._servos: deque[Controls] = deque(maxlen=round(TRIM_TIME / sample_time))
         self._trim = self._controls = Controls()
-        self._command = math.nan
+        self._command, self._landing, self._meant_to_fly = math.nan, False, True
         self._answered = self._resets = 0  # the latest step that the loops gave controls for
         self._has_begun = self._is_ending = False
         self._ours_at = -math.inf  # s of the flight, when we last had to answer for it
@@ -147,7 +147,9 @@ class Companion:
         self.arbiter.write(applied.controls)
 
     def take_targets(self, targets: Targets) -> None:
-        self._command = targets.now("altitude")
+        self._command, navigation = targets.now("altitude"), targets.navigation
+        self._landing = navigation.on_final or navigation.mode == "landed"
+        self._meant_to_fly = navigation.mode not in ("flare", "landed")
 
     def take_events(self) -> list[Event]:
         events, self._events = self._events, []
@@ -188,7 +190,9 @@ class Companion:
         if not arbiter.loops_fly:
             self._answered, self._controls = self.step, self._trim
         command = self._command if arbiter.state is State.ENGAGED else math.nan
-        if arbiter.state is not State.SHADOW and (breach := self._guard.breach(state, command)):
+        if arbiter.state is not State.SHADOW and (
+            breach := self._guard.breach(state, command, self._landing)
+        ):
             arbiter.hand_back(breach)
         if self.step - self._answered > _MISSES_BEFORE_HAND_BACK:
             arbiter.hand_back("a loop has stopped answering")
@@ -198,7 +202,8 @@ class Companion:
     def _look_for_crash(self, state: AircraftState) -> None:
         if self.arbiter.state is not State.SHADOW:
             self._ours_at = state.time
-        self._crash_detector.step(state, meant_to_fly=state.time < self._ours_at + BLAME_TIME)
+        blamed = state.time < self._ours_at + BLAME_TIME
+        self._crash_detector.step(state, meant_to_fly=blamed and self._meant_to_fly)
         if self._crash_detector.crashed and not self._crash:
             self._crash = f"the aircraft lay on the ground at {state.time:.2f} s"
             self._events.append(Event("crashed", "adapter", self._crash))

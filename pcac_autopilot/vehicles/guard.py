@@ -39,13 +39,16 @@ class GuardWatch:
         """Why an engagement from this state would be handed back at once."""
         return self.breach(state) or self._attitude_past(state, _ENGAGING_SHARE, "nearly past")
 
-    def breach(self, state: AircraftState, command: float = math.nan) -> str | None:
+    def breach(
+        self, state: AircraftState, command: float = math.nan, landing: bool = False
+    ) -> str | None:
+        """On a final approach, `landing`, the floor does not hold."""
         limits = self._limits
         if not math.isfinite(state.pitch + state.bank + state.altitude + state.airspeed):
             return "the state is not a number"
         if attitude := self._attitude_past(state, 1.0, "past"):
             return attitude
-        if state.altitude < limits.floor:
+        if state.altitude < limits.floor and not landing:
             return f"the altitude is {state.altitude:.0f} m, under the floor of {limits.floor:g}"
         if (
             math.isfinite(command)

@@ -11,6 +11,7 @@ from typing import NamedTuple, Protocol
 
 from ..errors import InputError
 from ..events import Event
+from ..geodesy import Coordinate
 from ..signals import AircraftState, Controls
 
 
@@ -75,6 +76,9 @@ class Vehicle(Protocol):
     @property
     def counts(self) -> dict[str, int]:
         """Figures of the link, for the diagnostics."""
+
+    def set_origin(self, origin: Coordinate) -> None:
+        """Where north and east are to be 0, in place of the first fix."""
 
     def check(self) -> SetUp: ...
 

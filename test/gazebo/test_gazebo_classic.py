@@ -75,3 +75,25 @@ def test_odometry_alone_flies_it_again_after_a_world_reset(world):
     world.run(45)
     assert_controls_are_sound(flight.samples)
     assert_meets_the_marks(flight.samples, start=airborne + 30)
+
+
+def test_it_takes_off_again_after_a_world_reset_and_lands(world):
+    scenario = gazebo_scenario(
+        {"start": {}},
+        duration=None,
+        commands={"airspeed": 15},
+        autopilot={"signs": {"elevator": -1, "aileron": 1, "rudder": -1}},
+        route={"landing": {"north": 0, "east": 750, "altitude": 0.15, "heading_deg": 90}},
+    )
+    flight = world.add(ClassicAircraft(), scenario, options=["--compose"])
+    world.run_until(lambda: flight.truth and flight.truth.altitude > 5)
+    flight.aircraft.reset()
+    world.run_until(lambda: flight.over)
+    summary = flight.finish()
+    print(flight.log, summary["touchdown"])
+    assert summary["cause"].startswith("landed, and stopped"), flight.log
+    modes = [event.text.partition(":")[0] for event in flight.events if event.kind == "mode"]
+    assert modes == ["takeoff", "takeoff", "approach", "flare", "landed"]
+    assert 0 < summary["touchdown"]["sink_rate"] < 1.5
+    assert abs(summary["touchdown"]["across"]) < 5
+    assert flight.samples[-1].sticks.throttle == 0

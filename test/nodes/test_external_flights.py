@@ -76,6 +76,16 @@ def test_it_follows_a_setpoint_with_a_tenth_of_the_odometry_dropped(world, fligh
     assert "failsafe" not in flight.kinds()
 
 
+def test_the_operator_calls_it_home_and_a_heading_takes_it_back(world, flight):
+    flight.call("return")
+    world.run(0.5)
+    assert flight.command.navigation.mode in ("return", "hold")
+    flight.ask_for(heading=flight.truth.heading)
+    world.run(12)
+    assert flight.command.navigation.mode == "command"
+    assert flight.kinds().count("mode") >= 2
+
+
 def test_a_one_second_gap_moves_the_controls_to_safe_values_within_five_steps(world, flight):
     flight.tamper = lambda odometry: None
     world.run(1)

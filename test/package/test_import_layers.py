@@ -13,8 +13,8 @@ ROOT = Path(__file__).parents[2]
 MODULES = sorted((ROOT / "pcac_autopilot").rglob("*.py"))
 LAYERS = [
     {"errors", "events", "signals", "threads", "version"},
-    {"records", "frames", "files", "actuation", "pilot", "mounting"},
-    {"control", "scoring"},
+    {"records", "frames", "files", "actuation", "pilot", "mounting", "geodesy"},
+    {"control", "scoring", "touchdown"},
     {"autopilot", "plants"},
     {"vehicles"},
     {"scenario"},

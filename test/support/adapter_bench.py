@@ -37,13 +37,15 @@ def odometry(time):
 class Bench:
     """Runs an adapter on a millisecond clock, and answers each step as the saturation would."""
 
-    def __init__(self, period=20, safe=None, engaged=True, **keys):
+    def __init__(self, period=20, safe=None, engaged=True, takes_off=False, origin=None, **keys):
         outputs = [{"topic": "stick", "mix": "elevator"}]
         self.adapter = Adapter(
             ExternalPlant(odometry="odom", outputs=outputs, **keys),
             STEP,
             safe or {},
             engaged=engaged,
+            takes_off=takes_off,
+            origin=origin,
         )
         self.period, self.clock = period, 1000
         self.source = lambda now: (odometry(now), now)

@@ -8,9 +8,10 @@ import numpy as np
 from ...autopilot.config import AutopilotConfig
 from ...records import Floats
 from ...scenario import adjusting
+from ...scoring import UNSCORED_MODES
 from ...signals import USUAL_STALL_DEG
 from ..flight import Flight
-from ..metrics import angle_of_attack, runs
+from ..metrics import angle_of_attack, on_ground, runs
 from ..units import figures, signal_unit, words
 from .finding import Finding, worst
 
@@ -35,6 +36,8 @@ def findings(flight: Flight) -> Iterator[Finding]:
         values = flight.true(signal) * scale
         values = np.abs(values) if key.endswith("_deg") else values
         excess, found = side * (values - limits), []
+        if side < 0:
+            excess[flight.in_modes(*UNSCORED_MODES)] = np.nan
         for first, after in _stretches(flight, excess > tolerance):
             row = first + excess[first:after].argmax()
             text = (
@@ -50,6 +53,7 @@ def _stall(flight: Flight) -> list[Finding]:
     aircraft = flight.scenario.get("plant", {}).get("aircraft")
     stated = aircraft.get("stall_deg") if isinstance(aircraft, dict) else None
     stall, alpha, found = stated or USUAL_STALL_DEG, np.degrees(angle_of_attack(flight)), []
+    alpha[on_ground(flight)] = np.nan
     stalled = _stretches(flight, alpha > stall)
     for first, after in _stretches(flight, alpha > _NEAR_STALL * stall):
         peak, past = alpha[first:after].max(), any(first <= row < after for row, _ in stalled)

@@ -26,10 +26,16 @@ def headline(flight: Flight, judgement: Judgement) -> str:
 
 
 def account(flight: Flight, judgement: Judgement) -> list[str]:
-    """A sentence each on tracking, the route, learning and faults, where there is one to say."""
+    """A sentence each on tracking, the route, the landing, learning and faults, if they apply."""
     metrics, reached = judgement.metrics, judgement.route.reached if judgement.route else []
     route = [f"Waypoints reached: {sum(reached)} of {len(reached)}."] if reached else []
-    return [*_tracking(metrics), *route, *_learning(metrics), *_faults(flight)]
+    return [
+        *_tracking(metrics),
+        *route,
+        *_landing(judgement),
+        *_learning(metrics),
+        *_faults(flight),
+    ]
 
 
 def rows(metrics: Metrics) -> dict[tuple[str, str], str]:
@@ -90,6 +96,15 @@ def _tracking(metrics: Metrics) -> Iterator[str]:
             f"From {metrics.scored_from:g} s on" if metrics.scored_from else "Over the whole flight"
         )
         yield f"{when}, the RMS error was {_listed(parts)}."
+
+
+def _landing(judgement: Judgement) -> Iterator[str]:
+    if touchdown := judgement.landing and judgement.landing.touchdown:
+        along = f"{abs(touchdown.along):.0f} m {'past' if touchdown.along > 0 else 'short of'}"
+        yield (
+            f"It touched down at {touchdown.time:g} s, sinking at {touchdown.sink_rate:.2f} m/s, "
+            f"{along} the aim point and {abs(touchdown.across):.1f} m off the centre line."
+        )
 
 
 def _learning(metrics: Metrics) -> Iterator[str]:

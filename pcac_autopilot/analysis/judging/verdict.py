@@ -9,10 +9,11 @@ import numpy as np
 from ...events import Event, is_normal_end
 from ...signals import SIGNALS
 from ..flight import Flight
+from ..landing import FlownLanding, flown_landing
 from ..metrics import Metrics, measure, runs
 from ..route import FlownRoute, flown_route
 from ..units import figures, words
-from . import envelope, oscillation, tracking
+from . import envelope, navigation, oscillation, tracking
 from .finding import Finding, worst
 
 #: The events that are findings, each with its chart. A fault that is flown through is none.
@@ -26,6 +27,8 @@ _ALARMS = {
     "stranded": "controls",
     "restarted": "altitude",
     "not_recording": "altitude",
+    "waypoint_missed": "altitude",
+    "takeoff_rejected": "airspeed",
 }
 _TOLERATED = 0.01  # the share of steps that may be missed, or whose solve may fail
 
@@ -35,6 +38,7 @@ class Judgement:
     metrics: Metrics
     route: FlownRoute | None
     findings: list[Finding]  # the bad ones first, and then by time
+    landing: FlownLanding | None = None
 
     @property
     def verdict(self) -> Literal["good", "warning", "bad"]:
@@ -43,15 +47,17 @@ class Judgement:
 
 def judge(flight: Flight) -> Judgement:
     with np.errstate(all="ignore"):  # a lost flight may hold any number
-        metrics, route = measure(flight), flown_route(flight)
+        metrics, route, landing = measure(flight), flown_route(flight), flown_landing(flight)
         found = [*_ending(flight, metrics), *_alarms(flight)]
         if len(flight.step) > 1:
             found += oscillation.findings(flight)
             found += tracking.findings(flight, route)
             found += envelope.findings(flight)
+            found += navigation.findings(flight, landing)
             found += _interruptions(flight, metrics)
             found += _loops(flight, metrics)
-    return Judgement(metrics, route, sorted(found, key=lambda f: (f.severity != "bad", f.start)))
+    found.sort(key=lambda finding: (finding.severity != "bad", finding.start))
+    return Judgement(metrics, route, found, landing)
 
 
 def _ending(flight: Flight, metrics: Metrics) -> Iterator[Finding]:

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import NamedTuple, get_args
 
 import numpy as np
 
-from ...records import Flags, Floats
+from ...records import Flags, Floats, Mode
 from ..flight import Flight
 from ..judging.verdict import Judgement
 from ..metrics import learning_span, runs
@@ -25,6 +25,8 @@ _SPANS = {
     "failsafe": RED,
     "dropout": GREY,
     "disengaged": "#009e73",
+    **{"takeoff": "#56b4e9", "hold": "#cc79a7", "return": "#6b4c9a", "approach": "#0072b2"},
+    **{"flare": "#e69f00", "go_around": "#d55e00", "landed": "#7f7f7f"},
 }
 _INSTANTS = {"fault": (RED, 3), "lost": (RED, 0), "reset": (GREY, 2), "clock_reset": (GREY, 3)}
 _MOST_SPANS = 2000  # of a kind; beyond it the nearest are joined
@@ -109,7 +111,9 @@ def marks(traces: Sequence[Trace], about: str = "") -> list[Mark]:
         for kind, flags in _conditions(flight, about):
             if flags.any() and (kind != "learning" or len(traces) == 1):
                 strip = kind in ("learning", "relearning")
-                found.append(Mark(kind, Pen(_SPANS[kind], 0), _spans(flight, flags), strip))
+                found.append(
+                    Mark(kind.replace("_", "-"), Pen(_SPANS[kind], 0), _spans(flight, flags), strip)
+                )
         for kind, (color, dashes) in _INSTANTS.items():
             if times := sorted({event.time for event in flight.events if event.kind == kind}):
                 pen = Pen(color, 1.0, DASHES[dashes])
@@ -127,6 +131,7 @@ def _conditions(flight: Flight, about: str) -> Iterator[tuple[str, Flags]]:
         times = np.concatenate([[], *(loop.time[loop.phase == kind] for loop in loops)])
         yield kind, np.isin(flight.time, times)
     yield from flight.flags.items()
+    yield from ((mode, flight.in_modes(mode)) for mode in get_args(Mode) if mode in _SPANS)
 
 
 def _spans(flight: Flight, flags: Flags) -> list[tuple[float, float]]:

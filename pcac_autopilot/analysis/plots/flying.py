@@ -9,6 +9,7 @@ from ...records import Floats
 from ...signals import CONTROLS
 from ..flight import Flight
 from ..metrics import angle_of_attack, driven, scoring_start, signal_error
+from ..route import airspace_of
 from ..units import control_unit, signal_unit, title
 from .chart import (
     COMMAND,
@@ -89,6 +90,11 @@ def position(traces: Sequence[Trace]) -> Iterator[Chart]:
             counts.append(
                 f"Waypoints reached{whose}: {sum(route.reached)} of {len(route.reached)}."
             )
+        for outline in (shape.outline() for shape in airspace_of(flight).shapes):
+            ground.curves.append(Curve("fence", outline.imag, outline.real, Pen(RED, 0.9, (2, 2))))
+        if landing := judgement.landing:
+            aim = np.array([landing.aim])
+            ground.curves.append(Curve("aim point", aim.imag, aim.real, Pen(INK, 0, marker="x")))
         ground.curves += _track(flight, shown, pen)
     if ground.curves:
         caption = " ".join(["Seen from above, to scale.", *counts])

@@ -100,10 +100,13 @@ class SpeedEnvelope:
             SAMPLE_TIME / TUNING.energy_time_constant * (energy_rate - self._energy_rate)
         )
 
-    def allowed_climb_rate(self, demand: float, speed: Speed) -> float:
-        """The nearest that takes the airspeed no farther than the edges of its band."""
+    def allowed_climb_rate(self, demand: float, speed: Speed, on_final: bool = False) -> float:
+        """The nearest that takes the airspeed no farther than the edges of its band.
+
+        On the final the slope holds even if speed is gathered, which ends in a go-around.
+        """
         slowest, fastest = self._band
-        if demand < 0.0:
+        if demand < 0.0 and not on_final:
             steepest = min(
                 self._climb_rate_for((1 + TUNING.margin) * fastest, speed),
                 -TUNING.glide * speed.mean,

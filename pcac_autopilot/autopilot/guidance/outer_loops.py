@@ -45,6 +45,14 @@ class OuterTuning:
     # While someone else flies, the references stay within half a second's change of the aircraft.
     near_climb_rate: float = 1.75  # m/s
     near_bank: float = 0.15  # rad
+    # On the final the gusts are short, and the path's own feedback would only ring with them. So
+    # the pitch is held more stiffly instead, and the pitch takes out the lift of a head gust.
+    final_path_gain: float = -0.2  # plus 1 for each second of the path's lag
+    max_final_path_gain: float = 0.6
+    final_pitch_backoff: float = 0.35  # where the controls are prompt
+    gust_pitch: float = 0.25  # rad for a gust as fast as the aircraft: twice the lift angle
+    gust_time: float = 3.0  # s, after which a change of airspeed is left to the throttle
+    largest_gust: float = 0.25  # of the airspeed
 
 
 TUNING = OuterTuning()
@@ -69,7 +77,7 @@ class OuterLoops:
         """Bumpless transfer: starts the shaped commands from the present state."""
         self._envelope.reset_references(self._speed, self._vertical)
         self._climb_rate = self._vertical.climb_rate
-        self._bank = self._attitude.bank
+        self._bank, self._steady_airspeed = self._attitude.bank, self._speed.mean
         self.heading_error = self._trim_speed = 0.0
         # Held where there is no command.
         self._held = self._vertical.altitude, self._course.heading, self._speed.airspeed
@@ -85,21 +93,23 @@ class OuterLoops:
         self._climb_rate = clip(self._climb_rate, climb_rate - reach, climb_rate + reach)
         self._bank = clip(self._bank, bank - tilt, bank + tilt)
 
-    def steer(self, reference: Reference, throttle: float) -> None:
-        """Fills in what the loops are to fly."""
+    def steer(
+        self, reference: Reference, throttle: float, on_final: bool = False, pitot: float = math.nan
+    ) -> None:
+        """Fills in what the loops are to fly. `pitot` is the latest reading, if it is believed."""
         vertical, speed = self._vertical, self._speed
         commands, envelope, airspeed = self._commands, self._envelope, speed.mean
         command = self._held[2] if isnan(commands.airspeed) else commands.airspeed
         envelope.follow(command, self._attitude.pitch, throttle, speed, vertical)
-        demand = self._climb_rate_demand(commands.altitude, airspeed)
+        demand = self._climb_rate_demand(commands.altitude, airspeed, on_final)
         if self._estimator.has_airspeed:
-            allowed = envelope.allowed_climb_rate(demand, speed)
+            allowed = envelope.allowed_climb_rate(demand, speed, on_final)
             reference.airspeed_error = self._airspeed_error(airspeed)
             reference.underspeed = allowed < demand
         else:
-            steepest = TUNING.slope_without_airspeed * airspeed
+            steepest = math.inf if on_final else TUNING.slope_without_airspeed * airspeed
             allowed = clip(demand, -steepest, steepest)
-        reference.pitch = self._pitch_for(allowed, airspeed)
+        reference.pitch = self._pitch_for(allowed, airspeed, pitot, on_final)
         self._course.damped = self.authority.yaw_damped
         reference.turn_rate = self._turn_rate_demand(commands.heading, airspeed)
         reference.bank = self._bank_for(reference.turn_rate, airspeed)
@@ -108,13 +118,31 @@ class OuterLoops:
         reference.forward_accel = self._forward_accel(demand, airspeed)
         reference.climb_rate = self._climb_rate
         reference.max_pitch = math.radians(self._config.max_pitch_deg)
+        reference.fastest_roll, reference.steepest_bank = (
+            self.authority.roll_rate,
+            self.authority.bank,
+        )
         reference.max_bank = math.radians(self._config.max_bank_deg)
 
-    def _climb_rate_demand(self, command: ScreenedCommand, airspeed: float) -> float:
+    def stiffened(self, backoffs: tuple[float, ...]) -> tuple[float, ...]:
+        """The loops' backoffs on the final."""
+        (pitch, roll, yaw), share = backoffs, self.authority.pitch_pace**2
+        pitch *= 1.0 + share * (TUNING.final_pitch_backoff - 1.0)
+        return pitch, roll, yaw
+
+    def _head_gust(self, pitot: float, airspeed: float) -> float:
+        """As a share of the airspeed."""
+        gust = first(pitot - self._steady_airspeed, 0.0)
+        self._steady_airspeed += SAMPLE_TIME / TUNING.gust_time * gust
+        return clip(gust / airspeed, -TUNING.largest_gust, TUNING.largest_gust)
+
+    def _climb_rate_demand(
+        self, command: ScreenedCommand, airspeed: float, on_final: bool
+    ) -> float:
         altitude, rate = first(command.value, self._held[0]), command.rate
         error = altitude - self._vertical.altitude
         demand = rate + self._closing_rate(error)
-        if (floor := self._config.min_altitude) is not None:
+        if (floor := self._config.min_altitude) is not None and not on_final:
             error = max(error, floor - self._vertical.altitude)
             demand = max(demand, self._closing_rate(floor - self._vertical.altitude))
         self.altitude_error = error
@@ -129,17 +157,23 @@ class OuterLoops:
             closing = math.copysign(math.sqrt(knee * (2 * abs(closing) - knee)), closing)
         return closing
 
-    def _pitch_for(self, climb_rate: float, airspeed: float) -> float:
+    def _pitch_for(self, climb_rate: float, airspeed: float, pitot: float, on_final: bool) -> float:
         vertical, change = self._vertical, TUNING.vertical_acceleration * SAMPLE_TIME
         sinking = min(climb_rate, 0.0) - self._climb_rate
         rise = clip(SAMPLE_TIME / TUNING.pull_out_time * sinking, change, TUNING.recovery * change)
         self._climb_rate += clip(climb_rate - self._climb_rate, -change, rise)
-        gain = self.authority.pitch_pace * clip(
-            TUNING.path_gain + path_lag(airspeed), 0.0, TUNING.max_path_gain
-        )
+        least, most, gust = TUNING.path_gain, TUNING.max_path_gain, 0.0
+        if on_final:
+            least, most = TUNING.final_path_gain, TUNING.max_final_path_gain
+            gust = self._head_gust(pitot, airspeed)
+        else:
+            self._steady_airspeed = airspeed
+        gain = self.authority.pitch_pace * clip(least + path_lag(airspeed), 0.0, most)
         path = (self._climb_rate + gain * (self._climb_rate - vertical.climb_rate)) / airspeed
         limit = TUNING.headroom * math.radians(self._config.max_pitch_deg)
-        pitch = clip(vertical.alpha + vertical.turn_alpha + path, -limit, limit)
+        pitch = clip(
+            vertical.alpha + vertical.turn_alpha + path - TUNING.gust_pitch * gust, -limit, limit
+        )
         return self._envelope.limit_angle_of_attack(pitch, self._attitude.bank, vertical, airspeed)
 
     def _forward_accel(self, climb_rate: float, airspeed: float) -> float:

@@ -21,6 +21,7 @@ class ChangeTuning:
     # Flying on the other sign is the best test of both, and a false trial is over in a few steps.
     trial: float = 7.0  # for a reversal, at which that begins
     trial_lead: float = 2.0
+    rudder_lead: float = 8.0  # in its place: a wrong rudder upsets nothing at once, so it can wait
     recall: float = 4.5  # below this, or below the next, it is taken back at once
     recall_lead: float = -3.0
     verdict_lead: float = 10.0  # at which a trial may end early
@@ -61,8 +62,7 @@ class ChangeWatch:
             elif self._time - self._stepped[at] > TUNING.moment_time:
                 reversals[at] += TUNING.losing * self._channels[at].losing
         at = reversals.index(reversal := max(reversals))
-        leads = reversal > max(TUNING.trial, self._glr.rivals[at] + TUNING.trial_lead)
-        if leads and self._channels[at].may_change:
+        if reversal > TUNING.trial and self._leads(at, reversal) and self._channels[at].may_change:
             self._trial_start = self._time
             self._credit = reversal - self._glr.reversals[at]
             self._estimator.turn_round(at)
@@ -74,6 +74,10 @@ class ChangeWatch:
                 self._channels[evidence.channel].alarm(evidence.factor)
             else:
                 self._channels[evidence.channel].fire("due")
+
+    def _leads(self, at: int, reversal: float) -> bool:
+        lead = TUNING.rudder_lead if self._channels[at].is_rudder() else TUNING.trial_lead
+        return bool(reversal > self._glr.rivals[at] + lead)
 
     def _judge(self, at: int) -> None:
         reversal = self._glr.reversals[at] + self._credit

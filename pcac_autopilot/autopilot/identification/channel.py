@@ -150,7 +150,7 @@ class Channel:
             self._size, alive = 0.0, self._estimator.cusum.alive_sums
             # A damper only answers the rate, so its moves fit the model even if they do nothing.
             if review and self.state is State.KNOWN and alive[self._index] > TUNING.alive_in_flight:
-                self.time, alive[self._index] = self.time * self._is_rudder(), 0.0
+                self.time, alive[self._index] = self.time * self.is_rudder(), 0.0
             rested = calm and self.time > TUNING.rest + TUNING.stagger * self._index
             if rested or self._pinned > TUNING.pinned_time:
                 if self.fire("rested"):
@@ -163,6 +163,13 @@ class Channel:
             self._size = self._wanted_size()
         if self._size or self.probe.size or self.probe.position:
             self.probe.step(self._size, move_limit, recovering)
+
+    def rest(self, move_limit: float) -> None:
+        """For a step near the ground: no probe, and a check that was under way is put off."""
+        self._size = self.losing = 0.0
+        self.probe.step(0.0, move_limit)
+        if self.state in (State.CHECKING, State.RETRYING):
+            self.fire("found" if self.state is State.CHECKING else "nothing")
 
     def watch(self, move_limit: float, review: bool) -> None:
         """For a step at which someone else flies: no probe, and no verdict for want of one."""
@@ -217,7 +224,7 @@ class Channel:
         along = self._estimator.signals.rates[axis] * np.sign(effects[axis] * control)
         return bool(axis != YAW and along < -TUNING.losing_rate)
 
-    def _is_rudder(self) -> bool:
+    def is_rudder(self) -> bool:
         effects = np.abs(self._estimator.effects)
         return bool(
             effects[YAW].argmax() == self._index

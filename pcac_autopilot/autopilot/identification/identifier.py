@@ -10,7 +10,7 @@ import numpy as np
 from ...actuation import MAIN_SHARE
 from ...control.kernels.jit import bind
 from ...events import Event
-from ...records import Applied, Phase
+from ...records import CRUISING, Applied, Navigation, Phase
 from ...signals import SURFACES
 from ..config import AutopilotConfig
 from ..estimation.screening import Sample
@@ -79,7 +79,7 @@ class Identifier:
         self._move_limit = config.move_limits.elevator
         self._changes = ChangeWatch(estimator, self._channels)
         self._watcher = Watcher(estimator, events)
-        self._steps, self._share = 0, 1.0
+        self._steps, self._share, self._may_learn = 0, 1.0, True
         self._tracked: list[list[float]] = [[] for _ in AXES]  # the effects, when last known
         self._doubted = [0.0 for _ in AXES]  # s for which another phase has been due
         self.axes = [UNKNOWN for _ in AXES]
@@ -113,6 +113,7 @@ class Identifier:
         measured: Sequence[bool],
         flying: bool,
         calm: bool,
+        navigation: Navigation = CRUISING,
     ) -> None:
         """Unless `flying`, someone else moves the controls, and it learns from all they do."""
         channels, estimator, restarted = self._channels, self._estimator, reference.restarted
@@ -122,8 +123,12 @@ class Identifier:
         elif self._interconnect.release():
             restarted = True
         state, was_on_trial = reference.state, estimator.on_trial
+        if flying and navigation.may_learn != self._may_learn:
+            self._may_learn = navigation.may_learn
+            estimator.signals.allowed[:] = float(navigation.may_learn)
+            estimator.clear_evidence()
         evidence = estimator.step(state, airspeed, sample.climb_rate, controls, measured, restarted)
-        if flying:
+        if flying and self._may_learn:
             self._changes.step(evidence, restarted)
         verdicts = self._watcher.step(reference, sample, airspeed, (*controls, throttle), flying)
         for verdict in verdicts:
@@ -140,8 +145,14 @@ class Identifier:
         review = restarted or not self._steps % STRIDE or estimator.on_trial != was_on_trial
         searching = flying and State.SEARCHING in (first.state, second.state, third.state)
         review = review or searching or self.has_verdict
+        # An aircraft that has lost its pitch or roll is in more danger without a probe than with.
+        may_probe = (
+            navigation.may_probe or not self.phases[PITCH] == self.phases[ROLL] == "tracking"
+        )
         for at, channel in enumerate(channels):
-            if flying:
+            if flying and not (may_probe and self._may_learn):
+                channel.rest(self._move_limit)
+            elif flying:
                 channel.step(controls[at], calm, self._move_limit, review)
             else:
                 channel.watch(self._move_limit, review and self._watcher.may_be_known(at))

@@ -40,6 +40,13 @@ class AdaptiveLoop:
         self._restart()
 
     def step(self, reference: Reference, applied: Applied) -> Request:
+        if math.isnan(stick := reference.stick(self._controls[0])):
+            return self._step(reference, applied, applied.engaged)
+        if reference.usable:  # it learns from the fixed law as from a pilot
+            self._step(reference, applied, False)
+        return Request(self._controls, (stick,))
+
+    def _step(self, reference: Reference, applied: Applied, engaged: bool) -> Request:
         if applied.resets != self._resets:
             if self._resets is not None:
                 self._start_afresh(None)
@@ -55,7 +62,7 @@ class AdaptiveLoop:
             self._blank_steps += 1
             if self._blank_steps * SAMPLE_TIME > LONGEST_GAP:
                 self.phase = "failed"
-        flying = applied.engaged and self._controls[0] not in applied.failsafe
+        flying = engaged and self._controls[0] not in applied.failsafe
         return self._fly(reference, applied, flying)
 
     def status(self) -> LoopStatus:

@@ -48,14 +48,15 @@ class PidLoop:
         self._p, self._i, self._d = (sign * gain for gain in own)
         self._control = control
         self._integral = math.nan
-        self.schedule = 1.0  # a factor on every gain
 
     def step(self, reference: Reference, applied: Applied) -> Request:
         control = self._control
+        if not math.isnan(stick := reference.stick(control)):
+            self._integral = math.nan
+            return Request((control,), (stick,))
         error, rate = self._errors(reference)
         if not (reference.usable and math.isfinite(error + rate)):
             return Request((control,), ())
-        error, rate = self.schedule * error, self.schedule * rate
         action = self._p * error - self._d * rate
         held = getattr(applied.controls, control)
         if math.isnan(self._integral):

@@ -98,6 +98,8 @@ class SurfaceLoop(AdaptiveLoop):
         probes, self._probes = self._probes, reference.probes
         centre, probe = sticks[index] - probes[index], reference.probes[index]
         self._rls.probed = probe != 0.0
+        if not reference.may_learn:
+            self._rls.learning = False
         self._observe(outputs, sticks)
         if math.isnan(self._trim):
             # The controls that hold a stall are no trim. Centred, they end it whatever their signs.

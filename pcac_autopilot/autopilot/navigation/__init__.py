@@ -1,1 +1,1 @@
-"""Where to go: routes over the ground."""
+"""Where to go: take-off, routes, the fence, and the landing."""

@@ -8,6 +8,8 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
+SIDES = {"right": 1.0, "left": -1.0}
+
 
 class Track(NamedTuple):
     """A path at its point nearest to the aircraft."""

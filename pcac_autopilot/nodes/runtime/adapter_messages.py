@@ -1,5 +1,6 @@
 """The standard messages of an external aircraft, read and sent."""
 
+import math
 import time
 from collections.abc import Sequence
 from typing import Any
@@ -10,6 +11,7 @@ from std_msgs.msg import Float64
 
 from ...errors import InputError
 from ...frames import Odometry, Vector
+from ...geodesy import Coordinate
 from ...signals import Controls
 from ...vehicles.odometry.actuators import arrays, mix
 from ...vehicles.odometry.config import Output
@@ -42,6 +44,20 @@ def read_imu(message: Any) -> Imu:
     return Imu(
         _vector(message.angular_velocity) if has_rates else None,
         _vector(message.linear_acceleration) if has_force else None,
+    )
+
+
+def read_fix(message: Any) -> Coordinate | None:
+    """A negative status says that there is no fix."""
+    return Coordinate(message.latitude, message.longitude) if message.status.status >= 0 else None
+
+
+def read_range(message: Any) -> float:
+    """REP 117: -inf is too near to measure, and +inf or anything past the limits is no reading."""
+    if message.range == -math.inf:
+        return float(message.min_range)
+    return (
+        float(message.range) if message.min_range <= message.range < message.max_range else math.nan
     )
 
 

@@ -10,10 +10,14 @@ from typing import Any
 
 import numpy as np
 
-from ... import scoring
+from ... import scoring, touchdown
+from ...autopilot.navigation.route_config import RouteConfig
 from ...events import Event
+from ...plants.config import JsbsimPlant
+from ...plants.jsbsim.trim import span_of
 from ...records import Flags, Floats
 from ...scenario.config import Scenario
+from ...scenario.referee import STOPPED
 from ..direct import DirectFlight
 from .marks import Marks
 
@@ -55,6 +59,7 @@ class Score:
     peaks: dict[str, float] = field(default_factory=dict)  # over the whole flight
     airspeed_shortfall: float | None = None  # share of the commanded changes not followed
     height_mark: float | None = None  # from another controller's flight
+    touchdown: dict[str, float] | None = None  # as a summary has it
 
 
 class _Samples:
@@ -62,15 +67,17 @@ class _Samples:
 
     def __init__(self, scenario: Scenario) -> None:
         commanded = [name for name in SCORED if name in scenario.commanded]
-        self.truth = {name: array("d") for name in (*commanded, *_ALWAYS_KEPT)}
+        lands = ("height", *touchdown.SIGNALS) if scenario.route and scenario.route.landing else ()
+        self.truth = {name: array("d") for name in (*commanded, *_ALWAYS_KEPT, *lands)}
         self.commands = {name: array("d") for name in commanded}
-        self.engaged = array("b")
+        self.engaged, self.near_ground = array("b"), array("b")
 
     def __call__(self, topic: str, step: int, record: Any) -> None:
         if topic == "truth":
             for name, values in self.truth.items():
                 values.append(getattr(record, name))
         elif topic == "command":
+            self.near_ground.append(record.navigation.mode in scoring.UNSCORED_MODES)
             for name, values in self.commands.items():
                 values.append(record.now(name))
         elif topic == "applied":
@@ -81,8 +88,9 @@ class _Samples:
         commands = {name: np.array(values) for name, values in self.commands.items()}
         for name in _RATES:
             commands.setdefault(name, np.zeros(len(self.engaged)))
+        unscored = np.where(self.near_ground, np.nan, 0.0)
         return {
-            name: scoring.tracking_error(name, np.array(self.truth[name]), command)
+            name: scoring.tracking_error(name, np.array(self.truth[name]), command) + unscored
             for name, command in commands.items()
         }
 
@@ -128,9 +136,13 @@ def fly_and_score(scenario: Scenario, marks: Marks) -> Score:
     airspeeds = (samples.truth["airspeed"][0], *samples.commands.get("airspeed", ())[:1])
     limits = marks.rms_limits(min(airspeeds))
     peaks, shortfall = samples.peaks(errors), samples.airspeed_shortfall(errors, scored)
-    cause = _unscored(ending, rms, time[-1], scenario.settle_time) or "; ".join(
-        _missed_marks(marks, limits, rms, peaks, shortfall)
-    )
+    touched = None
+    if scenario.route and scenario.route.landing:
+        touched, cause = _landing(scenario, scenario.route, samples, time, ending)
+    else:
+        cause = _unscored(ending, rms, time[-1], scenario.settle_time) or "; ".join(
+            _missed_marks(marks, limits, rms, peaks, shortfall)
+        )
     altitude = np.array(samples.truth["altitude"])
     altitude_error = errors.get("altitude", np.zeros(len(time)))
     return Score(
@@ -145,7 +157,26 @@ def fly_and_score(scenario: Scenario, marks: Marks) -> Score:
         height_lost=scoring.peak(np.maximum(altitude[0] - altitude[startup], 0)) or 0.0,
         peaks=peaks,
         airspeed_shortfall=shortfall,
+        touchdown=touched._asdict() if touched else None,
     )
+
+
+def _landing(
+    scenario: Scenario, route: RouteConfig, samples: _Samples, time: Floats, ending: Event
+) -> tuple[touchdown.Touchdown | None, str]:
+    """A flight that lands is judged by that alone. Also returns why it does not pass."""
+    signals, plant = {name: np.array(one) for name, one in samples.truth.items()}, scenario.plant
+    row = touchdown.last_in_the_air(signals["height"])
+    if row is None or not (route.landing and isinstance(plant, JsbsimPlant)):
+        return None, ending.text if ending.kind != "completed" else "it did not land in time"
+    aim, heading = route.landing.at(route.home), route.landing.heading_deg
+    found = touchdown.score(time, signals, row, aim, heading)
+    if ending.kind != "completed":
+        return found, ending.text
+    faults = found.faults(span_of(plant, scenario.seed))
+    if math.hypot(signals["north_speed"][-1], signals["east_speed"][-1]) > STOPPED:
+        faults.append("without coming to a stop")
+    return found, f"it touched down {', '.join(faults)}" if faults else ""
 
 
 def _unscored(ending: Event, rms: dict[str, float], end: float, settle_time: float) -> str:

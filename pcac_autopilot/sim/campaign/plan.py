@@ -199,7 +199,7 @@ def _scaled(segment: dict[str, float], scale: float) -> dict[str, float]:
 def _design(scenario: Scenario) -> Design:
     plant = scenario.plant
     assert isinstance(plant, JsbsimPlant)  # no other takes `random`
-    return draw_design(plant.airframe, plant.altitude, scenario.seed)
+    return draw_design(plant.airframe, plant.trim_altitude, scenario.seed)
 
 
 def _rate_allowance(mass: float) -> float:

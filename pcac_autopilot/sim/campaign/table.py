@@ -32,6 +32,7 @@ def scenario_file(case: Case) -> str:
 def write_csv(results: Results, path: Path) -> None:
     scored = {name for score in results.values() for name in score.rms}
     other_signals = [name for name in SCORED if name in scored and name not in _MAIN_SIGNALS]
+    landed = next((score.touchdown for score in results.values() if score.touchdown), {})
     rows = [
         {
             **case._asdict(),
@@ -48,6 +49,7 @@ def write_csv(results: Results, path: Path) -> None:
             **{column: score.peaks.get(name) for name, column in _PEAK_COLUMNS.items()},
             "airspeed_shortfall": score.airspeed_shortfall,
             **{f"{name}_rms_{SCORED[name]}": score.rms.get(name) for name in other_signals},
+            **{f"touchdown_{name}": (score.touchdown or {}).get(name) for name in landed},
         }
         for case, score in results.items()
     ]

@@ -8,6 +8,7 @@ from dataclasses import replace
 
 from ...errors import InputError
 from ...events import Event
+from ...geodesy import Coordinate
 from ...signals import Controls
 from ..timing import LinkMonitor
 from ..vehicle import Reading, SetUp, Status
@@ -71,6 +72,9 @@ class ArduPlane:
     @property
     def counts(self) -> dict[str, int]:
         return {"corrupt": self._connection.link.corrupt}
+
+    def set_origin(self, origin: Coordinate) -> None:
+        self._telemetry.origin = origin
 
     def check(self) -> SetUp:
         fitted, limits = self._sticks.fitted, self.limits

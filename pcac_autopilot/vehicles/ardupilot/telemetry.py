@@ -3,6 +3,7 @@
 import math
 from typing import Any
 
+from ...geodesy import Coordinate, north_east
 from ...signals import GRAVITY, AircraftState
 
 #: What is asked for, in Hz. It comes to 4.3 kB/s, which 57600 baud carries.
@@ -16,7 +17,7 @@ ARMED = 128  # a flag of base_mode
 STALE = 0.5  # s on the vehicle's clock
 # A stamp that goes back by less is a repeated or overtaken packet; by more, a reboot.
 _REBOOT = 5.0  # s
-_METRES_PER_UNIT = 111_319.5e-7  # of latitude, in 1e-7 deg
+_DEGREES_PER_UNIT = 1e-7
 _SAME_LOOP = 0.015  # s; messages stamped this near are of one instant
 
 
@@ -32,7 +33,8 @@ class Telemetry:
         self._booted_at = 0.0
         self._pitch_trim = pitch_trim
         self._latest: dict[str, tuple[Any, float]] = {}  # with the time at which each came
-        self._origin: tuple[int, int] | None = None
+        #: Where north and east are 0. By default, the first fix.
+        self.origin: Coordinate | None = None
 
     @property
     def now(self) -> float:
@@ -121,11 +123,9 @@ class Telemetry:
         return kind == "HEARTBEAT" and 0 < behind < 32 and time - self.time_of(kind) < 0.2
 
     def _north_east(self, latitude: int, longitude: int) -> dict[str, float]:
-        """From the first fix."""
-        if not (latitude or longitude):
+        if not (latitude or longitude) or abs(latitude) * _DEGREES_PER_UNIT > 90:
             return {}
-        self._origin = origin = self._origin or (latitude, longitude)
-        east = (longitude - origin[1] + 1_800_000_000) % 3_600_000_000 - 1_800_000_000
-        east_scale = math.cos(math.radians(origin[0] * 1e-7))
-        north = latitude - origin[0]
-        return {"north": north * _METRES_PER_UNIT, "east": east * east_scale * _METRES_PER_UNIT}
+        fix = Coordinate(latitude * _DEGREES_PER_UNIT, longitude * _DEGREES_PER_UNIT)
+        self.origin = self.origin or fix
+        place = north_east(self.origin, fix)
+        return {"north": place.real, "east": place.imag}

@@ -7,12 +7,14 @@ from dataclasses import dataclass
 from ...actuation import MOVE_LIMITS
 from ...events import Event
 from ...frames import Odometry
+from ...geodesy import Coordinate
 from ...pilot import Pilot
+from ...records import CRUISING, Targets
 from ...signals import AircraftState, Controls
 from ..crash import MOVING, CrashDetector, ground_speed
 from .actuators import Actuators
-from .authority import Authority, ClimbOut
-from .config import ExternalPlant
+from .authority import Authority
+from .config import ExternalPlant, Start
 from .sensors import Imu, Sensors
 
 # A longer silence between two ticks is a clock that was set, not steps that were missed.
@@ -30,14 +32,6 @@ class Tick:
     controls: Controls | None  # None until the aircraft has been heard
 
 
-@dataclass(frozen=True)
-class _FixedSticks:
-    controls: Controls
-
-    def __call__(self, state: AircraftState, held: Controls) -> Controls:
-        return self.controls
-
-
 class Adapter:
     """`now` is the caller's clock in seconds, which may stand still or jump either way."""
 
@@ -50,25 +44,26 @@ class Adapter:
         engaged: bool = True,
         pilot_timeout: float | None = None,
         move_limits: Controls = MOVE_LIMITS,
-        climb_out: ClimbOut | None = None,
+        takes_off: bool = False,
+        origin: Coordinate | None = None,
     ) -> None:
+        """If the autopilot `takes_off`, the steps begin on the ground, and not at the start."""
         handover, pilot = config.handover.controls(), Pilot(sample_time, pilot_timeout)
-        self.sensors = Sensors(config, sample_time)
+        self.sensors = Sensors(config, sample_time, origin)
         self.actuators = Actuators(handover, safe, sample_time, move_limits)
-        self.authority = Authority(
-            self.actuators, pilot, climb_out or _FixedSticks(handover), engaged
-        )
+        self.authority = Authority(self.actuators, pilot, handover, engaged, takes_off)
         self.state: AircraftState | None = None  # of the latest tick, if that was fresh
         self.has_controls = False
         self.altitude_command = math.nan
+        self._takes_off, self._navigation = takes_off, CRUISING
         self._crash_detector = CrashDetector(sample_time)
         self._crash: str | None = None
         self.step = -1
         self.missed_steps = 0
         self.flying = False
-        self._start = config.start
+        self._start = Start() if takes_off else config.start
         # A simulator's clock goes back when its world is reset; a wall clock, in mid-air.
-        self._starts_again = config.use_sim_time and not config.start.at_once
+        self._starts_again = config.use_sim_time and (takes_off or not config.start.at_once)
         self._sample_time = sample_time
         self._now = math.nan
         self._ticked_at = -math.inf
@@ -89,6 +84,20 @@ class Adapter:
     def take_airspeed(self, airspeed: float, now: float) -> None:
         self._detect_clock_jump(now)
         self.sensors.take_airspeed(airspeed, now)
+
+    def take_fix(self, fix: Coordinate | None, stamp: float, now: float) -> None:
+        self._detect_clock_jump(now)
+        self.sensors.take_fix(fix, stamp, now)
+
+    def take_range(self, distance: float, stamp: float, now: float) -> None:
+        self._detect_clock_jump(now)
+        self.sensors.take_range(distance, stamp, now)
+
+    def take_targets(self, targets: Targets) -> None:
+        self._navigation = navigation = targets.navigation
+        self.authority.near_ground = navigation.mode in ("takeoff", "flare", "landed")
+        if "altitude" in targets.names:
+            self.altitude_command = targets.now("altitude")
 
     def tick(self, now: float, others_ready: bool = True) -> Tick:
         """Call once a sample time. A call on a clock that has not moved on does nothing.
@@ -119,7 +128,9 @@ class Adapter:
             return Tick(stale if self.step >= 0 else None, self.authority.wait(state))
         if not clock_jumped:
             self._announce_dropout(state is None, now)
-        return Tick(stale if clock_jumped else state or stale, self.authority.fly(step))
+        return Tick(
+            stale if clock_jumped else state or stale, self.authority.fly(step, state is None)
+        )
 
     def take_events(self) -> list[Event]:
         events = self._events.copy()
@@ -139,10 +150,7 @@ class Adapter:
         return [text for text in troubles if text]
 
     def warnings(self, now: float) -> list[str]:
-        """The optional sensors that are not used."""
-        troubles = [stream.trouble(now) for stream in self.sensors.streams[1:]]
-        troubles.append(self.sensors.mounting_fault)
-        return [f"{text}; using the odometry instead" for text in troubles if text]
+        return self.sensors.warnings(now)
 
     def _detect_clock_jump(self, now: float) -> None:
         change, self._now = now - self._now, now
@@ -157,6 +165,9 @@ class Adapter:
             self.authority.crashed = False
             if change < 0 and self._starts_again:
                 self.flying, self._ticks_ready = False, 0
+                if self._takes_off:
+                    self.authority.near_ground = True
+                    self._add_event("starts_again", "the world was reset, so it takes off again")
 
     def _take_controls(self, state: AircraftState) -> None:
         """A pilot who has yet to send a throttle is left the hand-over's only in the air."""
@@ -167,11 +178,13 @@ class Adapter:
 
     def _look_for_crash(self, state: AircraftState) -> None:
         authority, detector = self.authority, self._crash_detector
-        held_back = not self.flying and (authority.throttle_cap < 1.0 or bool(authority.failsafe))
+        started, mode = self.flying and not authority.near_ground, self._navigation.mode
+        held_back = not started and (authority.throttle_cap < 1.0 or bool(authority.failsafe))
+        held_back |= self._navigation.throttle == 0.0 or mode in ("flare", "landed")
         meant_to_fly = authority.engaged and (authority.crashed or not held_back)
-        detector.step(state, meant_to_fly, self.altitude_command if self.flying else math.nan)
+        detector.step(state, meant_to_fly, self.altitude_command if started else math.nan)
         if detector.crashed and not authority.crashed:
-            when = f"at {state.time:.2f} s" if self.flying else "in its climb-out"
+            when = f"at {state.time:.2f} s" if self.flying else "before its start"
             text = f"the aircraft lay on the ground {when}"
             self._crash = self._crash or text
             self._add_event("crashed", text)

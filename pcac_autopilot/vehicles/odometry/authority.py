@@ -5,7 +5,6 @@ pilot's link ends here too, the table's requests and hand-backs are granted as t
 """
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
 from typing import Literal
 
@@ -17,31 +16,31 @@ from ...signals import CONTROLS, AircraftState, Controls
 from ..engagement import Engagement, State, Trigger
 from .actuators import Actuators
 
-#: From the state and the present controls, the controls that take the aircraft to its start.
-ClimbOut = Callable[[AircraftState, Controls], Controls]
 Holder = Literal["waiting", "engaged", "pilot", "failsafe"]
 
 CRASHED = "the aircraft is on the ground"
-NO_ODOMETRY = "the odometry is stale before the start"
+NO_ODOMETRY = "the odometry is stale near the ground"
 NO_SATURATION = "the saturation is silent"
 _RECOVERIES = {
     SILENT: HEARD_AGAIN,
     CRASHED: "the aircraft is off the ground again",
-    NO_ODOMETRY: "the odometry is back, and the climb-out goes on",
+    NO_ODOMETRY: "the odometry is back, and the take-off goes on",
     NO_SATURATION: "the saturation drives the controls again",
 }
 
 
 class Authority:
     def __init__(
-        self, actuators: Actuators, pilot: Pilot, climb_out: ClimbOut, engaged: bool
+        self, actuators: Actuators, pilot: Pilot, handover: Controls, engaged: bool, takes_off: bool
     ) -> None:
         self.actuators, self.pilot = actuators, pilot
         self._engagement = Engagement(State.ENGAGED if engaged else State.SHADOW)
         self.failsafe: str | None = None  # its cause
         self.started = self.crashed = False
         self.events: list[Event] = []
-        self._climb_out = climb_out
+        self._handover, self._takes_off = handover, takes_off
+        self.near_ground = takes_off
+        """While the autopilot takes off or lands, which is guarded as the wait for the start is."""
         self._resets = 0
         self._stale_ticks = 0
         self._planned: Controls | None = None  # for the next tick, unless the loops have it
@@ -63,7 +62,7 @@ class Authority:
         """A motor must not run on by itself near the ground, nor start after a pilot closed it."""
         closed = not self.engaged and self.actuators.controls.throttle <= CLOSED_THROTTLE
         closed |= not self.engaged and self.pilot.controls.throttle <= CLOSED_THROTTLE
-        if closed or self.crashed or not self.started:
+        if closed or self.crashed or self.near_ground or not self.started:
             return replace(self.actuators.safe, throttle=0.0)
         return self.actuators.safe
 
@@ -83,7 +82,8 @@ class Authority:
         """Holds the controls until the pilot moves them. Before the start it stops the motor."""
         if self._engagement.fire(Trigger.LET_GO):
             self._engagement.fire(Trigger.TAKEN)
-            self.pilot.forget(math.nan if self.started and not self.crashed else 0.0)
+            in_flight = self.started and not (self.crashed or self.near_ground)
+            self.pilot.forget(math.nan if in_flight else 0.0)
             self._announce("disengaged", ANSWERS["disengaged"])
 
     def reset(self) -> None:
@@ -97,26 +97,36 @@ class Authority:
         self._review(NO_ODOMETRY if self._stale_ticks >= MISSES_BEFORE_FAILSAFE else None)
         goal = self._own_goal()
         if goal is None:
-            held = self.actuators.controls
-            goal = self._climb_out(state, held) if state else held
-            goal = replace(goal, throttle=min(goal.throttle, self.throttle_cap))
+            goal = self._handover if state else self.actuators.controls
+            cap = 0.0 if self._takes_off else self.throttle_cap
+            goal = replace(goal, throttle=min(goal.throttle, cap))
         return self.actuators.steer(self.actuators.limited(goal), self.failsafe is not None)
 
-    def fly(self, step: int) -> Controls:
+    def fly(self, step: int, stale: bool = False) -> Controls:
         """The controls of a step. Like the loops' own, the pilot's are planned a step ahead."""
         actuators, self.started = self.actuators, True
         if self._planned:
             actuators.steer(self._planned, self.failsafe is not None)
         else:
             actuators.tick(step)
-        self._review(NO_SATURATION if actuators.in_failsafe else None)
+        self._stale_ticks = self._stale_ticks + 1 if stale and self.near_ground else 0
+        blind = NO_ODOMETRY if self._stale_ticks >= MISSES_BEFORE_FAILSAFE else None
+        self._review(NO_SATURATION if actuators.in_failsafe else blind)
         goal = self._own_goal() if self.failsafe != NO_SATURATION else None
         self._planned = actuators.limited(goal) if goal else None
-        return actuators.controls
+        return self._capped(actuators.controls)
 
     def take_applied(self, step: int, controls: Controls) -> Controls | None:
         """From the saturation. Returns what to send at once, if their tick has passed."""
-        return None if self._planned else self.actuators.take(step, controls)
+        late = None if self._planned else self.actuators.take(step, self._capped(controls))
+        return late and self._capped(late)
+
+    def _capped(self, controls: Controls) -> Controls:
+        """Near the ground a pilot's throttle caps the motor, and a silent saturation stops it."""
+        if not (self.near_ground and self.engaged):
+            return controls
+        cap = 0.0 if self.failsafe == NO_SATURATION else self.throttle_cap
+        return replace(controls, throttle=min(controls.throttle, cap))
 
     def sent(self) -> list[Applied]:
         """For the saturation: this tick's controls, then the next one's if they are decided."""

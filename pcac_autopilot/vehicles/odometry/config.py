@@ -86,14 +86,14 @@ class Handover(Section):
 
 
 class Start(Section):
-    """The autopilot takes over an aircraft in flight. Until then it flies the climb-out."""
+    """Where the scenario's times begin. Given `signs`, the autopilot takes off and flies there."""
 
     altitude: float | None = Field(None, ge=-1e3, le=1e5)
     """m to be above."""
     airspeed: float | None = Field(None, ge=0, le=1000)
     """m/s to be above."""
     pitch_deg: float = Field(10.0, ge=0, le=30)
-    """Held in the climb-out, if `autopilot.signs` has the elevator's."""
+    """The most that the take-off climbs at."""
 
     @property
     def at_once(self) -> bool:
@@ -115,6 +115,12 @@ class ExternalPlant(Section):
     """A sensor_msgs/Imu, FLU, for rates and accelerations. Default: both come from odometry."""
     airspeed: Topic | None = None
     """A std_msgs/Float64 in m/s. Default: the velocity over the ground, less `wind`."""
+    navsat: Topic | None = None
+    """A sensor_msgs/NavSatFix, for north and east. Default: they come from the odometry."""
+    range: Topic | None = None
+    """A sensor_msgs/Range that looks straight down the body's axis. Default: no rangefinder."""
+    range_offset: float | None = Field(None, ge=0, le=100)
+    """m that it reads with the wheels on the ground. Default: 0."""
     wind: SteadyWind = SteadyWind()
     """The wind, where you know it, as in a simulator. Default: still air."""
     outputs: tuple[Output, ...] = Field(min_length=1, max_length=64)
@@ -141,6 +147,7 @@ class ExternalPlant(Section):
     def inputs(self) -> dict[str, str]:
         """The topics to listen to, by key."""
         named = {"odometry": self.odometry, "imu": self.imu, "airspeed": self.airspeed}
+        named |= {"navsat": self.navsat, "range": self.range}
         return {key: topic for key, topic in named.items() if topic is not None}
 
     @model_validator(mode="after")

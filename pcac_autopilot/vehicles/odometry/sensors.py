@@ -6,6 +6,7 @@ from typing import Any
 
 from ... import frames
 from ...frames import Odometry, Vector
+from ...geodesy import Coordinate, north_east
 from ...mounting import Mounting
 from ...signals import GRAVITY, AircraftState
 from .averaging import StepMean
@@ -22,6 +23,7 @@ ODOMETRY_SMOOTHING = 0.1  # s, as differences of velocity are noisy
 LEAST_RATE, LEAST_FORCE = 0.1, 4.0  # rad/s; m/s2
 MOUNTING_MEMORY = 400.0  # comparisons, of which a step has two
 WIND_GAIN = 0.05  # a step
+LEAST_UPRIGHT = math.cos(math.radians(35.0))  # tilted more, a rangefinder sees other ground
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,7 +40,11 @@ class Sensors:
     An IMU is used only once it has been seen to agree with the odometry, on every axis.
     """
 
-    def __init__(self, config: ExternalPlant, sample_time: float) -> None:
+    def __init__(
+        self, config: ExternalPlant, sample_time: float, origin: Coordinate | None = None
+    ) -> None:
+        """Fixes are measured from `origin`, or else from the first."""
+
         def stream(topic: str | None) -> Stream[Any]:
             return Stream(topic or "", sample_time, config.state_timeout, config.use_sim_time)
 
@@ -46,7 +52,16 @@ class Sensors:
         self.odometry: Stream[Odometry] = stream(config.odometry)
         self._imu: Stream[Imu] = stream(config.imu)
         self._airspeed: Stream[float] = stream(config.airspeed)
-        every: tuple[Stream[Any], ...] = (self.odometry, self._imu, self._airspeed)
+        self._navsat: Stream[complex] = stream(config.navsat)
+        self._range: Stream[float] = stream(config.range)
+        self._origin, self._range_offset = origin, config.range_offset or 0.0
+        every: tuple[Stream[Any], ...] = (
+            self.odometry,
+            self._imu,
+            self._airspeed,
+            self._navsat,
+            self._range,
+        )
         self.streams = tuple(stream for stream in every if stream.topic)
         self._turning, self._gyro, self._force = (StepMean(sample_time) for _ in range(3))
         self._mounting = Mounting(MOUNTING_MEMORY)
@@ -79,6 +94,30 @@ class Sensors:
         else:
             self._airspeed.refuse("the speed is impossible")
 
+    def take_fix(self, fix: Coordinate | None, stamp: float, now: float) -> None:
+        """None if the receiver says that it has no fix."""
+        if not (fix and abs(fix.latitude_deg) <= 90 and abs(fix.longitude_deg) <= 360 and any(fix)):
+            self._navsat.refuse("it has no fix")
+            return
+        self._origin = self._origin or fix
+        self._navsat.take(north_east(self._origin, fix), stamp, now)
+
+    def take_range(self, distance: float, stamp: float, now: float) -> None:
+        """NaN if the ground is out of its reach, which is no fault."""
+        self._range.take(distance, stamp, now)
+
+    def warnings(self, now: float) -> list[str]:
+        """The optional sensors that are not used."""
+        spared = (self._imu, self._airspeed)
+        troubles = [stream.trouble(now) for stream in spared if stream.topic]
+        found = [
+            f"{text}; using the odometry instead"
+            for text in (*troubles, self.mounting_fault)
+            if text
+        ]
+        others = (stream.trouble(now) for stream in (self._navsat, self._range) if stream.topic)
+        return found + [text for text in others if text]
+
     def forget(self) -> None:
         for stream in self.streams:
             stream.forget()
@@ -92,6 +131,8 @@ class Sensors:
         imu = self._checked_imu(now, turning)
         odometry = _extrapolated(odometry, imu.angular or turning, now - self.odometry.time)
         state = frames.from_odometry(odometry, time, imu.specific_force or self._derived_force)
+        if self._navsat.topic or self._range.topic:
+            state = self._placed(state, now)
         if any(self._stated_wind):
             wind = frames.to_body(odometry.orientation, (*self._stated_wind, 0.0))
             forward, left, up = (a - b for a, b in zip(odometry.linear, wind, strict=True))
@@ -105,6 +146,24 @@ class Sensors:
     def mounting_fault(self) -> str | None:
         mounted = self._mounting.wrong
         return mounted and f"{self._imu.topic} disagrees with the odometry, as if mounted {mounted}"
+
+    def _placed(self, state: AircraftState, now: float) -> AircraftState:
+        """With a receiver, the odometry's own position is no substitute: its origin is another."""
+        if self._navsat.topic:
+            fix, velocity = self._navsat.fresh(now), complex(state.north_speed, state.east_speed)
+            place = (
+                complex(math.nan, math.nan)
+                if fix is None
+                else fix + velocity * (now - self._navsat.time)
+            )
+            state = replace(state, north=place.real, east=place.imag)
+        distance, upright = self._range.fresh(now), math.cos(state.pitch) * math.cos(state.bank)
+        if distance is None or upright < LEAST_UPRIGHT:
+            return state
+        height = (
+            distance * upright - self._range_offset + state.climb_rate * (now - self._range.time)
+        )
+        return replace(state, height=height)
 
     def _checked_imu(self, now: float, turning: Vector) -> Imu:
         if not (latest := self._imu.fresh(now)):

@@ -143,7 +143,7 @@ def test_an_engagement_is_refused_with_its_reason(rig, accompany):
     rig.armed = False
     rig.run(1)
     assert "not in the air" in companion.order("engage", "refused")
-    for nonsense in ("land", "altitude high", "airspeed -3", "engage now", "heading nan"):
+    for nonsense in ("loop", "altitude high", "airspeed -3", "engage now", "heading nan"):
         assert "not one of: engage" in companion.order(nonsense, "refused")
     assert rig.wire.kinds() <= HARMLESS
 
