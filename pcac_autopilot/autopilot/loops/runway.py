@@ -28,7 +28,9 @@ class RunwayTuning:
     yaw_trim: float = 0.8  # stick
     heading_p: float = 2.5  # stick for each rad, of the rudder and the wheel that it steers
     heading_i: float = 0.8  # against the weathercocking of a crosswind
-    heading_d: float = 0.25
+    # A faster aircraft is larger and swings more slowly, so it needs and bears more damping.
+    heading_d: tuple[float, float] = (0.25, 0.7)
+    damping_speeds: tuple[float, float] = (15.0, 30.0)  # m/s, the fastest that it has rolled at
     steering_speed: float = 6.0  # m/s, above which a wheel turns the aircraft ever faster
     least_steering: float = 0.55  # of those gains, as the rudder takes over from the wheel
     bank_per_heading: float = 1.0  # in the climb
@@ -77,7 +79,7 @@ class RunwayLaw:
             _Axis(TUNING.roll_trim),
             _Axis(TUNING.yaw_trim),
         )
-        self._lift_off_speed = math.inf
+        self._lift_off_speed, self._fastest = math.inf, 0.0
 
     def sticks(self, state: AircraftState, heading: float, asked: Navigation) -> tuple[float, ...]:
         """For the four controls. A signal that is not measured gives no error."""
@@ -99,7 +101,9 @@ class RunwayLaw:
             bank = clip(TUNING.bank_per_heading * off_course, -most, most)
             yaw = self._yaw.step(0.0, r, (0.0, 0.0, GAINS.yaw_d), scale)
         else:
-            gains = TUNING.heading_p, acts * TUNING.heading_i, TUNING.heading_d
+            self._fastest = max(self._fastest, airspeed)
+            damping = float(np.interp(self._fastest, TUNING.damping_speeds, TUNING.heading_d))
+            gains = TUNING.heading_p, acts * TUNING.heading_i, damping
             steering = clip(TUNING.steering_speed / airspeed, TUNING.least_steering, 1.0)
             bank, yaw = 0.0, self._yaw.step(off_course, r, gains, steering)
         too_low = first(wrap_angle(asked.pitch - state.pitch), 0.0)
